@@ -1,0 +1,52 @@
+package models
+
+import (
+	"strings"
+	"time"
+)
+
+// Session is one sign-in. It holds nothing that can be replayed: a refresh
+// token is a signed statement of the session's id and Gen.
+type Session struct {
+	Meta `bson:",inline"`
+	// SessionID equals ID.
+	SessionID string `json:"session_id"`
+	UserID    ID     `json:"user_id"`
+	// ClientID names the application that the session was delegated to, if any.
+	ClientID string `json:"client_id,omitempty"`
+	// ParentSessionID is the browser sign-in whose end ends this session.
+	ParentSessionID ID `json:"parent_session_id,omitempty"`
+	// Epoch is the user's SessionEpoch when they proved who they are.
+	Epoch          int64      `json:"epoch"`
+	Gen            int64      `json:"gen"`
+	RotatedAt      time.Time  `json:"rotated_at"`
+	AuthTime       time.Time  `json:"auth_time"`
+	AMR            []string   `json:"amr"`
+	DeviceInfo     DeviceInfo `json:"device_info"`
+	ExpiresAt      time.Time  `json:"expires_at"`
+	LastAccessedAt time.Time  `json:"last_accessed_at"`
+	IsRevoked      bool       `json:"is_revoked"`
+}
+
+// Derive implements Deriver.
+func (s *Session) Derive() { s.SessionID = string(s.ID) }
+
+// DeviceInfo helps a person recognise a session. Nothing is decided from it.
+type DeviceInfo struct {
+	UserAgent  string `json:"user_agent"`
+	IP         string `json:"ip"`
+	DeviceType string `json:"device_type" enum:"web,mobile,api"`
+}
+
+// DeviceOf describes the client that a request came from.
+func DeviceOf(origin *Origin) DeviceInfo {
+	device := DeviceInfo{UserAgent: origin.UserAgent, IP: origin.IP, DeviceType: "api"}
+	agent := strings.ToLower(origin.UserAgent)
+	switch {
+	case strings.Contains(agent, "mobile"), strings.Contains(agent, "android"), strings.Contains(agent, "iphone"):
+		device.DeviceType = "mobile"
+	case strings.HasPrefix(agent, "mozilla/"):
+		device.DeviceType = "web"
+	}
+	return device
+}

@@ -1,0 +1,72 @@
+package models
+
+import (
+	"cmp"
+	"time"
+)
+
+// Status is the state of a user, role or tenant.
+type Status string
+
+// Only Active admits anyone. Locked is set by an admin; a lockout after wrong
+// passwords does not touch the status.
+const (
+	Active   Status = "active"
+	Inactive Status = "inactive"
+	Locked   Status = "locked"
+	Pending  Status = "pending"
+)
+
+// User is an account. An absent username, e-mail or phone is left out of the
+// document, which keeps it out of the unique indexes.
+type User struct {
+	Meta         `bson:",inline"`
+	Grants       `bson:",inline"`
+	Username     string       `json:"username,omitempty"`
+	UsernameKey  string       `json:"username_key,omitempty"`
+	Email        string       `json:"email,omitempty"`
+	Phone        string       `json:"phone,omitempty"`
+	PasswordHash string       `json:"password_hash,omitempty"`
+	Status       Status       `json:"status"`
+	Profile      Profile      `json:"profile"`
+	LoginHistory LoginHistory `json:"login_history"`
+	Search       string       `json:"search"`
+	// Raising SessionEpoch ends every session begun before, except SparedSession.
+	// It is written with the new password or status, so neither a crash nor a
+	// login in flight can leave a session alive.
+	SessionEpoch  int64 `json:"session_epoch"`
+	SparedSession ID    `json:"spared_session,omitempty"`
+}
+
+// Profile describes the person.
+type Profile struct {
+	Name       string `json:"name"`
+	Avatar     string `json:"avatar"`
+	Department string `json:"department"`
+	Position   string `json:"position"`
+}
+
+// LoginHistory sums up the sign-ins.
+type LoginHistory struct {
+	LastLoginAt *time.Time `json:"last_login_at,omitempty"`
+	LoginCount  int64      `json:"login_count"`
+	LastIP      string     `json:"last_ip,omitempty"`
+}
+
+// Derive implements Deriver.
+func (u *User) Derive() {
+	u.UsernameKey = Fold(u.Username)
+	u.Search = searchText(u.Username, u.Email, u.Phone, u.Profile.Name)
+}
+
+// Label is the name by which records refer to the user.
+func (u *User) Label() string { return cmp.Or(u.Username, u.Email, u.Phone) }
+
+// EndSessions ends every session but spared, which may be empty.
+func (u *User) EndSessions(spared ID) {
+	u.SessionEpoch++
+	u.SparedSession = spared
+}
+
+// Keeps reports whether a session has outlived every call of EndSessions.
+func (u *User) Keeps(s *Session) bool { return s.Epoch >= u.SessionEpoch || s.ID == u.SparedSession }

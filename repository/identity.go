@@ -1,0 +1,103 @@
+package repository
+
+import (
+	"context"
+	"time"
+
+	"authcenter/models"
+)
+
+// Tenants stores tenants. A tenant is its own tenant: Get(ctx, id, id).
+type Tenants interface {
+	Entities[models.Tenant]
+	ByName(ctx context.Context, name string) (*models.Tenant, error)
+}
+
+// UserKey is a field that identifies a user within a tenant.
+type UserKey string
+
+// Values are looked up in their stored, normalized form.
+const (
+	ByUsername UserKey = "username_key"
+	ByEmail    UserKey = "email"
+	ByPhone    UserKey = "phone"
+)
+
+// UserFilter narrows a list of users; empty fields match all.
+type UserFilter struct {
+	Status models.Status
+	RoleID models.ID
+}
+
+// UserSorts are the orders of a list of users.
+var UserSorts = Sorts{Default: "created_at", Fields: map[string]string{
+	"created_at": "created_at", "username": "username_key", "email": "email", "status": "status",
+}}
+
+// Users stores users.
+type Users interface {
+	Entities[models.User]
+	Find(ctx context.Context, tenant models.ID, key UserKey, value string) (*models.User, error)
+	List(ctx context.Context, tenant models.ID, filter UserFilter, query ListQuery) (Page[models.User], error)
+	Any(ctx context.Context, tenant models.ID) (bool, error)
+	// OtherHoldsForGood reports whether HoldsForGood is true of anyone but the given user.
+	OtherHoldsForGood(ctx context.Context, tenant, role, except models.ID) (bool, error)
+	// RecordLogin updates the login history. It changes no decision, so it is not announced.
+	RecordLogin(ctx context.Context, tenant, id models.ID, ip string) (*models.User, error)
+	// CopyRoleName writes a role's name into every grant of it.
+	CopyRoleName(ctx context.Context, tenant, role models.ID, name string) error
+	// DropRole removes every grant of a deleted role.
+	DropRole(ctx context.Context, tenant, role models.ID) error
+}
+
+// RoleSorts are the orders of a list of roles.
+var RoleSorts = Sorts{Default: "-level", Fields: map[string]string{
+	"created_at": "created_at", "name": "name_key", "level": "level",
+}}
+
+// Roles stores roles.
+type Roles interface {
+	Entities[models.Role]
+	ByName(ctx context.Context, tenant models.ID, name string) (*models.Role, error)
+	All(ctx context.Context, tenant models.ID) ([]*models.Role, error)
+	List(ctx context.Context, tenant models.ID, query ListQuery) (Page[models.Role], error)
+}
+
+// PermissionSorts are the orders of a list of permissions.
+var PermissionSorts = Sorts{Default: "name", Fields: map[string]string{
+	"created_at": "created_at", "name": "name_key", "resource": "resource", "category": "category",
+}}
+
+// Permissions stores permissions.
+type Permissions interface {
+	Entities[models.Permission]
+	All(ctx context.Context, tenant models.ID) ([]*models.Permission, error)
+	// List matches every category if category is empty.
+	List(ctx context.Context, tenant models.ID, category string, query ListQuery) (Page[models.Permission], error)
+}
+
+// SessionFilter picks live sessions of one user; its other fields narrow that when set.
+type SessionFilter struct {
+	UserID      models.ID
+	ID          models.ID
+	ParentID    models.ID
+	Except      models.ID
+	BeforeEpoch int64
+}
+
+// SessionSorts are the orders of a list of sessions.
+var SessionSorts = Sorts{Default: "-created_at", Fields: map[string]string{
+	"created_at": "created_at", "last_accessed_at": "last_accessed_at", "expires_at": "expires_at",
+}}
+
+// Sessions stores sessions.
+type Sessions interface {
+	Entities[models.Session]
+	// Rotate advances a live session from generation gen to the next. Of many
+	// callers one wins; the others get NotFound.
+	Rotate(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error)
+	// Revoke ends the matching sessions and returns them as written.
+	Revoke(ctx context.Context, tenant models.ID, filter SessionFilter) ([]*models.Session, error)
+	// List looks for q in the user agent and the address.
+	List(ctx context.Context, tenant models.ID, filter SessionFilter, query ListQuery) (Page[models.Session], error)
+}

@@ -1,0 +1,227 @@
+package mongodb
+
+import (
+	"context"
+	"errors"
+	"regexp"
+	"strings"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+	"go.mongodb.org/mongo-driver/v2/mongo"
+	"go.mongodb.org/mongo-driver/v2/mongo/options"
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+// collection implements repository.Entities, and the queries that entities build on.
+type collection[T any, P models.Entity[T]] struct {
+	db   *database
+	spec *spec
+	docs *mongo.Collection
+}
+
+func open[T any, P models.Entity[T]](db *database, s *spec) collection[T, P] {
+	return collection[T, P]{db: db, spec: s, docs: db.Collection(s.name)}
+}
+
+// marked is a document as it is written: with the change log's mark if it is watched.
+type marked[T any] struct {
+	Doc      *T   `bson:",inline"`
+	Unlogged bool `bson:"unlogged,omitempty"`
+}
+
+// in narrows a filter to a tenant's unexpired documents.
+func (c collection[T, P]) in(tenant models.ID, filter bson.M) bson.M {
+	filter["tenant_id"] = tenant
+	if c.spec.expiring {
+		filter["expires_at"] = bson.M{"$gt": c.db.clock.Now()}
+	}
+	return filter
+}
+
+func (c collection[T, P]) Create(ctx context.Context, doc *T) error {
+	if err := repository.Stamp(P(doc), c.db.clock.Now()); err != nil {
+		return err
+	}
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	_, err := c.docs.InsertOne(ctx, marked[T]{doc, c.spec.watched})
+	return c.translate(err)
+}
+
+func (c collection[T, P]) Get(ctx context.Context, tenant, id models.ID) (*T, error) {
+	return c.findOne(ctx, c.in(tenant, bson.M{"_id": id}))
+}
+
+func (c collection[T, P]) Update(ctx context.Context, tenant, id models.ID, change func(*T) error) (*T, error) {
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	for attempt := 0; ; attempt++ {
+		doc, err := c.Get(ctx, tenant, id)
+		if err != nil {
+			return nil, err
+		}
+		if err := change(doc); err != nil {
+			return nil, err
+		}
+		replaced, err := c.replace(ctx, doc)
+		if err != nil {
+			return nil, err
+		}
+		if replaced {
+			return doc, nil
+		}
+		if err := repository.Backoff(ctx, attempt); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// replace writes a document unless someone has written it since it was read.
+func (c collection[T, P]) replace(ctx context.Context, doc *T) (bool, error) {
+	meta := P(doc).Base()
+	unchanged := bson.M{"_id": meta.ID, "tenant_id": meta.TenantID, "rev": meta.Rev}
+	if err := repository.Stamp(P(doc), c.db.clock.Now()); err != nil {
+		return false, err
+	}
+	result, err := c.docs.ReplaceOne(ctx, unchanged, marked[T]{doc, c.spec.watched})
+	if err != nil {
+		return false, c.translate(err)
+	}
+	return result.MatchedCount == 1, nil
+}
+
+func (c collection[T, P]) Delete(ctx context.Context, tenant, id models.ID) error {
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	result, err := c.docs.DeleteOne(ctx, c.in(tenant, bson.M{"_id": id}))
+	if err == nil && result.DeletedCount == 0 {
+		err = mongo.ErrNoDocuments
+	}
+	return c.translate(err)
+}
+
+func (c collection[T, P]) findOne(ctx context.Context, filter bson.M) (*T, error) {
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	return c.decode(c.docs.FindOne(ctx, filter))
+}
+
+func (c collection[T, P]) exists(ctx context.Context, filter bson.M) (bool, error) {
+	_, err := c.findOne(ctx, filter)
+	if errors.Is(err, models.NotFound) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+func (c collection[T, P]) find(ctx context.Context, filter bson.M, opts ...options.Lister[options.FindOptions]) ([]*T, error) {
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	cursor, err := c.docs.Find(ctx, filter, opts...)
+	return drain[*T](ctx, cursor, err)
+}
+
+// list returns one page of the matches, looking for the query's text in the searched fields.
+func (c collection[T, P]) list(ctx context.Context, filter bson.M, query repository.ListQuery, sorts repository.Sorts, searched ...string) (repository.Page[T], error) {
+	var page repository.Page[T]
+	field, descending, err := sorts.Resolve(query.Sort)
+	if err != nil {
+		return page, err
+	}
+	direction := 1
+	if descending {
+		direction = -1
+	}
+	if text := models.Fold(query.Q); text != "" {
+		// A pattern cannot hold a NUL byte, but it can hold its escape.
+		pattern := bson.Regex{Pattern: strings.ReplaceAll(regexp.QuoteMeta(text), "\x00", `\x00`), Options: "i"}
+		var anywhere bson.A
+		for _, name := range searched {
+			anywhere = append(anywhere, bson.M{name: pattern})
+		}
+		filter = bson.M{"$and": bson.A{filter, bson.M{"$or": anywhere}}}
+	}
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	if page.Total, err = c.docs.CountDocuments(ctx, filter); err != nil {
+		return page, outage(err)
+	}
+	page.Items, err = c.find(ctx, filter, options.Find().
+		SetSort(bson.D{{Key: field, Value: direction}, {Key: "_id", Value: direction}}).
+		SetSkip(query.Offset()).SetLimit(int64(query.PageSize)))
+	return page, err
+}
+
+// modifyOne applies update operators to the first match and returns it as written.
+func (c collection[T, P]) modifyOne(ctx context.Context, filter, update bson.M, opts ...options.Lister[options.FindOneAndUpdateOptions]) (*T, error) {
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	opts = append(opts, options.FindOneAndUpdate().SetReturnDocument(options.After))
+	return c.decode(c.docs.FindOneAndUpdate(ctx, filter, c.revised(update), opts...))
+}
+
+// modifyAll applies update operators to every match.
+func (c collection[T, P]) modifyAll(ctx context.Context, filter, update bson.M, opts ...options.Lister[options.UpdateManyOptions]) error {
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	_, err := c.docs.UpdateMany(ctx, filter, c.revised(update), opts...)
+	return c.translate(err)
+}
+
+// revised makes an update raise the revision, so that a concurrent Update cannot undo it.
+func (c collection[T, P]) revised(update bson.M) bson.M {
+	add := func(operator, field string, value any) {
+		fields, ok := update[operator].(bson.M)
+		if !ok {
+			fields = bson.M{}
+			update[operator] = fields
+		}
+		fields[field] = value
+	}
+	add("$inc", "rev", int64(1))
+	add("$set", "updated_at", c.db.clock.Now())
+	return update
+}
+
+func (c collection[T, P]) decode(result *mongo.SingleResult) (*T, error) {
+	doc := new(T)
+	if err := result.Decode(doc); err != nil {
+		return nil, c.translate(err)
+	}
+	return doc, nil
+}
+
+var duplicateIndex = regexp.MustCompile(`index: (\S+)`)
+
+func (c collection[T, P]) translate(err error) error {
+	switch {
+	case errors.Is(err, mongo.ErrNoDocuments):
+		return repository.Missing(c.spec.noun)
+	case mongo.IsDuplicateKeyError(err):
+		field := "id"
+		if match := duplicateIndex.FindStringSubmatch(err.Error()); match != nil && match[1] != "_id_" {
+			fields := strings.Split(match[1], "__")
+			field = fields[len(fields)-1]
+		}
+		return repository.Taken(c.spec.noun, field)
+	}
+	return outage(err)
+}
+
+// drain reads all of a cursor; the result is never nil.
+func drain[V any](ctx context.Context, cursor *mongo.Cursor, err error) ([]V, error) {
+	values := []V{}
+	if err == nil {
+		err = cursor.All(ctx, &values)
+	}
+	return values, outage(err)
+}
+
+// narrow adds an equality to a filter unless the value is empty.
+func narrow[V ~string](filter bson.M, field string, value V) {
+	if value != "" {
+		filter[field] = value
+	}
+}

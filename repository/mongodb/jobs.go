@@ -1,0 +1,38 @@
+package mongodb
+
+import (
+	"context"
+	"time"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+	"go.mongodb.org/mongo-driver/v2/mongo/options"
+
+	"authcenter/models"
+)
+
+var jobSpec = &spec{name: "jobs", noun: "job", indexes: []index{on("run_at"), inTenant("kind")}}
+
+type jobs struct {
+	collection[models.Job, *models.Job]
+}
+
+func (j jobs) Claim(ctx context.Context, kinds []string, until time.Time) (*models.Job, error) {
+	return j.modifyOne(ctx, bson.M{"run_at": bson.M{"$lte": j.db.clock.Now()}, "kind": bson.M{"$in": kinds}},
+		bson.M{"$set": bson.M{"run_at": until}, "$inc": bson.M{"attempts": 1}},
+		options.FindOneAndUpdate().SetSort(bson.M{"run_at": 1}))
+}
+
+func (j jobs) Backlog(ctx context.Context, tenant models.ID) (map[string]int64, error) {
+	ctx, cancel := j.db.bound(ctx)
+	defer cancel()
+	cursor, err := j.docs.Aggregate(ctx, bson.A{bson.M{"$match": j.in(tenant, bson.M{})}, bson.M{"$sortByCount": "$kind"}})
+	groups, err := drain[struct {
+		Kind  string `bson:"_id"`
+		Count int64
+	}](ctx, cursor, err)
+	backlog := map[string]int64{}
+	for _, group := range groups {
+		backlog[group.Kind] = group.Count
+	}
+	return backlog, err
+}

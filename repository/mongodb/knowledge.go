@@ -1,0 +1,7 @@
+package mongodb
+
+import "authcenter/repository"
+
+func knowledgeStores(*database) repository.KnowledgeStores { return repository.KnowledgeStores{} }
+
+func knowledgeSpecs() []*spec { return nil }

@@ -1,0 +1,48 @@
+package mongodb
+
+import (
+	"context"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+var roleSpec = &spec{name: "roles", noun: "role", watched: true, indexes: []index{
+	inTenant("name_key").unique(), inTenant("level"), inTenant("permissions.name"),
+}}
+
+type roles struct {
+	collection[models.Role, *models.Role]
+}
+
+func (r roles) ByName(ctx context.Context, tenant models.ID, name string) (*models.Role, error) {
+	return r.findOne(ctx, r.in(tenant, bson.M{"name_key": models.Fold(name)}))
+}
+
+func (r roles) All(ctx context.Context, tenant models.ID) ([]*models.Role, error) {
+	return r.find(ctx, r.in(tenant, bson.M{}))
+}
+
+func (r roles) List(ctx context.Context, tenant models.ID, query repository.ListQuery) (repository.Page[models.Role], error) {
+	return r.list(ctx, r.in(tenant, bson.M{}), query, repository.RoleSorts, "search")
+}
+
+var permissionSpec = &spec{name: "permissions", noun: "permission", watched: true, indexes: []index{
+	inTenant("name_key").unique(), inTenant("resource", "action"), inTenant("category"),
+}}
+
+type permissions struct {
+	collection[models.Permission, *models.Permission]
+}
+
+func (p permissions) All(ctx context.Context, tenant models.ID) ([]*models.Permission, error) {
+	return p.find(ctx, p.in(tenant, bson.M{}))
+}
+
+func (p permissions) List(ctx context.Context, tenant models.ID, category string, query repository.ListQuery) (repository.Page[models.Permission], error) {
+	filter := p.in(tenant, bson.M{})
+	narrow(filter, "category", category)
+	return p.list(ctx, filter, query, repository.PermissionSorts, "search")
+}

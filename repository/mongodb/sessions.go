@@ -1,0 +1,67 @@
+package mongodb
+
+import (
+	"context"
+	"time"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+	"go.mongodb.org/mongo-driver/v2/mongo/options"
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+var sessionSpec = &spec{name: "sessions", noun: "session", watched: true, expiring: true, indexes: []index{
+	on("session_id").unique(), inTenant("user_id"),
+}}
+
+const revokeBatch = 500
+
+type sessions struct {
+	collection[models.Session, *models.Session]
+}
+
+func (s sessions) Rotate(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error) {
+	now := s.db.clock.Now()
+	return s.modifyOne(ctx, s.in(tenant, bson.M{"_id": id, "gen": gen, "is_revoked": false}), bson.M{
+		"$set": bson.M{"gen": gen + 1, "rotated_at": now, "last_accessed_at": now, "expires_at": expiresAt},
+	})
+}
+
+func (s sessions) Revoke(ctx context.Context, tenant models.ID, by repository.SessionFilter) ([]*models.Session, error) {
+	var revoked []*models.Session
+	for {
+		live, err := s.find(ctx, s.matching(tenant, by), options.Find().SetLimit(revokeBatch).SetProjection(bson.M{"_id": 1}))
+		if err != nil || len(live) == 0 {
+			return revoked, err
+		}
+		var ids []models.ID
+		for _, session := range live {
+			ids = append(ids, session.ID)
+		}
+		batch := bson.M{"_id": bson.M{"$in": ids}}
+		if err := s.modifyAll(ctx, batch, bson.M{"$set": bson.M{"is_revoked": true, "unlogged": true}}); err != nil {
+			return revoked, err
+		}
+		written, err := s.find(ctx, batch)
+		revoked = append(revoked, written...)
+		if err != nil || len(live) < revokeBatch {
+			return revoked, err
+		}
+	}
+}
+
+func (s sessions) List(ctx context.Context, tenant models.ID, by repository.SessionFilter, query repository.ListQuery) (repository.Page[models.Session], error) {
+	return s.list(ctx, s.matching(tenant, by), query, repository.SessionSorts, "device_info.user_agent", "device_info.ip")
+}
+
+func (s sessions) matching(tenant models.ID, by repository.SessionFilter) bson.M {
+	id := bson.M{"$ne": by.Except}
+	narrow(id, "$eq", by.ID)
+	filter := s.in(tenant, bson.M{"_id": id, "user_id": by.UserID, "is_revoked": false})
+	narrow(filter, "parent_session_id", by.ParentID)
+	if by.BeforeEpoch > 0 {
+		filter["epoch"] = bson.M{"$lt": by.BeforeEpoch}
+	}
+	return filter
+}

@@ -1,0 +1,7 @@
+package mongodb
+
+import "authcenter/repository"
+
+func ssoStores(*database) repository.SSOStores { return repository.SSOStores{} }
+
+func ssoSpecs() []*spec { return nil }

@@ -1,0 +1,111 @@
+// Package mongodb is the reference store. It uses no transactions and nothing
+// newer than MongoDB 6.0, so it runs on a standalone server and on a replica set.
+package mongodb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"go.mongodb.org/mongo-driver/v2/mongo"
+	"go.mongodb.org/mongo-driver/v2/mongo/options"
+	"go.mongodb.org/mongo-driver/v2/mongo/readconcern"
+	"go.mongodb.org/mongo-driver/v2/mongo/readpref"
+	"go.mongodb.org/mongo-driver/v2/mongo/writeconcern"
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+// Options say where the store is.
+type Options struct {
+	URI, Database            string
+	MaxPoolSize, MinPoolSize uint64
+	// Timeout bounds finding and connecting to a server, and MaxQueryTime each operation.
+	Timeout, MaxQueryTime time.Duration
+	Clock                 models.Clock
+}
+
+type database struct {
+	*mongo.Database
+	clock        models.Clock
+	maxQueryTime time.Duration
+}
+
+// Open connects, migrates and creates the indexes.
+func Open(ctx context.Context, opts Options) (*repository.Store, error) {
+	db, err := connect(ctx, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := db.prepare(ctx, migrations); err != nil {
+		return nil, errors.Join(err, db.Close(ctx))
+	}
+	return &repository.Store{
+		Backend:     db,
+		Tenants:     tenants{open[models.Tenant](db, tenantSpec)},
+		Users:       users{open[models.User](db, userSpec)},
+		Roles:       roles{open[models.Role](db, roleSpec)},
+		Permissions: permissions{open[models.Permission](db, permissionSpec)},
+		Sessions:    sessions{open[models.Session](db, sessionSpec)},
+		KeySets:     open[models.KeySet](db, keySetSpec),
+		Counters:    counters{open[models.Counter](db, counterSpec)},
+		Challenges:  challenges{open[models.Challenge](db, challengeSpec)},
+		Changes:     changes{db},
+		Jobs:        jobs{open[models.Job](db, jobSpec)},
+		Audit:       audit{open[models.AuditEvent](db, auditSpec)},
+
+		SSOStores:       ssoStores(db),
+		SignInStores:    signInStores(db),
+		KnowledgeStores: knowledgeStores(db),
+	}, nil
+}
+
+// specs lists every collection.
+func specs() []*spec {
+	return slices.Concat([]*spec{
+		tenantSpec, userSpec, roleSpec, permissionSpec, sessionSpec,
+		keySetSpec, counterSpec, challengeSpec, changeSpec, jobSpec, auditSpec,
+	}, ssoSpecs(), signInSpecs(), knowledgeSpecs())
+}
+
+func connect(ctx context.Context, opts Options) (*database, error) {
+	// The concerns come after the URI so that it cannot weaken them: a decision
+	// must never rest on a write that a failover could roll back.
+	client, err := mongo.Connect(options.Client().
+		SetAppName("authcenter").
+		SetMaxPoolSize(opts.MaxPoolSize).SetMinPoolSize(opts.MinPoolSize).
+		SetConnectTimeout(opts.Timeout).SetServerSelectionTimeout(opts.Timeout).
+		ApplyURI(opts.URI).
+		SetWriteConcern(writeconcern.Majority()).SetReadConcern(readconcern.Majority()).SetReadPreference(readpref.Primary()).
+		SetRegistry(newRegistry()).SetBSONOptions(&options.BSONOptions{UseJSONStructTags: true, NilSliceAsEmpty: true}))
+	if err != nil {
+		// The driver's message can quote part of the password.
+		return nil, errors.New("mongodb.uri is not usable: check its form, its host names and files, and that special characters in the password are percent-encoded")
+	}
+	db := &database{Database: client.Database(opts.Database), clock: opts.Clock, maxQueryTime: opts.MaxQueryTime}
+	if err := client.Ping(ctx, nil); err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot reach MongoDB at mongodb.uri: %w", err), db.Close(ctx))
+	}
+	return db, nil
+}
+
+func (db *database) bound(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(ctx, db.maxQueryTime)
+}
+
+func (db *database) Ping(ctx context.Context) error { return outage(db.Client().Ping(ctx, nil)) }
+
+// RemoveExpired has nothing to do: the TTL indexes do it.
+func (db *database) RemoveExpired(context.Context) error { return nil }
+
+func (db *database) Close(ctx context.Context) error { return db.Client().Disconnect(ctx) }
+
+func outage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return models.Outage(err)
+}

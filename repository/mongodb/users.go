@@ -1,0 +1,65 @@
+package mongodb
+
+import (
+	"context"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+	"go.mongodb.org/mongo-driver/v2/mongo/options"
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+var userSpec = &spec{name: "users", noun: "user", watched: true, indexes: []index{
+	inTenant("username_key").unique().wherePresent(),
+	inTenant("email").unique().wherePresent(),
+	inTenant("phone").unique().wherePresent(),
+	inTenant("roles.role_id"),
+	inTenant("status"),
+	inTenant("created_at", "_id"),
+}}
+
+type users struct {
+	collection[models.User, *models.User]
+}
+
+func (u users) Find(ctx context.Context, tenant models.ID, key repository.UserKey, value string) (*models.User, error) {
+	return u.findOne(ctx, u.in(tenant, bson.M{string(key): value}))
+}
+
+func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
+	filter := u.in(tenant, bson.M{})
+	narrow(filter, "status", by.Status)
+	narrow(filter, "roles.role_id", by.RoleID)
+	return u.list(ctx, filter, query, repository.UserSorts, "search")
+}
+
+func (u users) Any(ctx context.Context, tenant models.ID) (bool, error) {
+	return u.exists(ctx, u.in(tenant, bson.M{}))
+}
+
+func (u users) OtherHoldsForGood(ctx context.Context, tenant, role, except models.ID) (bool, error) {
+	return u.exists(ctx, u.in(tenant, bson.M{
+		"_id":    bson.M{"$ne": except},
+		"status": models.Active,
+		"roles":  bson.M{"$elemMatch": bson.M{"role_id": role, "expires_at": nil}},
+	}))
+}
+
+func (u users) RecordLogin(ctx context.Context, tenant, id models.ID, ip string) (*models.User, error) {
+	return u.modifyOne(ctx, u.in(tenant, bson.M{"_id": id}), bson.M{
+		"$set": bson.M{"login_history.last_login_at": u.db.clock.Now(), "login_history.last_ip": ip},
+		"$inc": bson.M{"login_history.login_count": int64(1)},
+	})
+}
+
+func (u users) CopyRoleName(ctx context.Context, tenant, role models.ID, name string) error {
+	outdated := bson.M{"$elemMatch": bson.M{"role_id": role, "role_name": bson.M{"$ne": name}}}
+	return u.modifyAll(ctx, u.in(tenant, bson.M{"roles": outdated}),
+		bson.M{"$set": bson.M{"roles.$[grant].role_name": name}},
+		options.UpdateMany().SetArrayFilters([]any{bson.M{"grant.role_id": role}}))
+}
+
+func (u users) DropRole(ctx context.Context, tenant, role models.ID) error {
+	return u.modifyAll(ctx, u.in(tenant, bson.M{"roles.role_id": role}), bson.M{"$pull": bson.M{"roles": bson.M{"role_id": role}}})
+}

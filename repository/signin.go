@@ -1,0 +1,4 @@
+package repository
+
+// SignInStores are the stores of the ways to sign in beside a password.
+type SignInStores struct{}

@@ -1,0 +1,45 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"time"
+
+	"authcenter/models"
+)
+
+var jobSpec = &spec[models.Job]{
+	name: "jobs", noun: "job",
+	columns: []string{"kind", "run_at"},
+	values:  func(j *models.Job) []any { return []any{j.Kind, j.RunAt.UnixMilli()} },
+	indexes: []string{"run_at"},
+}
+
+type jobs struct {
+	table[models.Job, *models.Job]
+}
+
+func (j jobs) Claim(ctx context.Context, kinds []string, until time.Time) (*models.Job, error) {
+	var names []any
+	for _, kind := range kinds {
+		names = append(names, kind)
+	}
+	due := where("run_at <= ?", j.db.clock.Now().UnixMilli()).and("kind IN ("+placeholders(len(names))+")", names...)
+	return j.first(j.modify(ctx, due, "ORDER BY run_at LIMIT 1", quiet, func(job *models.Job) error {
+		job.RunAt = until
+		job.Attempts++
+		return nil
+	}))
+}
+
+func (j jobs) Backlog(ctx context.Context, tenant models.ID) (map[string]int64, error) {
+	backlog := map[string]int64{}
+	err := j.db.each(ctx, j.db.reader, "SELECT kind, count(*) FROM jobs WHERE tenant_id = ? GROUP BY kind", []any{tenant}, func(rows *sql.Rows) error {
+		var kind string
+		var count int64
+		err := rows.Scan(&kind, &count)
+		backlog[kind] = count
+		return err
+	})
+	return backlog, err
+}

@@ -1,0 +1,54 @@
+package sqlite
+
+import (
+	"context"
+	"time"
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+var sessionSpec = &spec[models.Session]{
+	name: "sessions", noun: "session", watched: true,
+	expiresAt: func(s *models.Session) time.Time { return s.ExpiresAt },
+	columns:   []string{"user_id", "parent_session_id", "epoch", "gen", "is_revoked", "last_accessed_at"},
+	values: func(s *models.Session) []any {
+		return []any{s.UserID, orNull(s.ParentSessionID), s.Epoch, s.Gen, s.IsRevoked, s.LastAccessedAt.UnixMilli()}
+	},
+	indexes: []string{"tenant_id, user_id"},
+}
+
+type sessions struct {
+	table[models.Session, *models.Session]
+}
+
+func (s sessions) Rotate(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error) {
+	return s.first(s.modify(ctx, s.byID(tenant, id).and("gen = ? AND NOT is_revoked", gen), "", quiet, func(session *models.Session) error {
+		now := s.db.clock.Now()
+		session.Gen, session.RotatedAt, session.LastAccessedAt, session.ExpiresAt = gen+1, now, now, expiresAt
+		return nil
+	}))
+}
+
+func (s sessions) Revoke(ctx context.Context, tenant models.ID, by repository.SessionFilter) (revoked []*models.Session, err error) {
+	err = s.modifyAll(ctx, s.matching(tenant, by), announced,
+		func(session *models.Session) { session.IsRevoked = true },
+		func(batch []*models.Session) { revoked = append(revoked, batch...) })
+	return revoked, err
+}
+
+func (s sessions) List(ctx context.Context, tenant models.ID, by repository.SessionFilter, query repository.ListQuery) (repository.Page[models.Session], error) {
+	const device = "lower((doc ->> '$.device_info.user_agent') || char(10) || (doc ->> '$.device_info.ip'))"
+	return s.list(ctx, s.matching(tenant, by), query, repository.SessionSorts, device)
+}
+
+func (s sessions) matching(tenant models.ID, by repository.SessionFilter) clause {
+	match := s.in(tenant).and("user_id = ? AND NOT is_revoked", by.UserID)
+	match = narrow(match, "id = ?", by.ID)
+	match = narrow(match, "id != ?", by.Except)
+	match = narrow(match, "parent_session_id = ?", by.ParentID)
+	if by.BeforeEpoch > 0 {
+		return match.and("epoch < ?", by.BeforeEpoch)
+	}
+	return match
+}

@@ -1,0 +1,7 @@
+package sqlite
+
+import "authcenter/repository"
+
+func ssoStores(*database) repository.SSOStores { return repository.SSOStores{} }
+
+func ssoLayouts() []layout { return nil }

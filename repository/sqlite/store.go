@@ -1,0 +1,207 @@
+// Package sqlite is the embedded store: one file, with nothing to install.
+// Each row holds a document as JSON, beside the columns that are searched by.
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	_ "modernc.org/sqlite" // the driver
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+// Options say where the store is.
+type Options struct {
+	Path         string
+	MaxQueryTime time.Duration
+	Clock        models.Clock
+}
+
+type database struct {
+	// SQLite has one writer at a time. With one connection for it, writers wait
+	// in Go's queue instead of polling the file lock.
+	writer, reader *sql.DB
+	clock          models.Clock
+	maxQueryTime   time.Duration
+}
+
+// Open opens or creates the file, migrates it and creates the tables.
+func Open(ctx context.Context, opts Options) (*repository.Store, error) {
+	db, err := connect(opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := db.prepare(ctx, migrations); err != nil {
+		return nil, errors.Join(fmt.Errorf("opening %s: %w", opts.Path, err), db.Close(ctx))
+	}
+	return db.store(), nil
+}
+
+// Unopened is a store that must not be used, for wiring that only describes the program.
+func Unopened() *repository.Store { return new(database).store() }
+
+func (db *database) store() *repository.Store {
+	return &repository.Store{
+		Backend:     db,
+		Tenants:     tenants{open(db, tenantSpec)},
+		Users:       users{open(db, userSpec)},
+		Roles:       roles{open(db, roleSpec)},
+		Permissions: permissions{open(db, permissionSpec)},
+		Sessions:    sessions{open(db, sessionSpec)},
+		KeySets:     open(db, keySetSpec),
+		Counters:    counters{open(db, counterSpec)},
+		Challenges:  challenges{open(db, challengeSpec)},
+		Changes:     changes{db},
+		Jobs:        jobs{open(db, jobSpec)},
+		Audit:       audit{open(db, auditSpec)},
+
+		SSOStores:       ssoStores(db),
+		SignInStores:    signInStores(db),
+		KnowledgeStores: knowledgeStores(db),
+	}
+}
+
+// layouts lists every table of documents.
+func layouts() []layout {
+	return slices.Concat([]layout{
+		tenantSpec.layout(), userSpec.layout(), roleSpec.layout(), permissionSpec.layout(), sessionSpec.layout(),
+		keySetSpec.layout(), counterSpec.layout(), challengeSpec.layout(), jobSpec.layout(), auditSpec.layout(),
+	}, ssoLayouts(), signInLayouts(), knowledgeLayouts())
+}
+
+func connect(opts Options) (*database, error) {
+	path, err := filepath.Abs(opts.Path)
+	if err != nil {
+		return nil, err
+	}
+	// SQLite gives its journal files the mode of this one. Closing a file drops the
+	// process's locks on it, so an existing store is never opened here.
+	if file, err := os.OpenFile(filepath.Clean(path), os.O_CREATE|os.O_EXCL, 0o600); err == nil {
+		if err := file.Close(); err != nil {
+			return nil, err
+		}
+	} else if !errors.Is(err, os.ErrExist) {
+		return nil, err
+	}
+	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
+	source := fmt.Sprintf("%s?_pragma=busy_timeout(%d)", address.String(), opts.MaxQueryTime.Milliseconds())
+	db := &database{clock: opts.Clock, maxQueryTime: opts.MaxQueryTime}
+	// synchronous(FULL): what was acknowledged survives a power cut.
+	if db.writer, err = sql.Open("sqlite", source+"&_pragma=synchronous(FULL)&_txlock=immediate"); err != nil {
+		return nil, err
+	}
+	db.writer.SetMaxOpenConns(1)
+	if db.reader, err = sql.Open("sqlite", source+"&_pragma=query_only(1)"); err != nil {
+		return nil, errors.Join(err, db.writer.Close())
+	}
+	readers := max(4, 2*runtime.GOMAXPROCS(0))
+	db.reader.SetMaxOpenConns(readers)
+	db.reader.SetMaxIdleConns(readers)
+	db.reader.SetConnMaxIdleTime(time.Minute)
+	return db, nil
+}
+
+// runner is a connection pool or a transaction.
+type runner interface {
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
+}
+
+// write runs work in one transaction, which holds the write lock from its start.
+func (db *database) write(ctx context.Context, work func(context.Context, runner) error) error {
+	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
+	defer cancel()
+	tx, err := db.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return outage(err)
+	}
+	defer func() { _ = tx.Rollback() }()
+	if err := work(ctx, tx); err != nil {
+		return err
+	}
+	return outage(tx.Commit())
+}
+
+// exec runs one writing statement and returns how many rows it changed.
+func (db *database) exec(ctx context.Context, statement string, args ...any) (changed int64, err error) {
+	err = db.write(ctx, func(ctx context.Context, tx runner) error {
+		result, err := tx.ExecContext(ctx, statement, args...)
+		if err == nil {
+			changed, err = result.RowsAffected()
+		}
+		return outage(err)
+	})
+	return changed, err
+}
+
+// each calls scan for every row of a query.
+func (db *database) each(ctx context.Context, on runner, query string, args []any, scan func(*sql.Rows) error) error {
+	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
+	defer cancel()
+	rows, err := on.QueryContext(ctx, query, args...)
+	if err != nil {
+		return outage(err)
+	}
+	defer func() { _ = rows.Close() }()
+	for rows.Next() {
+		if err := scan(rows); err != nil {
+			return outage(err)
+		}
+	}
+	return outage(rows.Err())
+}
+
+// number runs a query whose result is one integer.
+func (db *database) number(ctx context.Context, on runner, query string, args ...any) (n int64, err error) {
+	err = db.each(ctx, on, query, args, func(rows *sql.Rows) error { return rows.Scan(&n) })
+	return n, err
+}
+
+func (db *database) Ping(ctx context.Context) error {
+	_, err := db.number(ctx, db.reader, "SELECT count(*) FROM sqlite_schema")
+	return err
+}
+
+// batchSize bounds a bulk write, so that other writers get their turn.
+const batchSize = 500
+
+func (db *database) RemoveExpired(ctx context.Context) error {
+	expired := map[string]clause{"changes": where("created_at < ?", time.Now().Add(-repository.ChangeRetention).UnixMilli())}
+	for _, table := range layouts() {
+		if table.expiring {
+			expired[table.name] = where("expires_at <= ?", db.clock.Now().UnixMilli())
+		}
+	}
+	for table, match := range expired {
+		statement := fmt.Sprintf("DELETE FROM %s WHERE rowid IN (SELECT rowid FROM %[1]s WHERE %s LIMIT %d)", table, match.sql, batchSize)
+		for removed := int64(batchSize); removed == batchSize; {
+			var err error
+			if removed, err = db.exec(ctx, statement, match.args...); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (db *database) Close(context.Context) error {
+	return errors.Join(db.reader.Close(), db.writer.Close())
+}
+
+func outage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return models.Outage(err)
+}

@@ -1,0 +1,84 @@
+package sqlite
+
+import (
+	"context"
+	"slices"
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+// copyGrants fills user_roles, which stands in for an index on roles.role_id.
+const copyGrants = `INSERT OR IGNORE INTO user_roles SELECT value ->> 'role_id', new.id FROM json_each(new.doc, '$.roles') WHERE type = 'object';`
+
+var userSpec = &spec[models.User]{
+	name: "users", noun: "user", watched: true,
+	columns: []string{"username_key", "email", "phone", "status", "search"},
+	values: func(u *models.User) []any {
+		return []any{orNull(u.UsernameKey), orNull(u.Email), orNull(u.Phone), u.Status, u.Search}
+	},
+	unique:  []string{"tenant_id, username_key", "tenant_id, email", "tenant_id, phone"},
+	indexes: []string{"tenant_id, status", "tenant_id, created_at, id"},
+	extra: []string{
+		`CREATE TABLE IF NOT EXISTS user_roles (role_id TEXT, user_id TEXT, PRIMARY KEY (role_id, user_id)) WITHOUT ROWID`,
+		`CREATE INDEX IF NOT EXISTS user_roles__user_id ON user_roles (user_id)`,
+		`CREATE TRIGGER IF NOT EXISTS users__inserted AFTER INSERT ON users BEGIN ` + copyGrants + ` END`,
+		`CREATE TRIGGER IF NOT EXISTS users__regranted AFTER UPDATE OF doc ON users WHEN old.doc -> 'roles' IS NOT new.doc -> 'roles'
+			BEGIN DELETE FROM user_roles WHERE user_id = old.id; ` + copyGrants + ` END`,
+		`CREATE TRIGGER IF NOT EXISTS users__deleted AFTER DELETE ON users BEGIN DELETE FROM user_roles WHERE user_id = old.id; END`,
+	},
+}
+
+type users struct {
+	table[models.User, *models.User]
+}
+
+// holding matches the users with a grant of a role. The plus makes the planner start from user_roles.
+func holding(tenant, role models.ID) clause {
+	return where("+tenant_id = ? AND id IN (SELECT user_id FROM user_roles WHERE role_id = ?)", tenant, role)
+}
+
+func (u users) Find(ctx context.Context, tenant models.ID, key repository.UserKey, value string) (*models.User, error) {
+	return u.findOne(ctx, u.in(tenant).and(string(key)+" = ?", value))
+}
+
+func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
+	match := u.in(tenant)
+	if by.RoleID != "" {
+		match = holding(tenant, by.RoleID)
+	}
+	return u.list(ctx, narrow(match, "status = ?", by.Status), query, repository.UserSorts, "search")
+}
+
+func (u users) Any(ctx context.Context, tenant models.ID) (bool, error) {
+	return u.exists(ctx, u.in(tenant))
+}
+
+func (u users) OtherHoldsForGood(ctx context.Context, tenant, role, except models.ID) (bool, error) {
+	holders, err := u.find(ctx, holding(tenant, role).and("id != ?", except))
+	return slices.ContainsFunc(holders, func(user *models.User) bool { return user.HoldsForGood(role) }), err
+}
+
+func (u users) RecordLogin(ctx context.Context, tenant, id models.ID, ip string) (*models.User, error) {
+	now := u.db.clock.Now()
+	return u.first(u.modify(ctx, u.byID(tenant, id), "", quiet, func(user *models.User) error {
+		user.LoginHistory = models.LoginHistory{LastLoginAt: &now, LoginCount: user.LoginHistory.LoginCount + 1, LastIP: ip}
+		return nil
+	}))
+}
+
+func (u users) CopyRoleName(ctx context.Context, tenant, role models.ID, name string) error {
+	outdated := holding(tenant, role).and(
+		"EXISTS (SELECT 1 FROM json_each(doc, '$.roles') WHERE value ->> 'role_id' = ? AND value ->> 'role_name' != ?)", role, name)
+	return u.modifyAll(ctx, outdated, quiet, func(user *models.User) {
+		for i := range user.Roles {
+			if user.Roles[i].RoleID == role {
+				user.Roles[i].RoleName = name
+			}
+		}
+	}, nil)
+}
+
+func (u users) DropRole(ctx context.Context, tenant, role models.ID) error {
+	return u.modifyAll(ctx, holding(tenant, role), quiet, func(user *models.User) { user.DropRole(role) }, nil)
+}

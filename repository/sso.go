@@ -1,0 +1,4 @@
+package repository
+
+// SSOStores are the stores of single sign-on.
+type SSOStores struct{}

@@ -1,0 +1,51 @@
+// Package repository declares what the services need from a store. The
+// mongodb and sqlite packages implement it, and conformance holds both to it.
+//
+// Methods fail with models.NotFound, models.Conflict (naming the field) or
+// models.Unavailable. An expired document reads as missing, whether or not it
+// has been cleaned up.
+package repository
+
+import (
+	"context"
+
+	"authcenter/models"
+)
+
+// Store is an open store.
+type Store struct {
+	Backend
+	Tenants     Tenants
+	Users       Users
+	Roles       Roles
+	Permissions Permissions
+	Sessions    Sessions
+	KeySets     Entities[models.KeySet]
+	Counters    Counters
+	Challenges  Challenges
+	Changes     Changes
+	Jobs        Jobs
+	Audit       Audit
+	SSOStores
+	SignInStores
+	KnowledgeStores
+}
+
+// Backend is the connection behind a Store.
+type Backend interface {
+	Ping(ctx context.Context) error
+	// RemoveExpired frees the space of expired documents.
+	RemoveExpired(ctx context.Context) error
+	Close(ctx context.Context) error
+}
+
+// Entities are the operations that every entity has.
+type Entities[T any] interface {
+	// Create stores a document whose TenantID is set, and fills in the rest of its Meta.
+	Create(ctx context.Context, doc *T) error
+	Get(ctx context.Context, tenant, id models.ID) (*T, error)
+	// Update applies change atomically. change may run more than once and must
+	// not use the store; if it fails, nothing is written.
+	Update(ctx context.Context, tenant, id models.ID, change func(*T) error) (*T, error)
+	Delete(ctx context.Context, tenant, id models.ID) error
+}
