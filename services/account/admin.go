@@ -1,0 +1,159 @@
+package account
+
+import (
+	"context"
+
+	"authcenter/models"
+	"authcenter/services/audit"
+	"authcenter/services/authz"
+	"authcenter/services/datasync"
+)
+
+// Create adds an active user with the role User.
+func (s *Service) Create(ctx context.Context, actor *authz.Subject, patch Patch) (*models.User, error) {
+	if err := patch.clean(s.Config.SMS.DefaultRegion); err != nil {
+		return nil, err
+	}
+	user, err := s.draft(ctx, actor.Tenant.ID, patch, models.RoleUser, actor.User.ID)
+	if err != nil {
+		return nil, err
+	}
+	return user, s.insert(ctx, "user.create", user)
+}
+
+// administer runs a change to a user whom the actor may change.
+func (s *Service) administer(ctx context.Context, actor *authz.Subject, id models.ID, change func(context.Context, *authz.Authority, *models.User) error) error {
+	return s.Authz.Administer(ctx, actor, models.ManageUsers, func(ctx context.Context, authority *authz.Authority) error {
+		user, err := s.Get(ctx, actor.Tenant.ID, id)
+		if err != nil {
+			return err
+		}
+		if err := authority.MayChangeUser(ctx, user); err != nil {
+			return err
+		}
+		return change(ctx, authority, user)
+	})
+}
+
+// write applies change to a user, unless that would remove the last admin.
+func (s *Service) write(ctx context.Context, authority *authz.Authority, user *models.User, change func(*models.User) error) (*models.User, error) {
+	trial := *user
+	trial.Grants = user.Grants.Clone()
+	if err := change(&trial); err != nil {
+		return nil, err
+	}
+	if err := authority.KeepAnAdmin(ctx, user, &trial); err != nil {
+		return nil, err
+	}
+	return s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, change)
+}
+
+// Update changes a user. A new password, or any status but active, ends their sessions for good.
+func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID, patch Patch) (updated *models.User, err error) {
+	if err := patch.clean(s.Config.SMS.DefaultRegion); err != nil {
+		return nil, err
+	}
+	// Hashing is slow, so it is done before the lease is taken.
+	hash, err := s.hashFor(ctx, actor.Tenant.ID, id, patch)
+	if err != nil {
+		return nil, err
+	}
+	err = s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
+		if err := mayApply(ctx, authority, user, patch); err != nil {
+			return err
+		}
+		var diff audit.Diff
+		change := func(user *models.User) (err error) {
+			if diff, err = patch.apply(user); err != nil {
+				return err
+			}
+			if hash != "" {
+				user.PasswordHash, diff["password"] = hash, "changed"
+			}
+			if hash != "" || user.Status != models.Active {
+				user.EndSessions("")
+			}
+			return nil
+		}
+		err := s.renaming(ctx, user.TenantID, id, patch, func() (err error) {
+			updated, err = s.write(ctx, authority, user, change)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		return s.record(ctx, "user.update", updated, diff)
+	})
+	return updated, err
+}
+
+func (s *Service) hashFor(ctx context.Context, tenant, id models.ID, patch Patch) (string, error) {
+	if patch.Password == nil {
+		return "", nil
+	}
+	user, err := s.Get(ctx, tenant, id)
+	if err != nil {
+		return "", err
+	}
+	if _, err := patch.apply(user); err != nil {
+		return "", err
+	}
+	return s.Hasher.Accept(ctx, "password", *patch.Password, user)
+}
+
+func mayApply(ctx context.Context, authority *authz.Authority, user *models.User, patch Patch) error {
+	if user.ID == authority.User.ID && !authority.IsAdmin() {
+		if err := patch.Profile.refuseOwnStanding(user.Profile); err != nil {
+			return err
+		}
+	}
+	// An address or a phone is a way to sign in, like a password.
+	if patch.Password != nil || patch.Email != nil && *patch.Email != user.Email || patch.Phone != nil && *patch.Phone != user.Phone {
+		return authority.MayActAs(ctx, user)
+	}
+	return nil
+}
+
+// Delete removes a user and ends their sessions.
+func (s *Service) Delete(ctx context.Context, actor *authz.Subject, id models.ID) error {
+	return s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
+		_, err := s.write(ctx, authority, user, func(user *models.User) error {
+			user.Status = models.Inactive
+			user.EndSessions("")
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		if err := s.Sync.After(ctx, datasync.User, user.TenantID, id, func() error { return s.Tenants.RemoveUser(ctx, user) }); err != nil {
+			return err
+		}
+		return s.record(ctx, "user.delete", user, map[string]string{"name": user.Label()})
+	})
+}
+
+// Unlock ends a lockout, and makes a user whose status is locked active again.
+func (s *Service) Unlock(ctx context.Context, actor *authz.Subject, id models.ID) error {
+	return s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
+		if user.Status == models.Locked {
+			_, err := s.write(ctx, authority, user, func(user *models.User) error {
+				user.Status = models.Active
+				return nil
+			})
+			if err != nil {
+				return err
+			}
+		}
+		if err := s.Login.Unlock(ctx, user); err != nil {
+			return err
+		}
+		return s.record(ctx, "user.unlock", user, nil)
+	})
+}
+
+// EndSessions ends every session of a user.
+func (s *Service) EndSessions(ctx context.Context, actor *authz.Subject, id models.ID) error {
+	return s.administer(ctx, actor, id, func(ctx context.Context, _ *authz.Authority, user *models.User) error {
+		return s.Sessions.EndAll(ctx, user.TenantID, user.ID)
+	})
+}

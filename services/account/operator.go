@@ -1,0 +1,56 @@
+package account
+
+import (
+	"context"
+	"errors"
+
+	"authcenter/models"
+	"authcenter/services/login"
+)
+
+// EnsureFirstAdmin creates an Admin in a tenant that has no users, and otherwise
+// does nothing and returns nil. Of instances that start together, one creates it.
+func (s *Service) EnsureFirstAdmin(ctx context.Context, tenant models.ID, username, email, password string) (*models.User, error) {
+	if populated, err := s.Store.Users.Any(ctx, tenant); err != nil || populated {
+		return nil, err
+	}
+	patch := Patch{Username: &username, Email: &email, Password: &password}
+	if err := patch.clean(s.Config.SMS.DefaultRegion); err != nil {
+		return nil, err
+	}
+	admin, err := s.draft(ctx, tenant, patch, models.RoleAdmin, "")
+	if err != nil {
+		return nil, err
+	}
+	var created *models.User
+	err = s.Authz.Exclusively(ctx, tenant, func(ctx context.Context) error {
+		if populated, err := s.Store.Users.Any(ctx, tenant); err != nil || populated {
+			return err
+		}
+		created = admin
+		return s.insert(ctx, "user.create", admin)
+	})
+	return created, err
+}
+
+// ResetPassword is for whoever runs the server. It sets a user's password,
+// ends their sessions and lifts their lockout; it leaves their status alone.
+func (s *Service) ResetPassword(ctx context.Context, id login.Identifier, password string) (*models.User, error) {
+	user, err := s.Login.Find(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	hash, err := s.Hasher.Accept(ctx, "password", password, user)
+	if err != nil {
+		return nil, err
+	}
+	user, err = s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
+		user.PasswordHash = hash
+		user.EndSessions("")
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return user, errors.Join(s.Login.Unlock(ctx, user), s.record(ctx, "user.reset_password", user, nil))
+}

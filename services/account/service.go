@@ -1,0 +1,83 @@
+// Package account manages users: registration, their own account, and administration.
+package account
+
+import (
+	"context"
+
+	"authcenter/config"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/audit"
+	"authcenter/services/authz"
+	"authcenter/services/changes"
+	"authcenter/services/datasync"
+	"authcenter/services/login"
+	"authcenter/services/password"
+	"authcenter/services/session"
+	"authcenter/services/tenant"
+)
+
+// Service manages users.
+type Service struct {
+	Store    *repository.Store
+	Changes  *changes.Log
+	Authz    *authz.Service
+	Sessions *session.Service
+	Login    *login.Service
+	Hasher   *password.Hasher
+	Sync     *datasync.Service
+	Tenants  *tenant.Service
+	Audit    *audit.Recorder
+	Config   *config.Config
+	Clock    models.Clock
+}
+
+// Get reads a user from the store.
+func (s *Service) Get(ctx context.Context, tenant, id models.ID) (*models.User, error) {
+	return s.Store.Users.Get(ctx, tenant, id)
+}
+
+// List returns a page of a tenant's users.
+func (s *Service) List(ctx context.Context, tenant models.ID, filter repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
+	return s.Store.Users.List(ctx, tenant, filter, query)
+}
+
+// draft makes an unsaved user with one built-in role from a cleaned patch.
+func (s *Service) draft(ctx context.Context, tenant models.ID, patch Patch, roleName string, grantedBy models.ID) (*models.User, error) {
+	role, err := s.Store.Roles.ByName(ctx, tenant, roleName)
+	if err != nil {
+		return nil, err
+	}
+	user := &models.User{
+		Meta: models.Meta{TenantID: tenant}, Status: models.Active,
+		Grants: models.Grants{Roles: []models.RoleGrant{{RoleID: role.ID, RoleName: role.Name, GrantedBy: grantedBy, GrantedAt: s.Clock.Now()}}},
+	}
+	if _, err := patch.apply(user); err != nil {
+		return nil, err
+	}
+	if patch.Password != nil {
+		user.PasswordHash, err = s.Hasher.Accept(ctx, "password", *patch.Password, user)
+	}
+	return user, err
+}
+
+// insert is the one place where users are created. Nobody remembers a user who
+// did not exist, so there is nothing to announce.
+func (s *Service) insert(ctx context.Context, action string, user *models.User) error {
+	if err := s.Tenants.AddUser(ctx, user); err != nil {
+		return err
+	}
+	return s.record(ctx, action, user, map[string]string{"name": user.Label(), "status": string(user.Status), "role": user.Roles[0].RoleName})
+}
+
+func (s *Service) record(ctx context.Context, action string, user *models.User, details map[string]string) error {
+	return s.Audit.Commit(ctx, audit.Event{Tenant: user.TenantID, Action: action, TargetType: "user", TargetID: user.ID, Details: details})
+}
+
+// renaming runs a write that applies patch, and has the copies of the user's names follow if it may change them.
+func (s *Service) renaming(ctx context.Context, tenant, id models.ID, patch Patch, write func() error) error {
+	if patch.Username == nil && patch.Profile.Name == nil {
+		return write()
+	}
+	return s.Sync.After(ctx, datasync.User, tenant, id, write)
+}

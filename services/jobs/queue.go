@@ -1,0 +1,174 @@
+// Package jobs runs durable background work: each job at least once, on one
+// instance at a time, retried until it is done.
+package jobs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/sirupsen/logrus"
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+const (
+	// claimTime is how long a job waits after its worker dies.
+	claimTime    = 15 * time.Second
+	pollInterval = time.Second
+	maxRetryWait = 10 * time.Minute
+	// Several workers, so that one slow job does not hold up the rest.
+	workers = 4
+)
+
+// Handler does a job. It returns nil when the job is done or not worth another try.
+type Handler func(ctx context.Context, job *models.Job) error
+
+// Queue is the durable queue and its workers.
+type Queue struct {
+	jobs     repository.Jobs
+	clock    models.Clock
+	log      logrus.FieldLogger
+	handlers map[string]Handler
+	wake     chan struct{}
+}
+
+// NewQueue returns a queue that does nothing until Run.
+func NewQueue(jobs repository.Jobs, clock models.Clock, log logrus.FieldLogger) *Queue {
+	return &Queue{jobs: jobs, clock: clock, log: log, handlers: map[string]Handler{}, wake: make(chan struct{}, 1)}
+}
+
+// Handle must be called before Run.
+func (q *Queue) Handle(kind string, handler Handler) { q.handlers[kind] = handler }
+
+// Enqueue stores a job that is due now.
+func (q *Queue) Enqueue(ctx context.Context, tenant models.ID, kind string, payload map[string]string) error {
+	defer q.nudge()
+	return q.jobs.Create(ctx, newJob(tenant, kind, payload, q.clock.Now()))
+}
+
+// After makes sure that a job follows a write. The job is stored first, due a
+// little later, so a crash right after the write cannot lose it. It may therefore
+// run although the write failed: it must work from what it finds in the store.
+func (q *Queue) After(ctx context.Context, tenant models.ID, kind string, payload map[string]string, write func() error) error {
+	standby := newJob(tenant, kind, payload, q.clock.Now().Add(claimTime))
+	if err := q.jobs.Create(ctx, standby); err != nil {
+		return err
+	}
+	writeErr := write()
+	// A new job, since the standby may have begun before a slow write ended.
+	ctx = context.WithoutCancel(ctx)
+	err := q.Enqueue(ctx, tenant, kind, payload)
+	if err == nil {
+		err = q.jobs.Delete(ctx, tenant, standby.ID)
+	}
+	if err != nil && !errors.Is(err, models.NotFound) {
+		q.log.WithError(err).WithField("kind", kind).Warn("a job could not be brought forward and will run late")
+	}
+	return writeErr
+}
+
+func newJob(tenant models.ID, kind string, payload map[string]string, runAt time.Time) *models.Job {
+	return &models.Job{Meta: models.Meta{TenantID: tenant}, Kind: kind, Payload: payload, RunAt: runAt}
+}
+
+func (q *Queue) nudge() {
+	select {
+	case q.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Run works until ctx ends.
+func (q *Queue) Run(ctx context.Context) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	busy := make(chan struct{}, workers)
+	for ctx.Err() == nil {
+		busy <- struct{}{}
+		job, err := q.claim(ctx)
+		if err == nil {
+			running.Go(func() {
+				q.work(ctx, job)
+				<-busy
+			})
+			continue
+		}
+		<-busy
+		// An outage is reported by the change log's poll, which meets it first.
+		select {
+		case <-q.wake:
+		case <-time.After(pollInterval):
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (q *Queue) claim(ctx context.Context) (*models.Job, error) {
+	return q.jobs.Claim(ctx, slices.Collect(maps.Keys(q.handlers)), q.clock.Now().Add(claimTime))
+}
+
+func (q *Queue) work(ctx context.Context, job *models.Job) {
+	log := q.log.WithFields(logrus.Fields{"job": job.ID, "kind": job.Kind, "attempt": job.Attempts})
+	failure := q.holding(ctx, job, q.handlers[job.Kind])
+	stopping := ctx.Err() != nil
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), claimTime)
+	defer cancel()
+	var err error
+	switch {
+	case failure == nil:
+		err = q.jobs.Delete(ctx, job.TenantID, job.ID)
+	case stopping:
+		err = q.postpone(ctx, job, 0, job.LastError)
+	default:
+		log.WithError(failure).Warn("a job failed and will be retried")
+		err = q.postpone(ctx, job, min(time.Second<<min(job.Attempts-1, 10), maxRetryWait), models.Clip(failure.Error(), 500))
+	}
+	if err != nil && !errors.Is(err, models.NotFound) {
+		log.WithError(err).Warn("a job's result was not stored; it will run again")
+	}
+}
+
+// holding runs a handler while renewing the claim, and stops it if the claim is lost.
+func (q *Queue) holding(ctx context.Context, job *models.Job, handle Handler) (err error) {
+	ctx, cancel := context.WithCancel(ctx)
+	var renewing sync.WaitGroup
+	defer func() {
+		cancel()
+		renewing.Wait()
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("panic: %v", fault)
+		}
+	}()
+	renewing.Go(func() {
+		defer cancel()
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(claimTime / 3):
+			}
+			if q.postpone(ctx, job, claimTime, job.LastError) != nil {
+				return
+			}
+		}
+	})
+	return handle(ctx, job)
+}
+
+// postpone fails with NotFound if another worker has claimed the job since.
+func (q *Queue) postpone(ctx context.Context, job *models.Job, wait time.Duration, lastError string) error {
+	_, err := q.jobs.Update(ctx, job.TenantID, job.ID, func(stored *models.Job) error {
+		if stored.Attempts != job.Attempts {
+			return models.NotFound
+		}
+		stored.RunAt, stored.LastError = q.clock.Now().Add(wait), lastError
+		return nil
+	})
+	return err
+}

@@ -1,0 +1,121 @@
+// Package password hashes passwords and judges new ones.
+package password
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/crypto/bcrypt"
+	"golang.org/x/text/unicode/norm"
+
+	"authcenter/models"
+)
+
+// scheme names our hashes: bcrypt over the base64 SHA-256 of the NFKC form, so
+// that every byte of a long password counts, however its accents were typed.
+const scheme = "bcrypt-sha256$"
+
+// maxWait is the longest queue, in time, that a request is admitted to.
+const maxWait = 15 * time.Second
+
+// Hasher does all slow password work, on at most one goroutine per core, so
+// that a rush of logins cannot starve everything else.
+type Hasher struct {
+	cost, minLength int
+	slots           chan struct{}
+	admitted        atomic.Int64
+	// typical is a moving average of the time of one hash, in nanoseconds.
+	typical atomic.Int64
+}
+
+// NewHasher hashes at a bcrypt cost and demands a length in characters.
+func NewHasher(cost, minLength int) *Hasher {
+	hasher := &Hasher{cost: cost, minLength: minLength, slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
+	// A first guess, from about 60 µs a round.
+	hasher.typical.Store(int64(60 * time.Microsecond << cost))
+	return hasher
+}
+
+var errBusy = errors.New("too many password checks are waiting")
+
+// Admit reserves a place in the queue, or refuses at once if the wait would be too long.
+// Routes that anyone can call do this before any other work.
+func (h *Hasher) Admit() (release func(), err error) {
+	ahead := h.admitted.Add(1) - 1
+	release = func() { h.admitted.Add(-1) }
+	if time.Duration(ahead/int64(cap(h.slots))*h.typical.Load()) > maxWait {
+		release()
+		return nil, models.Outage(errBusy).After(5 * time.Second)
+	}
+	return release, nil
+}
+
+func (h *Hasher) inPool(ctx context.Context, work func()) error {
+	select {
+	case h.slots <- struct{}{}:
+	case <-ctx.Done():
+		return models.Outage(ctx.Err())
+	}
+	defer func() { <-h.slots }()
+	work()
+	return nil
+}
+
+func (h *Hasher) timed(work func()) func() {
+	return func() {
+		began := time.Now()
+		work()
+		h.typical.Store((7*h.typical.Load() + int64(time.Since(began))) / 8)
+	}
+}
+
+// Hash hashes a password without judging it.
+func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
+	var hash []byte
+	var hashErr error
+	err := h.inPool(ctx, h.timed(func() { hash, hashErr = bcrypt.GenerateFromPassword(prehash(password), h.cost) }))
+	if err = errors.Join(err, hashErr); err != nil {
+		return "", err
+	}
+	return scheme + string(hash), nil
+}
+
+// Matches reports whether password is the one behind a stored hash. With no
+// usable hash, as for an unknown user, it takes as long to say no.
+func (h *Hasher) Matches(ctx context.Context, stored, password string) (bool, error) {
+	hash, ours := strings.CutPrefix(stored, scheme)
+	input := prehash(password)
+	_, unusable := bcrypt.Cost([]byte(hash))
+	switch {
+	case ours:
+	case strings.HasPrefix(hash, "$2a$"), strings.HasPrefix(hash, "$2b$"), strings.HasPrefix(hash, "$2y$"):
+		input = []byte(password)
+	default:
+		unusable = bcrypt.ErrHashTooShort
+	}
+	if unusable != nil {
+		hash = fmt.Sprintf("$2a$%02d$%s", h.cost, strings.Repeat(".", 53))
+	}
+	var mismatch error
+	err := h.inPool(ctx, h.timed(func() { mismatch = bcrypt.CompareHashAndPassword([]byte(hash), input) }))
+	return err == nil && mismatch == nil && unusable == nil, err
+}
+
+// Outdated reports whether a stored hash has another scheme or cost than new ones.
+func (h *Hasher) Outdated(stored string) bool {
+	hash, ours := strings.CutPrefix(stored, scheme)
+	cost, err := bcrypt.Cost([]byte(hash))
+	return !ours || err != nil || cost != h.cost
+}
+
+func prehash(password string) []byte {
+	sum := sha256.Sum256([]byte(norm.NFKC.String(password)))
+	return base64.StdEncoding.AppendEncode(nil, sum[:])
+}

@@ -1,0 +1,99 @@
+package password
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/trustelem/zxcvbn"
+	"github.com/trustelem/zxcvbn/match"
+	"golang.org/x/text/unicode/norm"
+
+	"authcenter/config"
+	"authcenter/models"
+)
+
+const (
+	// minScore is zxcvbn's score for at least a million guesses.
+	minScore = 2
+	// The estimate's time grows steeply with length, so it sees the two ends of a long password.
+	judgedEnd = 24
+)
+
+// commonHere are favourites of Chinese users that the estimator's English lists lack.
+var commonHere = []string{
+	"authcenter", "woaini", "5201314", "1314520", "woaini1314", "woaini520", "woaiwojia", "aini1314", "woshishui",
+	"mima", "nihao", "zhongguo", "beijing", "shanghai", "qq123456", "aa123456", "a5201314", "我爱你", "密码",
+}
+
+// Accept judges a new password for a user and hashes it. A refusal is a
+// WeakPassword error that names field and gives the reason.
+func (h *Hasher) Accept(ctx context.Context, field, password string, user *models.User) (string, error) {
+	var reason string
+	if err := h.inPool(ctx, func() { reason = h.weakness(password, user) }); err != nil {
+		return "", err
+	}
+	if reason != "" {
+		return "", models.WeakPassword.Field(field, "%s", reason)
+	}
+	return h.Hash(ctx, password)
+}
+
+// Generate makes a random password that meets the policy.
+func (h *Hasher) Generate() string {
+	password := rand.Text()
+	for len(password) < h.minLength {
+		password += rand.Text()
+	}
+	return password[:min(len(password), config.MaxPasswordLength)]
+}
+
+func (h *Hasher) weakness(password string, user *models.User) string {
+	characters := []rune(norm.NFKC.String(password))
+	switch {
+	case len(characters) < h.minLength:
+		return fmt.Sprintf("must be at least %d characters", h.minLength)
+	case min(len(characters), len([]rune(password))) > config.MaxPasswordLength:
+		return fmt.Sprintf("must be at most %d characters", config.MaxPasswordLength)
+	case len(characters) > 2*judgedEnd:
+		characters = slices.Concat(characters[:judgedEnd], characters[len(characters)-judgedEnd:])
+	}
+	mailbox, _, _ := strings.Cut(user.Email, "@")
+	personal := []string{user.Username, user.Email, mailbox, user.Profile.Name, user.Phone, models.NationalNumber(user.Phone)}
+	for i, word := range personal {
+		personal[i] = strings.ToLower(word)
+	}
+	personal = slices.DeleteFunc(personal, func(word string) bool { return word == "" })
+
+	estimate := zxcvbn.PasswordStrength(string(characters), slices.Concat(personal, commonHere))
+	if estimate.Score >= minScore {
+		return ""
+	}
+	reason := "is too easy to guess"
+	if len(estimate.Sequence) > 0 {
+		longest := slices.MaxFunc(estimate.Sequence, func(a, b *match.Match) int { return len(a.Token) - len(b.Token) })
+		reason = reasonFor(longest, personal)
+	}
+	return reason + "; try several unrelated words"
+}
+
+func reasonFor(part *match.Match, personal []string) string {
+	switch part.Pattern {
+	case "dictionary":
+		if slices.Contains(personal, part.MatchedWord) {
+			return "is too close to your name, address or phone number"
+		}
+		return "is a common password or word, or too close to one"
+	case "spatial":
+		return "is a run of neighbouring keys"
+	case "repeat":
+		return "repeats the same characters"
+	case "sequence":
+		return "is a sequence such as abcd or 4321"
+	case "date", "regex":
+		return "is a date or a year"
+	}
+	return "is too easy to guess"
+}

@@ -1,0 +1,77 @@
+package session
+
+import (
+	"context"
+	"errors"
+
+	"authcenter/models"
+	"authcenter/services/token"
+)
+
+func sessionEnded() error {
+	return models.InvalidRefreshToken.New("The session has ended. Sign in again.")
+}
+
+// Refresh spends a refresh token for the next pair. clientID is the application
+// that has authenticated, or empty for our own API; a token works only for its own.
+//
+// A token that was just spent gives the same successor again for
+// jwt.refresh_grace, since tabs race and replies get lost. Any other spent token
+// has been copied, and ends its session (RFC 9700, section 4.14.2).
+func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, error) {
+	presented, err := s.tokens.CheckRefresh(raw)
+	if err != nil {
+		return nil, err
+	}
+	// All that can refuse comes before the rotation, so that a refusal leaves the token unspent.
+	subject, err := s.activeSubject(ctx, presented.TenantID, models.ID(presented.Subject))
+	if err != nil {
+		return nil, err
+	}
+	known, err := s.live(ctx, subject.User, presented.SessionID())
+	if err != nil {
+		return nil, err
+	}
+	now := s.clock.Now()
+	if known == nil || !s.expiry(known.AuthTime, now).After(now) {
+		return nil, sessionEnded()
+	}
+	if known.ClientID != clientID {
+		return nil, models.InvalidRefreshToken.New("The refresh token was issued to another client.")
+	}
+	models.OriginOf(ctx).ActAs(subject.User)
+	session, err := s.store.Sessions.Rotate(ctx, known.TenantID, known.ID, presented.Gen, s.expiry(known.AuthTime, now))
+	if errors.Is(err, models.NotFound) {
+		session, err = s.replayed(ctx, presented)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.audit.Record(ctx, event("session.refresh", session))
+	return s.grant(ctx, subject, session)
+}
+
+// replayed handles a token that did not win the rotation.
+func (s *Service) replayed(ctx context.Context, presented *token.Refresh) (*models.Session, error) {
+	session, err := s.store.Sessions.Get(ctx, presented.TenantID, presented.SessionID())
+	if errors.Is(err, models.NotFound) || err == nil && session.IsRevoked {
+		return nil, sessionEnded()
+	}
+	if err != nil {
+		return nil, err
+	}
+	if s.inGrace(presented, session) {
+		return session, nil
+	}
+	if _, err := s.revoke(ctx, session.TenantID, only(session)); err != nil {
+		return nil, err
+	}
+	reuse := event("session.reuse", session)
+	reuse.Outcome = models.Failure
+	s.audit.Record(ctx, reuse)
+	return nil, models.RefreshTokenUsed.New("The refresh token was used before, so its session has been ended. Sign in again.")
+}
+
+func (s *Service) inGrace(presented *token.Refresh, session *models.Session) bool {
+	return presented.Gen == session.Gen-1 && s.settings.RefreshGrace > 0 && s.clock.Now().Sub(session.RotatedAt) < s.settings.RefreshGrace
+}

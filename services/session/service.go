@@ -1,0 +1,112 @@
+// Package session creates, renews, checks and ends sessions, for every way of signing in.
+package session
+
+import (
+	"context"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+
+	"authcenter/config"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/audit"
+	"authcenter/services/authz"
+	"authcenter/services/changes"
+	"authcenter/services/token"
+)
+
+const cachedSessions = 100_000
+
+// Service owns sessions.
+type Service struct {
+	store    *repository.Store
+	changes  *changes.Log
+	authz    *authz.Service
+	tokens   *token.Service
+	audit    *audit.Recorder
+	clock    models.Clock
+	settings config.JWT
+	// withPermissions puts the permissions into access tokens.
+	withPermissions bool
+	cache           *changes.Cache[*models.Session]
+}
+
+// NewService checks sessions from memory, which log keeps current.
+func NewService(store *repository.Store, log *changes.Log, decisions *authz.Service, tokens *token.Service, recorder *audit.Recorder, cfg *config.Config, clock models.Clock) *Service {
+	return &Service{
+		store: store, changes: log, authz: decisions, tokens: tokens, audit: recorder, clock: clock,
+		settings: cfg.JWT, withPermissions: cfg.Performance.CacheUserPermissions,
+		cache: changes.NewCache(log, models.SessionChanged, cachedSessions, store.Sessions.Get),
+	}
+}
+
+// Grant is a session with a fresh pair of tokens.
+type Grant struct {
+	AccessToken, RefreshToken string
+	ExpiresIn                 time.Duration
+	Session                   *models.Session
+	User                      *models.User
+}
+
+// Start begins a session for a subject whom the login service has admitted.
+// The subject's user must be as read when they proved who they are: if their
+// sessions were ended since, this one is born dead.
+func (s *Service) Start(ctx context.Context, subject *authz.Subject, amr []string) (*Grant, error) {
+	now := s.clock.Now()
+	session := &models.Session{
+		Meta:   models.Meta{TenantID: subject.Tenant.ID},
+		UserID: subject.User.ID, Epoch: subject.User.SessionEpoch, AMR: amr, DeviceInfo: models.DeviceOf(models.OriginOf(ctx)),
+		AuthTime: now, RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.expiry(now, now),
+	}
+	if err := s.store.Sessions.Create(ctx, session); err != nil {
+		return nil, err
+	}
+	return s.grant(ctx, subject, session)
+}
+
+// expiry is when a session that is renewed now will end.
+func (s *Service) expiry(authTime, now time.Time) time.Time {
+	return earlier(now.Add(s.settings.RefreshTokenExpire), authTime.Add(s.settings.SessionMaxAge))
+}
+
+func earlier(a, b time.Time) time.Time {
+	if a.Before(b) {
+		return a
+	}
+	return b
+}
+
+func (s *Service) grant(ctx context.Context, subject *authz.Subject, session *models.Session) (*Grant, error) {
+	user := subject.User
+	claims := token.Claims{
+		RegisteredClaims: jwt.RegisteredClaims{Subject: string(user.ID)},
+		SessionID:        session.ID, UserID: user.ID, Username: user.Username, Email: user.Email,
+		TenantID: user.TenantID, Tenant: subject.Tenant.Name, ClientID: session.ClientID, Roles: subject.RoleNames(),
+	}
+	if s.withPermissions {
+		claims.Permissions = subject.Rights()
+	}
+	// Token times are whole seconds, and no token outlives its session.
+	issuedAt := s.clock.Now().Truncate(time.Second)
+	expiresAt := earlier(issuedAt.Add(s.settings.AccessTokenExpire), session.ExpiresAt).Truncate(time.Second)
+	grant := &Grant{ExpiresIn: expiresAt.Sub(issuedAt), Session: session, User: user}
+	var err error
+	if grant.AccessToken, err = s.tokens.SignAccess(ctx, claims, issuedAt, expiresAt); err != nil {
+		return nil, err
+	}
+	grant.RefreshToken, err = s.tokens.SignRefresh(session)
+	return grant, err
+}
+
+// List returns a user's live sessions.
+func (s *Service) List(ctx context.Context, tenant, user models.ID, query repository.ListQuery) (repository.Page[models.Session], error) {
+	return s.store.Sessions.List(ctx, tenant, repository.SessionFilter{UserID: user}, query)
+}
+
+func event(action string, session *models.Session) audit.Event {
+	return audit.Event{
+		Tenant: session.TenantID, Action: action, TargetType: "user", TargetID: session.UserID,
+		Details: map[string]string{"session_id": string(session.ID)},
+	}
+}
