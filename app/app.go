@@ -1,0 +1,182 @@
+// Package app wires the stores, services and handlers into one instance.
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"time"
+
+	"github.com/sirupsen/logrus"
+
+	"authcenter/config"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/repository/mongodb"
+	"authcenter/repository/sqlite"
+	"authcenter/services/account"
+	"authcenter/services/audit"
+	"authcenter/services/authz"
+	"authcenter/services/challenge"
+	"authcenter/services/changes"
+	"authcenter/services/datasync"
+	"authcenter/services/jobs"
+	"authcenter/services/keys"
+	"authcenter/services/login"
+	"authcenter/services/password"
+	"authcenter/services/rbac"
+	"authcenter/services/session"
+	"authcenter/services/tenant"
+	"authcenter/services/token"
+)
+
+// EmbeddedFile is the embedded store's file in data_dir.
+const EmbeddedFile = "authcenter.db"
+
+// App is one instance.
+type App struct {
+	Config *config.Config
+	Clock  models.Clock
+	Log    *logrus.Logger
+	Store  *repository.Store
+
+	Changes  *changes.Log
+	Jobs     *jobs.Queue
+	Audit    *audit.Recorder
+	Keys     *keys.Ring
+	Tokens   *token.Service
+	Hasher   *password.Hasher
+	Authz    *authz.Service
+	Sessions *session.Service
+	Login    *login.Service
+	Accounts *account.Service
+	Sync     *datasync.Service
+	RBAC     *rbac.Service
+	Tenants  *tenant.Service
+	Vault    *challenge.Vault
+	SSOServices
+	SignInServices
+	KnowledgeServices
+
+	// DefaultTenant is the id of the tenant "default".
+	DefaultTenant models.ID
+
+	accessLog *batchedLog
+	// The recorder stops after the other workers, which may still record.
+	workers, recorder workers
+}
+
+// Options are what an instance takes from its surroundings.
+type Options struct {
+	Clock models.Clock
+	// Log receives JSON lines.
+	Log io.Writer
+}
+
+// Open opens the store and makes it ready: format, indexes, keys and built-ins.
+// That is all that a command needs; a server calls Start next.
+func Open(ctx context.Context, cfg *config.Config, opts Options) (*App, error) {
+	if err := cfg.EnsureSecret(); err != nil {
+		return nil, err
+	}
+	store, err := openStore(ctx, cfg, opts.Clock)
+	if err != nil {
+		return nil, err
+	}
+	a := wire(cfg, store, opts)
+	a.recorder.start(a.Audit.Run)
+	if err := a.prepare(ctx); err != nil {
+		return nil, errors.Join(err, a.Close())
+	}
+	return a, nil
+}
+
+func openStore(ctx context.Context, cfg *config.Config, clock models.Clock) (*repository.Store, error) {
+	if mongo := cfg.MongoDB; mongo.URI != "" {
+		return mongodb.Open(ctx, mongodb.Options{
+			URI: string(mongo.URI), Database: mongo.Database, MaxPoolSize: mongo.MaxPoolSize, MinPoolSize: mongo.MinPoolSize,
+			Timeout: mongo.Timeout, MaxQueryTime: cfg.Performance.MaxQueryTime, Clock: clock,
+		})
+	}
+	if err := cfg.MakeDataDir(); err != nil {
+		return nil, err
+	}
+	return sqlite.Open(ctx, sqlite.Options{Path: filepath.Join(cfg.DataDir, EmbeddedFile), MaxQueryTime: cfg.Performance.MaxQueryTime, Clock: clock})
+}
+
+// wire builds the services. It does not touch the store.
+func wire(cfg *config.Config, store *repository.Store, opts Options) *App {
+	clock := opts.Clock
+	a := &App{Config: cfg, Clock: clock, Store: store}
+	a.Log, a.accessLog = newLogs(cfg.Log, opts.Log)
+	a.Changes = changes.NewLog(store.Changes, cfg.Security.MaxStaleness, a.Log)
+	a.Jobs = jobs.NewQueue(store.Jobs, clock, a.Log)
+	a.Audit = audit.NewRecorder(store.Audit, clock, a.Log)
+	a.Sync = datasync.NewService(store, a.Changes, a.Jobs)
+	a.Vault = challenge.NewVault(store.Challenges, keys.SecretsOf(cfg.JWT), clock)
+	a.Authz = authz.NewService(store, a.Changes, a.Audit, clock)
+	a.RBAC = &rbac.Service{Store: store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit}
+	a.Tenants = &tenant.Service{Store: store, Changes: a.Changes, Locale: cfg.Locale}
+	a.wireSessions()
+	a.wireSignIn()
+	a.wireKnowledge()
+	a.wireSSO()
+	return a
+}
+
+func (a *App) prepare(ctx context.Context) error {
+	// The keys come first: a wrong secret is refused before anything else is written.
+	if err := a.Keys.Prepare(ctx); err != nil {
+		return err
+	}
+	home, err := a.Tenants.Ensure(ctx, models.DefaultTenant)
+	if err != nil {
+		return err
+	}
+	a.DefaultTenant = home.ID
+	return nil
+}
+
+// FirstAdmin is the account that a start on an empty store created.
+type FirstAdmin struct {
+	Username string
+	// Password is set only if it was generated; it is not kept anywhere.
+	Password string
+}
+
+// EnsureFirstAdmin returns nil if the store has users already.
+func (a *App) EnsureFirstAdmin(ctx context.Context) (*FirstAdmin, error) {
+	settings := a.Config.Admin
+	first := &FirstAdmin{Username: settings.Username}
+	if settings.Password == "" {
+		first.Password = a.Hasher.Generate()
+	}
+	created, err := a.Accounts.EnsureFirstAdmin(ctx, a.DefaultTenant, settings.Username, settings.Email, string(settings.Password)+first.Password)
+	if errors.Is(err, models.WeakPassword) {
+		return nil, fmt.Errorf("admin.%w", err)
+	}
+	if created == nil {
+		return nil, err
+	}
+	return first, err
+}
+
+// Ready reports whether the instance can serve.
+func (a *App) Ready(ctx context.Context) error {
+	if err := a.Changes.Fresh(); err != nil {
+		return err
+	}
+	return a.Store.Ping(ctx)
+}
+
+// Close stops the background work, writes what is queued and closes the store.
+func (a *App) Close() error {
+	a.workers.stop()
+	a.recorder.stop()
+	a.accessLog.Flush()
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+	defer cancel()
+	return a.Store.Close(ctx)
+}

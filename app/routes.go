@@ -1,0 +1,50 @@
+package app
+
+import (
+	"cmp"
+	"io"
+	"net/http"
+	"sync"
+	"time"
+
+	"authcenter/config"
+	"authcenter/handlers/api"
+	"authcenter/handlers/probes"
+	"authcenter/handlers/router"
+	"authcenter/handlers/swagger"
+	"authcenter/middleware"
+	"authcenter/repository/sqlite"
+)
+
+// Handler is every route.
+func (a *App) Handler() (http.Handler, error) {
+	routes, _ := a.routes()
+	return routes.Handler()
+}
+
+func (a *App) routes() (*router.Router, *api.API) {
+	cfg := a.Config
+	routes := router.New(router.Options{
+		Config: cfg, AccessLog: a.accessLog.Logger, Clock: a.Clock, Counters: a.Store.Counters, Sessions: a.Sessions, Authz: a.Authz,
+		Origins: middleware.Origins{Trusted: cfg.CORS.AllowedOrigins, Registered: a.registeredOrigin},
+	})
+	rest := api.New(routes, cmp.Or(cfg.Server.BasePath(), "/"))
+	a.mountSignIn(routes, rest)
+	api.Users{Accounts: a.Accounts, Sessions: a.Sessions}.Mount(rest)
+	api.Grants{Accounts: a.Accounts, Authz: a.Authz}.Mount(rest)
+	api.Roles{RBAC: a.RBAC}.Mount(rest)
+	api.Permissions{RBAC: a.RBAC}.Mount(rest)
+	a.mountKnowledge(routes, rest)
+	a.mountSSO(routes, rest)
+	api.Audit{Recorder: a.Audit}.Mount(rest)
+	api.Keys{Ring: a.Keys}.Mount(rest)
+	probes.Mount(routes, a.Ready)
+	swagger.Mount(routes, sync.OnceValues(rest.Document), cfg.Server.BasePath())
+	return routes, rest
+}
+
+// OpenAPI is the document of an instance with the default settings.
+func OpenAPI() ([]byte, error) {
+	_, rest := wire(config.Defaults(), sqlite.Unopened(), Options{Clock: time.Now, Log: io.Discard}).routes()
+	return rest.Document()
+}

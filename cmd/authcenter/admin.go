@@ -1,0 +1,49 @@
+package main
+
+import (
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"authcenter/app"
+	"authcenter/models"
+	"authcenter/services/login"
+)
+
+func adminCommand() *cobra.Command {
+	var tenant string
+	var fromInput bool
+	reset := &cobra.Command{
+		Use:   "reset-password [USERNAME or E-MAIL]",
+		Short: "Set a user's password, end their sessions and lift their lockout",
+		Long:  "Sets a random password and prints it. Without a name, it resets admin.username.",
+		Args:  cobra.MaximumNArgs(1),
+		RunE: withApp(func(cmd *cobra.Command, args []string, instance *app.App) error {
+			name := append(args, instance.Config.Admin.Username)[0]
+			password := instance.Hasher.Generate()
+			if fromInput {
+				typed, err := io.ReadAll(io.LimitReader(cmd.InOrStdin(), 4096))
+				if err != nil {
+					return err
+				}
+				password = strings.TrimRight(strings.TrimPrefix(string(typed), "\ufeff"), "\r\n")
+			}
+			user, err := instance.Accounts.ResetPassword(cmd.Context(), login.Identifier{Tenant: tenant, Username: name}, password)
+			if user == nil {
+				return err
+			}
+			cmd.Printf("Reset the password of %s and ended their sessions.\n", user.Label())
+			if !fromInput {
+				cmd.Printf("  password: %s\n", password)
+			}
+			if user.Status != models.Active {
+				cmd.Printf("The account is %s: an admin must make it active before it can sign in.\n", user.Status)
+			}
+			return err
+		}),
+	}
+	reset.Flags().StringVar(&tenant, "tenant", models.DefaultTenant, "the user's tenant")
+	reset.Flags().BoolVar(&fromInput, "password-stdin", false, "read the new password from standard input")
+	return group("admin", "Recover accounts", reset)
+}

@@ -1,0 +1,94 @@
+package api
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humagin"
+
+	"authcenter/handlers/problem"
+	"authcenter/models"
+)
+
+// huma is configured through package variables. Its own errors echo the request, passwords included.
+func init() {
+	huma.ValidateStrictCasing = true
+	huma.DefaultArrayNullable = false
+	huma.NewError = func(status int, message string, _ ...error) huma.StatusError {
+		return &problem.Problem{Status: status, Detail: message}
+	}
+	huma.NewErrorWithContext = func(ctx huma.Context, status int, message string, errs ...error) huma.StatusError {
+		return problem.From(humagin.Unwrap(ctx), translate(status, message, errs))
+	}
+}
+
+// maxFieldErrors keeps the reply to a body full of mistakes short.
+const maxFieldErrors = 20
+
+// translate turns what huma reports, of its own or from a handler, into one of our errors.
+func translate(status int, message string, errs []error) error {
+	switch {
+	case status == http.StatusRequestEntityTooLarge:
+		return models.TooLarge.New("The request body is too large.")
+	case status == http.StatusUnsupportedMediaType:
+		return models.InvalidParams.Field("body", "must be JSON: send Content-Type: application/json")
+	case message == "cannot read request body":
+		return models.InvalidParams.Field("body", "could not be read to its end")
+	case status >= http.StatusInternalServerError:
+		return cmp.Or(errors.Join(errs...), errors.New(message))
+	case len(errs) == 0:
+		return models.InvalidParams.Field("body", "%s", message)
+	}
+	var checks models.Checks
+	for _, err := range errs[:min(len(errs), maxFieldErrors)] {
+		checks.Fail(describe(err))
+	}
+	return checks.Err()
+}
+
+var missingProperty = regexp.MustCompile(`^expected required property (\S+) to be present$`)
+
+// describe names the field of a validation error. It leaves the value out.
+func describe(err error) (field, format string, message any) {
+	detail, ok := errors.AsType[*huma.ErrorDetail](err)
+	if !ok {
+		return "body", "%s", "has a value of the wrong form"
+	}
+	_, field, _ = strings.Cut(detail.Location, ".")
+	text := detail.Message
+	if missing := missingProperty.FindStringSubmatch(text); missing != nil {
+		field, text = strings.TrimPrefix(field+"."+missing[1], "."), "is required"
+	} else if text == "unexpected property" {
+		text = "is not a field of this request"
+	}
+	return models.Clip(cmp.Or(field, "body"), 100), "%s", models.Clip(text, 300)
+}
+
+var byteOrderMark = []byte("\ufeff")
+
+// jsonFormat takes a body saved with a byte-order mark, and refuses one that is
+// not UTF-8, which the decoder would silently change. Its errors quote nothing.
+var jsonFormat = huma.Format{
+	Marshal: huma.DefaultJSONFormat.Marshal,
+	Unmarshal: func(data []byte, into any) error {
+		if !utf8.Valid(data) {
+			return errors.New("must be encoded as UTF-8")
+		}
+		err := json.Unmarshal(bytes.TrimPrefix(data, byteOrderMark), into)
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			return fmt.Errorf("is not valid JSON near byte %d", syntax.Offset)
+		}
+		if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+			return &huma.ErrorDetail{Location: "body." + mismatch.Field, Message: "has a value of the wrong form"}
+		}
+		return err
+	},
+}

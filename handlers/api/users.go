@@ -1,0 +1,120 @@
+package api
+
+import (
+	"context"
+	"net/http"
+
+	"authcenter/middleware"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/account"
+	"authcenter/services/session"
+)
+
+// Users is the administration of users.
+type Users struct {
+	Accounts *account.Service
+	Sessions *session.Service
+}
+
+// Mount adds the operations.
+func (h Users) Mount(a *API) {
+	section := a.Section("Users", "Nobody but an Admin changes a user of a higher level.")
+	read, manage := middleware.Needs(models.ReadUsers), middleware.Needs(models.ManageUsers)
+	Register(section, Op{
+		ID: "listUsers", Route: "GET /users", Summary: "List users", Access: read,
+		Description: "`q` looks in username, e-mail, phone and name. Sort by `created_at`, `username`, `email` or `status`.",
+	}, h.list)
+	Register(section, Op{
+		ID: "createUser", Route: "POST /users", Summary: "Create a user", Status: http.StatusCreated, Access: manage,
+		Description: "The user is active and has the role User.",
+		Adjust:      example(map[string]any{"username": "hanmeimei", "email": "hanmeimei@example.com", "password": examplePassword}),
+	}, h.create)
+	Register(section, Op{ID: "getUser", Route: "GET /users/{id}", Summary: "Get a user", Access: read}, h.get)
+	Register(section, Op{
+		ID: "updateUser", Route: "PUT /users/{id}", Summary: "Change a user", Access: manage,
+		Description: "A new password, or any status but `active`, ends the user's sessions.",
+		Adjust:      example(map[string]any{"profile": map[string]any{"department": "Research"}}),
+	}, h.update)
+	Register(section, Op{ID: "deleteUser", Route: "DELETE /users/{id}", Summary: "Delete a user", Access: manage}, h.delete)
+	Register(section, Op{ID: "unlockUser", Route: "POST /users/{id}/unlock", Summary: "End a lockout", Access: manage}, h.unlock)
+	Register(section, Op{ID: "listUserSessions", Route: "GET /users/{id}/sessions", Summary: "List a user's sessions", Access: read}, h.listSessions)
+	Register(section, Op{ID: "endUserSessions", Route: "DELETE /users/{id}/sessions", Summary: "End all of a user's sessions", Access: manage}, h.endSessions)
+}
+
+// User is an account.
+type User struct {
+	Stamps
+	Username     string              `json:"username,omitempty" example:"lilei"`
+	Email        string              `json:"email,omitempty" example:"lilei@example.com"`
+	Phone        string              `json:"phone,omitempty" example:"+8613800138000"`
+	Status       models.Status       `json:"status" enum:"active,inactive,locked,pending"`
+	Roles        []models.RoleGrant  `json:"roles" doc:"Every grant, expired ones too."`
+	Profile      models.Profile      `json:"profile"`
+	LoginHistory models.LoginHistory `json:"login_history"`
+}
+
+// ViewUser is the public part of a user.
+func ViewUser(user *models.User) User {
+	return User{
+		Stamps: StampsOf(user.Meta), Username: user.Username, Email: user.Email, Phone: user.Phone, Status: user.Status,
+		Roles: append([]models.RoleGrant{}, user.Roles...), Profile: user.Profile, LoginHistory: user.LoginHistory,
+	}
+}
+
+// UserRequest holds the fields of a user. "" or null clears a name; one must remain.
+type UserRequest struct {
+	Username Clearable            `json:"username,omitempty"`
+	Email    Clearable            `json:"email,omitempty"`
+	Phone    Clearable            `json:"phone,omitempty" doc:"Read in sms.default_region unless it has a country code."`
+	Password *string              `json:"password,omitempty"`
+	Status   *models.Status       `json:"status,omitempty" enum:"active,inactive,locked,pending"`
+	Profile  account.ProfilePatch `json:"profile,omitempty"`
+}
+
+func (r UserRequest) patch() account.Patch {
+	return account.Patch{Username: r.Username.Value, Email: r.Email.Value, Phone: r.Phone.Value, Password: r.Password, Status: r.Status, Profile: r.Profile}
+}
+
+type listUsersInput struct {
+	Paging
+	Status models.Status `query:"status" enum:"active,inactive,locked,pending"`
+	RoleID ID            `query:"role_id"`
+}
+
+func (h Users) list(ctx context.Context, in *listUsersInput) (*Reply[List[User]], error) {
+	filter := repository.UserFilter{Status: in.Status, RoleID: in.RoleID.Stored()}
+	return ShowPage(in.Paging, ViewUser)(h.Accounts.List(ctx, Tenant(ctx), filter, in.Query()))
+}
+
+func (h Users) create(ctx context.Context, in *struct{ Body UserRequest }) (*Reply[User], error) {
+	return Show(ViewUser)(h.Accounts.Create(ctx, Actor(ctx), in.Body.patch()))
+}
+
+func (h Users) get(ctx context.Context, in *ByID) (*Reply[User], error) {
+	return Show(ViewUser)(h.Accounts.Get(ctx, Tenant(ctx), in.ID.Stored()))
+}
+
+func (h Users) update(ctx context.Context, in *BodyByID[UserRequest]) (*Reply[User], error) {
+	return Show(ViewUser)(h.Accounts.Update(ctx, Actor(ctx), in.ID.Stored(), in.Body.patch()))
+}
+
+func (h Users) delete(ctx context.Context, in *ByID) (*Nothing, error) {
+	return nil, h.Accounts.Delete(ctx, Actor(ctx), in.ID.Stored())
+}
+
+func (h Users) unlock(ctx context.Context, in *ByID) (*Nothing, error) {
+	return nil, h.Accounts.Unlock(ctx, Actor(ctx), in.ID.Stored())
+}
+
+func (h Users) listSessions(ctx context.Context, in *PagingByID) (*Reply[List[Session]], error) {
+	user, err := h.Accounts.Get(ctx, Tenant(ctx), in.ID.Stored())
+	if err != nil {
+		return nil, err
+	}
+	return listSessions(ctx, h.Sessions, user.ID, in.Paging)
+}
+
+func (h Users) endSessions(ctx context.Context, in *ByID) (*Nothing, error) {
+	return nil, h.Accounts.EndSessions(ctx, Actor(ctx), in.ID.Stored())
+}

@@ -1,0 +1,78 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"time"
+
+	"authcenter/handlers/problem"
+	"authcenter/models"
+	"authcenter/services/authz"
+	"authcenter/services/session"
+)
+
+// VerifyRequest is an application's question about a token.
+type VerifyRequest struct {
+	Token    string         `json:"token" doc:"The access token."`
+	Resource *string        `json:"resource,omitempty" maxLength:"64" doc:"With action: also check this permission."`
+	Action   *string        `json:"action,omitempty" maxLength:"64"`
+	Context  map[string]any `json:"context,omitempty" doc:"Attributes of the resource."`
+	Tenant   string         `json:"tenant,omitempty" maxLength:"64" doc:"The one tenant whose tokens are accepted: default if left out, any if *."`
+}
+
+// Verification is the answer yes.
+type Verification struct {
+	Valid     bool      `json:"valid"`
+	Allowed   bool      `json:"allowed,omitempty" doc:"Present if a permission was asked about."`
+	UserID    models.ID `json:"user_id"`
+	Username  string    `json:"username"`
+	Email     string    `json:"email"`
+	TenantID  models.ID `json:"tenant_id"`
+	Roles     []string  `json:"roles" doc:"The roles in force now, whatever the token says."`
+	ExpiresAt time.Time `json:"expires_at"`
+}
+
+// question refuses half a permission, or an empty one: a caller that reads
+// only the status would take a skipped check for a yes.
+func (r *VerifyRequest) question() (session.Question, error) {
+	question := session.Question{Token: r.Token, Tenant: r.Tenant}
+	if r.Resource == nil && r.Action == nil {
+		return question, nil
+	}
+	var none string
+	right := models.NewRight(*cmp.Or(r.Resource, &none), *cmp.Or(r.Action, &none))
+	var checks models.Checks
+	if right.Resource == "" {
+		checks.Fail("resource", "must not be empty when a permission is checked")
+	}
+	if right.Action == "" {
+		checks.Fail("action", "must not be empty when a permission is checked")
+	}
+	question.Request = &authz.Request{Right: right, Context: r.Context}
+	return question, checks.Err()
+}
+
+func (h Auth) verify(ctx context.Context, in *struct{ Body VerifyRequest }) (*Reply[Verification], error) {
+	question, err := in.Body.question()
+	if err != nil {
+		return nil, err
+	}
+	caller, decision, err := h.Sessions.Verify(ctx, question)
+	if err != nil {
+		return nil, problem.Extend(err, func(reply *problem.Problem) {
+			if reply.Status == http.StatusUnauthorized {
+				reply.Valid = new(false)
+			}
+		})
+	}
+	if decision != nil && !decision.Allowed {
+		return nil, problem.Extend(decision.Err(), func(reply *problem.Problem) {
+			reply.Valid, reply.Allowed, reply.Reason = new(true), new(false), decision.Reason
+		})
+	}
+	return &Reply[Verification]{Verification{
+		Valid: true, Allowed: decision != nil, UserID: caller.User.ID, Username: caller.User.Username, Email: caller.User.Email,
+		TenantID: caller.Tenant.ID, Roles: caller.RoleNames(), ExpiresAt: caller.ExpiresAt,
+	}}, nil
+}

@@ -1,0 +1,148 @@
+// Package router puts the middleware in order. It is the only way to add a
+// route, and refuses one that does not say who may call it.
+package router
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/gin-gonic/gin"
+	"github.com/sirupsen/logrus"
+
+	"authcenter/config"
+	"authcenter/handlers/problem"
+	"authcenter/middleware"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/authz"
+	"authcenter/services/session"
+)
+
+func init() { gin.SetMode(gin.ReleaseMode) }
+
+// DefaultMaxBody is the body limit of a route that sets none.
+const DefaultMaxBody = 64 << 10
+
+// Limit is the rate limit of a route.
+type Limit int
+
+// Login and Register apply on top of Global, and are shared between instances.
+const (
+	Global Limit = iota
+	Login
+	Register
+	// Unlimited is for routes that applications call on every request of their own.
+	Unlimited
+)
+
+// Policy is what the middleware does for one route.
+type Policy struct {
+	Access middleware.Access
+	Limit  Limit
+	// MaxBody and Timeout replace the defaults when set.
+	MaxBody int64
+	Timeout time.Duration
+	// PlainHTTP routes answer without TLS even in production.
+	PlainHTTP bool
+	// RenderError, if set, writes errors in place of JSON.
+	RenderError problem.Renderer
+}
+
+// Options are what the middleware needs.
+type Options struct {
+	Config    *config.Config
+	AccessLog *logrus.Logger
+	Clock     models.Clock
+	Counters  repository.Counters
+	Sessions  *session.Service
+	Authz     *authz.Service
+	Origins   middleware.Origins
+}
+
+// Router collects routes.
+type Router struct {
+	opts       Options
+	engine     *gin.Engine
+	limits     map[Limit][]gin.HandlerFunc
+	undeclared []error
+}
+
+// New returns a router with no routes.
+func New(opts Options) *Router {
+	cfg := opts.Config
+	r := &Router{opts: opts, engine: gin.New()}
+	if rates := cfg.RateLimit; rates.Enabled {
+		global := middleware.LocalLimit(rates.Global)
+		r.limits = map[Limit][]gin.HandlerFunc{
+			Global:   {global},
+			Login:    {global, middleware.SharedLimit(opts.Counters, opts.Clock, "login", rates.Login)},
+			Register: {global, middleware.SharedLimit(opts.Counters, opts.Clock, "register", rates.Register)},
+		}
+	}
+	// Gin's redirects would lose the public URL's sub-path.
+	r.engine.RedirectTrailingSlash = false
+	r.engine.HandleMethodNotAllowed = true
+	r.engine.Use(
+		middleware.Origin(cfg.Server.TrustedProxies),
+		middleware.AccessLog(opts.AccessLog),
+		middleware.Recover,
+		middleware.SecurityHeaders(cfg.Server.Production()),
+		middleware.CORS(opts.Origins),
+	)
+	refuse := func(code models.Code, detail string) []gin.HandlerFunc {
+		return r.chain(Policy{Access: middleware.Public()}, func(c *gin.Context) { problem.Abort(c, code.New("%s", detail)) })
+	}
+	r.engine.NoRoute(refuse(models.NotFound, "No such route.")...)
+	r.engine.NoMethod(refuse(models.MethodNotAllowed, "The route does not take this method.")...)
+	return r
+}
+
+func (r *Router) chain(policy Policy, handler gin.HandlerFunc) []gin.HandlerFunc {
+	server := r.opts.Config.Server
+	var chain []gin.HandlerFunc
+	if policy.RenderError != nil {
+		chain = append(chain, problem.RenderWith(policy.RenderError))
+	}
+	if server.Production() && !policy.PlainHTTP {
+		chain = append(chain, middleware.RequireHTTPS)
+	}
+	chain = append(chain, middleware.Bounds(cmp.Or(policy.MaxBody, DefaultMaxBody), cmp.Or(policy.Timeout, server.RequestTimeout)))
+	chain = append(chain, r.limits[policy.Limit]...)
+	if !policy.Access.Open {
+		chain = append(chain, middleware.Guard(r.opts.Sessions, r.opts.Authz, policy.Access))
+	}
+	return append(chain, handler)
+}
+
+// Handle adds a route, with a path in Gin's form.
+func (r *Router) Handle(method, path string, policy Policy, handler gin.HandlerFunc) {
+	if !policy.Access.Declared() {
+		r.undeclared = append(r.undeclared, fmt.Errorf("%s %s declares neither a permission nor that it is public", method, path))
+		return
+	}
+	r.engine.Handle(method, path, r.chain(policy, handler)...)
+}
+
+// Handler serves the routes. Under a public URL with a sub-path it works whether
+// or not the proxy strips that path.
+func (r *Router) Handler() (http.Handler, error) {
+	if err := errors.Join(r.undeclared...); err != nil {
+		return nil, err
+	}
+	base := r.opts.Config.Server.BasePath()
+	if base == "" {
+		return r.engine, nil
+	}
+	stripped := http.StripPrefix(base, r.engine)
+	return http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
+		if strings.HasPrefix(request.URL.Path, base+"/") {
+			stripped.ServeHTTP(w, request)
+		} else {
+			r.engine.ServeHTTP(w, request)
+		}
+	}), nil
+}

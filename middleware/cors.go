@@ -1,0 +1,48 @@
+package middleware
+
+import (
+	"context"
+	"net/http"
+	"slices"
+
+	"github.com/gin-gonic/gin"
+)
+
+// Origins are the other sites whose pages may call the API.
+type Origins struct {
+	// Trusted origins may also send cookies.
+	Trusted []string
+	// Registered, if set, allows more origins, without cookies.
+	Registered func(ctx context.Context, origin string) bool
+}
+
+// CORS answers preflights, and lets allowed origins read replies. Any other
+// origin gets no CORS header, which is how a browser is told no.
+func CORS(origins Origins) gin.HandlerFunc {
+	vary := []string{"Origin"}
+	return func(c *gin.Context) {
+		header := c.Writer.Header()
+		header["Vary"] = vary
+		origin := c.GetHeader("Origin")
+		if origin == "" {
+			return
+		}
+		preflight := c.Request.Method == http.MethodOptions && c.GetHeader("Access-Control-Request-Method") != ""
+		trusted := slices.Contains(origins.Trusted, origin)
+		if trusted || origins.Registered != nil && origins.Registered(c.Request.Context(), origin) {
+			header.Set("Access-Control-Allow-Origin", origin)
+			header.Set("Access-Control-Expose-Headers", RequestIDHeader+", Retry-After, WWW-Authenticate")
+			if trusted {
+				header.Set("Access-Control-Allow-Credentials", "true")
+			}
+			if preflight {
+				header.Set("Access-Control-Allow-Methods", "GET, POST, PUT, DELETE")
+				header.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, "+RequestIDHeader)
+				header.Set("Access-Control-Max-Age", "600")
+			}
+		}
+		if preflight {
+			c.AbortWithStatus(http.StatusNoContent)
+		}
+	}
+}

@@ -1,0 +1,87 @@
+package middleware
+
+import (
+	"context"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+
+	"authcenter/handlers/problem"
+	"authcenter/models"
+	"authcenter/services/authz"
+	"authcenter/services/session"
+)
+
+// Access says who may call a route. The zero value says nothing, and is refused at start.
+type Access struct {
+	declared bool
+	// Open routes need no token.
+	Open bool
+	// Right, if set, is needed beside a token.
+	Right *models.Right
+	// Delegated routes also take the tokens that users give to applications.
+	Delegated bool
+}
+
+// Public lets anyone call.
+func Public() Access { return Access{declared: true, Open: true} }
+
+// SignedIn lets any user call with their own token.
+func SignedIn() Access { return Access{declared: true} }
+
+// Needs lets a user who holds a right call with their own token.
+func Needs(right models.Right) Access { return Access{declared: true, Right: &right} }
+
+// OrDelegated also accepts a token that the user gave to an application. Never
+// use it for administration or account security.
+func (a Access) OrDelegated() Access {
+	a.Delegated = true
+	return a
+}
+
+// Declared reports whether the value came from Public, SignedIn or Needs.
+func (a Access) Declared() bool { return a.declared }
+
+type callerKey struct{}
+
+// Caller is whoever Guard let in. It must not be called on a public route.
+func Caller(ctx context.Context) *session.Caller { return ctx.Value(callerKey{}).(*session.Caller) }
+
+// BearerToken is the token in an Authorization header, or empty.
+func BearerToken(header string) string {
+	scheme, token, _ := strings.Cut(header, " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimSpace(token)
+}
+
+// Guard enforces a route's access before its input is read.
+func Guard(sessions *session.Service, decisions *authz.Service, access Access) gin.HandlerFunc {
+	admit := func(ctx context.Context, token string) (*session.Caller, error) {
+		if token == "" {
+			return nil, models.InvalidToken.New("Send an access token, as Authorization: Bearer TOKEN.")
+		}
+		caller, err := sessions.Authenticate(ctx, token)
+		if err != nil {
+			return nil, err
+		}
+		models.OriginOf(ctx).ActAs(caller.User)
+		switch {
+		case caller.ClientID != "" && !access.Delegated:
+			return nil, decisions.Refuse(ctx, caller.Subject, "a token given to an application cannot be used here")
+		case access.Right != nil:
+			return caller, decisions.Require(ctx, caller.Subject, authz.Request{Right: *access.Right})
+		}
+		return caller, nil
+	}
+	return func(c *gin.Context) {
+		ctx := c.Request.Context()
+		caller, err := admit(ctx, BearerToken(c.GetHeader("Authorization")))
+		if err != nil {
+			problem.Abort(c, err)
+			return
+		}
+		c.Request = c.Request.WithContext(context.WithValue(ctx, callerKey{}, caller))
+	}
+}

@@ -1,0 +1,75 @@
+// Package middleware holds the Gin middleware. handlers/router puts it in order.
+package middleware
+
+import (
+	"net/http"
+	"net/netip"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+
+	"authcenter/models"
+)
+
+// RequestIDHeader carries the id by which a request is found in the log and the audit record.
+const RequestIDHeader = "X-Request-Id"
+
+var plainRequestID = regexp.MustCompile(`^[\w.:-]{1,64}$`)
+
+// Origin puts the request's id, client address and scheme into its context.
+func Origin(proxies Proxies) gin.HandlerFunc {
+	return func(c *gin.Context) {
+		request := c.Request
+		origin := &models.Origin{RequestID: request.Header.Get(RequestIDHeader), UserAgent: models.Clip(request.UserAgent(), 512)}
+		if !plainRequestID.MatchString(origin.RequestID) {
+			origin.RequestID = string(models.NewID())
+		}
+		origin.IP, origin.Secure = proxies.client(request)
+		c.Writer.Header()[RequestIDHeader] = []string{origin.RequestID}
+		c.Request = request.WithContext(models.WithOrigin(request.Context(), origin))
+	}
+}
+
+// Proxies are the networks whose forwarding headers are believed.
+type Proxies []netip.Prefix
+
+func (p Proxies) contain(address netip.Addr) bool {
+	return slices.ContainsFunc(p, func(network netip.Prefix) bool { return network.Contains(address) })
+}
+
+// client reads X-Forwarded-For from the right, since only the entries that
+// trusted proxies added are true, and stops at the first that is not a proxy.
+func (p Proxies) client(request *http.Request) (ip string, secure bool) {
+	address, _ := parseAddress(request.RemoteAddr)
+	if !p.contain(address) {
+		return address.String(), request.TLS != nil
+	}
+	secure = request.TLS != nil
+	if schemes := headerList(request, "X-Forwarded-Proto"); len(schemes) > 0 {
+		secure = strings.EqualFold(schemes[len(schemes)-1], "https")
+	}
+	for _, hop := range slices.Backward(headerList(request, "X-Forwarded-For")) {
+		earlier, ok := parseAddress(hop)
+		if !ok {
+			break
+		}
+		if address = earlier; !p.contain(address) {
+			break
+		}
+	}
+	return address.String(), secure
+}
+
+func headerList(request *http.Request, name string) []string {
+	return strings.FieldsFunc(strings.Join(request.Header.Values(name), ","), func(r rune) bool { return r == ',' || r == ' ' })
+}
+
+func parseAddress(text string) (netip.Addr, bool) {
+	if withPort, err := netip.ParseAddrPort(text); err == nil {
+		return withPort.Addr().Unmap().WithZone(""), true
+	}
+	address, err := netip.ParseAddr(text)
+	return address.Unmap().WithZone(""), err == nil
+}
