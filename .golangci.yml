@@ -1,0 +1,62 @@
+version: "2"
+
+run:
+  build-tags: [interop]
+  timeout: 15m
+  allow-parallel-runners: true
+
+linters:
+  default: standard
+  enable: [depguard, errorlint, gosec]
+  settings:
+    govet:
+      enable: [nilness]
+    depguard:
+      # Calls go one way: handlers -> services -> repository | providers, all sharing models.
+      rules:
+        gin-at-the-edge:
+          files: ["!**/handlers/**", "!**/middleware/**", "!**/sdk/**", "!**/bench/**", "!**/examples/**", "!$test"]
+          deny:
+            - { pkg: github.com/gin-gonic/gin, desc: only handlers and middleware know Gin }
+            - { pkg: github.com/danielgtaylor/huma, desc: only handlers know huma }
+        mongodb-in-its-store:
+          files: ["!**/repository/mongodb/**", "!**/tests/**", "!**/bench/**"]
+          deny:
+            - { pkg: go.mongodb.org/mongo-driver, desc: only repository/mongodb talks to MongoDB }
+        sql-in-its-store:
+          files: ["!**/repository/sqlite/**", "!**/tests/**"]
+          deny:
+            - { pkg: database/sql, desc: only repository/sqlite talks to SQLite }
+            - { pkg: modernc.org/sqlite, desc: only repository/sqlite talks to SQLite }
+        models-stand-alone:
+          files: ["**/models/**", "!$test"]
+          deny:
+            - { pkg: authcenter/, desc: models imports nothing of ours }
+        stores-hold-no-rules:
+          files: ["**/repository/**", "**/providers/**", "!$test"]
+          deny:
+            - { pkg: authcenter/services, desc: calls go from services to stores and providers }
+            - { pkg: authcenter/handlers, desc: calls go from handlers to services }
+        services-know-no-transport:
+          files: ["**/services/**", "!$test"]
+          deny:
+            - { pkg: authcenter/handlers, desc: calls go from handlers to services }
+            - { pkg: authcenter/middleware, desc: calls go from handlers to services }
+        backends-are-chosen-in-app:
+          files: ["**/services/**", "**/handlers/**", "**/middleware/**", "!$test"]
+          deny:
+            - { pkg: authcenter/repository/mongodb, desc: use the repository interfaces }
+            - { pkg: authcenter/repository/sqlite, desc: use the repository interfaces }
+  exclusions:
+    rules:
+      # Tests hold made-up credentials, seeded random numbers, and paths and programs of their own.
+      - path: (_test\.go|^tests/|^bench/|/conformance/)
+        linters: [gosec]
+        text: "^G(101|107|115|124|204|304|404|70[0-9]):"
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
+
+formatters:
+  enable: [gofmt]

@@ -1,0 +1,43 @@
+# Tools that the tests and checks need are installed into .tools, which git ignores.
+TOOLS := $(CURDIR)/.tools
+LINT_VERSION := v2.15.0
+LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)
+WITH_MONGO := scripts/with-mongo.sh
+
+.PHONY: build test test-interop lint generate check-generated bench
+
+build:
+	CGO_ENABLED=0 go build -trimpath -o bin/authcenter ./cmd/authcenter
+
+# Everything that needs only Go and MongoDB, on both stores.
+test:
+	$(WITH_MONGO) go test -race -timeout 20m -coverpkg=./services/...,./repository/... -coverprofile=coverage.out ./...
+	scripts/check-coverage.sh coverage.out
+
+# The product against programs that we did not write. .ci/run shows what to install.
+test-interop: tests/interop/node_modules
+	$(WITH_MONGO) go test -tags interop -timeout 20m -count=1 ./tests/interop/...
+
+tests/interop/node_modules: tests/interop/package.json
+	cd tests/interop && npm install --no-audit --no-fund --no-package-lock
+	touch $@
+
+lint: $(LINT)
+	$(LINT) run
+	go vet -tags interop ./...
+	shellcheck scripts/*.sh .ci/run
+
+$(LINT):
+	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv $(TOOLS)/golangci-lint $@
+
+generate:
+	go run ./tools/generate
+
+check-generated:
+	go run ./tools/generate -check
+	go mod tidy -diff
+
+# BENCH picks benchmarks by name, as in: make bench BENCH=verify
+bench: build
+	MONGODB_TEST_DIR=$${TMPDIR:-/tmp} $(WITH_MONGO) go run ./bench -server bin/authcenter $(BENCH)
