@@ -35,3 +35,10 @@ func NationalNumber(e164 string) string {
 	}
 	return phonenumbers.GetNationalSignificantNumber(number)
 }
+
+// PhoneInRegion reports whether an E.164 number belongs to a two-letter region.
+// Regions that share a country code, as those under +1 do, are told apart.
+func PhoneInRegion(e164, region string) bool {
+	number, err := phonenumbers.Parse(e164, "")
+	return err == nil && phonenumbers.GetRegionCodeForNumber(number) == region
+}

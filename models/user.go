@@ -22,6 +22,7 @@ const (
 type User struct {
 	Meta         `bson:",inline"`
 	Grants       `bson:",inline"`
+	Credentials  `bson:",inline"`
 	Username     string       `json:"username,omitempty"`
 	UsernameKey  string       `json:"username_key,omitempty"`
 	Email        string       `json:"email,omitempty"`
@@ -31,11 +32,25 @@ type User struct {
 	Profile      Profile      `json:"profile"`
 	LoginHistory LoginHistory `json:"login_history"`
 	Search       string       `json:"search"`
+	// EmailVerified is set once the person has shown that they read Email.
+	EmailVerified bool `json:"email_verified"`
+	// Claim is set while a registration waits for its address to be verified.
+	Claim *AddressClaim `json:"claim,omitempty"`
+	// Locale is the language in which the person registered.
+	Locale string `json:"locale,omitempty"`
 	// Raising SessionEpoch ends every session begun before, except SparedSession.
 	// It is written with the new password or status, so neither a crash nor a
 	// login in flight can leave a session alive.
 	SessionEpoch  int64 `json:"session_epoch"`
 	SparedSession ID    `json:"spared_session,omitempty"`
+}
+
+// AddressClaim is an address that someone typed. It is kept apart from Email,
+// and so out of the unique index: a claim neither blocks nor reveals the owner.
+type AddressClaim struct {
+	Email string `json:"email"`
+	// Until is when the registration is dropped.
+	Until time.Time `json:"until"`
 }
 
 // Profile describes the person.
@@ -56,11 +71,23 @@ type LoginHistory struct {
 // Derive implements Deriver.
 func (u *User) Derive() {
 	u.UsernameKey = Fold(u.Username)
-	u.Search = searchText(u.Username, u.Email, u.Phone, u.Profile.Name)
+	u.Search = searchText(u.Username, u.Address(), u.Phone, u.Profile.Name)
+	u.IdentityKeys = nil
+	for _, identity := range u.Identities {
+		u.IdentityKeys = append(u.IdentityKeys, identity.Keys...)
+	}
+}
+
+// Address is the e-mail address to show: the user's own, or the one that they claim.
+func (u *User) Address() string {
+	if u.Claim != nil {
+		return u.Claim.Email
+	}
+	return u.Email
 }
 
 // Label is the name by which records refer to the user.
-func (u *User) Label() string { return cmp.Or(u.Username, u.Email, u.Phone) }
+func (u *User) Label() string { return cmp.Or(u.Username, u.Address(), u.Phone) }
 
 // EndSessions ends every session but spared, which may be empty.
 func (u *User) EndSessions(spared ID) {
