@@ -1,0 +1,108 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// Request is an HTTP request as it goes on the wire. headers are "Name: value".
+// Building them ahead keeps the generator's share of the cores small.
+func Request(method, path, body string, headers ...string) []byte {
+	lines := append([]string{method + " " + path + " HTTP/1.1", "Host: localhost", fmt.Sprint("Content-Length: ", len(body))}, headers...)
+	return []byte(strings.Join(lines, "\r\n") + "\r\n\r\n" + body)
+}
+
+// JSONBody is the header of a request with a JSON body.
+const JSONBody = "Content-Type: application/json"
+
+// Load sends requests on connections that each wait for a reply before the next.
+type Load struct {
+	Connections int
+	// With a Duration the requests are sent round and round; without, once each.
+	Duration time.Duration
+	Requests [][]byte
+	// Every reply must be a 2xx that holds this text.
+	Expect string
+}
+
+// Result is what a load measured.
+type Result struct {
+	PerSecond float64
+	latencies []time.Duration
+}
+
+// Percentile is the latency that the given percentage of replies stayed within.
+func (r Result) Percentile(percent int) time.Duration {
+	return r.latencies[(len(r.latencies)*percent-1)/100].Round(10 * time.Microsecond)
+}
+
+func (r Result) String() string {
+	return fmt.Sprintf("%.0f/s, p95 %s, p99 %s", r.PerSecond, r.Percentile(95), r.Percentile(99))
+}
+
+// On runs the load. A wrong reply ends the benchmark.
+func (l Load) On(server *Server) Result {
+	var sent atomic.Int64
+	began := time.Now()
+	next := func() []byte {
+		n := int(sent.Add(1) - 1)
+		if l.Duration == 0 && n >= len(l.Requests) || l.Duration > 0 && time.Since(began) >= l.Duration {
+			return nil
+		}
+		return l.Requests[n%len(l.Requests)]
+	}
+	latencies, failures := make([][]time.Duration, l.Connections), make([]error, l.Connections)
+	var connections sync.WaitGroup
+	for i := range l.Connections {
+		connections.Go(func() { latencies[i], failures[i] = l.drive(server.Address, next) })
+	}
+	connections.Wait()
+	elapsed := time.Since(began)
+	check(cmp.Or(failures...))
+	result := Result{latencies: slices.Concat(latencies...)}
+	slices.Sort(result.latencies)
+	result.PerSecond = float64(len(result.latencies)) / elapsed.Seconds()
+	return result
+}
+
+func (l Load) drive(address string, next func() []byte) (latencies []time.Duration, err error) {
+	connection, err := net.Dial("tcp", address)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, connection.Close()) }()
+	if err := connection.SetDeadline(time.Now().Add(l.Duration + 5*time.Minute)); err != nil {
+		return nil, err
+	}
+	replies, expected := bufio.NewReader(connection), []byte(l.Expect)
+	var body bytes.Buffer
+	for request := next(); request != nil; request = next() {
+		asked := time.Now()
+		if _, err := connection.Write(request); err != nil {
+			return nil, err
+		}
+		response, err := http.ReadResponse(replies, nil)
+		if err != nil {
+			return nil, err
+		}
+		body.Reset()
+		if _, err := body.ReadFrom(response.Body); err != nil {
+			return nil, err
+		}
+		if response.StatusCode/100 != 2 || !bytes.Contains(body.Bytes(), expected) {
+			return nil, fmt.Errorf("expected %s, got %s: %.500s", expected, response.Status, &body)
+		}
+		latencies = append(latencies, time.Since(asked))
+	}
+	return latencies, nil
+}
