@@ -22,7 +22,10 @@ var plainRequestID = regexp.MustCompile(`^[\w.:-]{1,64}$`)
 func Origin(proxies Proxies) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		request := c.Request
-		origin := &models.Origin{RequestID: request.Header.Get(RequestIDHeader), UserAgent: models.Clip(request.UserAgent(), 512)}
+		origin := &models.Origin{
+			RequestID: request.Header.Get(RequestIDHeader), UserAgent: models.Clip(request.UserAgent(), 512),
+			AcceptLanguage: models.Clip(request.Header.Get("Accept-Language"), 256),
+		}
 		if !plainRequestID.MatchString(origin.RequestID) {
 			origin.RequestID = string(models.NewID())
 		}

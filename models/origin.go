@@ -8,6 +8,8 @@ type Origin struct {
 	RequestID string
 	IP        string
 	UserAgent string
+	// AcceptLanguage picks the language of pages and messages.
+	AcceptLanguage string
 	// Secure is set when the client used TLS, directly or to a trusted proxy.
 	Secure    bool
 	ActorID   ID

@@ -60,10 +60,13 @@ var missingProperty = regexp.MustCompile(`^expected required property (\S+) to b
 func describe(err error) (field, format string, message any) {
 	detail, ok := errors.AsType[*huma.ErrorDetail](err)
 	if !ok {
-		return "body", "%s", "has a value of the wrong form"
+		return "body", "%s", wrongForm
 	}
 	_, field, _ = strings.Cut(detail.Location, ".")
 	text := detail.Message
+	if name, unfit := strings.CutPrefix(text, misfitPrefix); unfit {
+		field, text = name, wrongForm
+	}
 	if missing := missingProperty.FindStringSubmatch(text); missing != nil {
 		field, text = strings.TrimPrefix(field+"."+missing[1], "."), "is required"
 	} else if text == "unexpected property" {
@@ -71,6 +74,12 @@ func describe(err error) (field, format string, message any) {
 	}
 	return models.Clip(cmp.Or(field, "body"), 100), "%s", models.Clip(text, 300)
 }
+
+const (
+	wrongForm = "has a value of the wrong form"
+	// A value such as 1e2 passes the schema but not the decoder, and huma keeps only the text of that error.
+	misfitPrefix = "misfit:"
+)
 
 var byteOrderMark = []byte("\ufeff")
 
@@ -87,7 +96,7 @@ var jsonFormat = huma.Format{
 			return fmt.Errorf("is not valid JSON near byte %d", syntax.Offset)
 		}
 		if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-			return &huma.ErrorDetail{Location: "body." + mismatch.Field, Message: "has a value of the wrong form"}
+			return errors.New(misfitPrefix + mismatch.Field[strings.LastIndex(mismatch.Field, ".")+1:])
 		}
 		return err
 	},

@@ -25,6 +25,7 @@ var statuses = map[int][]models.Code{
 	},
 	http.StatusForbidden: {
 		models.PermissionDenied, models.AccountDisabled, models.AccountNotVerified, models.TenantInactive, models.PasswordExpired, models.HTTPSRequired,
+		models.RecentSignInRequired,
 	},
 	http.StatusNotFound:              {models.NotFound},
 	http.StatusMethodNotAllowed:      {models.MethodNotAllowed},
@@ -47,15 +48,19 @@ func StatusOf(code models.Code) int {
 
 // Problem is the body of every error reply.
 type Problem struct {
-	Status    int                 `json:"status" example:"400"`
-	Title     string              `json:"title" example:"Bad Request"`
-	Detail    string              `json:"detail" example:"email: must be an e-mail address"`
-	Code      models.Code         `json:"code" doc:"Stable; branch on this." example:"INVALID_PARAMS"`
-	RequestID string              `json:"request_id" doc:"Also in the X-Request-Id header, the log and the audit record."`
-	Errors    []models.FieldError `json:"errors,omitempty" doc:"Each bad field."`
-	Valid     *bool               `json:"valid,omitempty" doc:"From verify: whether the token is good."`
-	Allowed   *bool               `json:"allowed,omitempty" doc:"From verify: false."`
-	Reason    string              `json:"reason,omitempty" doc:"From verify: why the action is denied."`
+	Status        int                 `json:"status" example:"400"`
+	Title         string              `json:"title" example:"Bad Request"`
+	Detail        string              `json:"detail" example:"email: must be an e-mail address"`
+	Code          models.Code         `json:"code" doc:"Stable; branch on this." example:"INVALID_PARAMS"`
+	RequestID     string              `json:"request_id" doc:"Also in the X-Request-Id header, the log and the audit record."`
+	Errors        []models.FieldError `json:"errors,omitempty" doc:"Each bad field."`
+	Valid         *bool               `json:"valid,omitempty" doc:"From verify: whether the token is good."`
+	Allowed       *bool               `json:"allowed,omitempty" doc:"From verify: false."`
+	Reason        string              `json:"reason,omitempty" doc:"From verify: why the action is denied."`
+	MFAToken      string              `json:"mfa_token,omitempty" doc:"With MFA_REQUIRED: for POST /auth/mfa/verify."`
+	Methods       []string            `json:"methods,omitempty" doc:"With MFA_REQUIRED: the second factors that will do."`
+	PasswordToken string              `json:"password_token,omitempty" doc:"With PASSWORD_EXPIRED: for setting a new password."`
+	Counts        map[string]int64    `json:"counts,omitempty" doc:"With a refused deletion: what is in the way."`
 }
 
 func (p *Problem) Error() string { return p.Detail }
