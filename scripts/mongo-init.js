@@ -60,6 +60,7 @@ const indexes = {
     {"key":{"tenant_id":1,"username_key":1},"name":"tenant_id__username_key","unique":true,"partialFilterExpression":{"username_key":{"$exists":true}}},
     {"key":{"tenant_id":1,"email":1},"name":"tenant_id__email","unique":true,"partialFilterExpression":{"email":{"$exists":true}}},
     {"key":{"tenant_id":1,"phone":1},"name":"tenant_id__phone","unique":true,"partialFilterExpression":{"phone":{"$exists":true}}},
+    {"key":{"tenant_id":1,"identity_keys":1},"name":"tenant_id__identity_keys","unique":true,"partialFilterExpression":{"identity_keys":{"$exists":true}}},
     {"key":{"tenant_id":1,"roles.role_id":1},"name":"tenant_id__roles.role_id"},
     {"key":{"tenant_id":1,"status":1},"name":"tenant_id__status"},
     {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},

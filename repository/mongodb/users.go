@@ -14,6 +14,7 @@ var userSpec = &spec{name: "users", noun: "user", watched: true, indexes: []inde
 	inTenant("username_key").unique().wherePresent(),
 	inTenant("email").unique().wherePresent(),
 	inTenant("phone").unique().wherePresent(),
+	inTenant("identity_keys").unique().wherePresent(),
 	inTenant("roles.role_id"),
 	inTenant("status"),
 	inTenant("created_at", "_id"),
