@@ -21,6 +21,8 @@ type Access struct {
 	Right *models.Right
 	// Delegated routes also take the tokens that users give to applications.
 	Delegated bool
+	// Service routes take service tokens although they need no right.
+	Service bool
 }
 
 // Public lets anyone call.
@@ -29,13 +31,20 @@ func Public() Access { return Access{declared: true, Open: true} }
 // SignedIn lets any user call with their own token.
 func SignedIn() Access { return Access{declared: true} }
 
-// Needs lets a user who holds a right call with their own token.
+// Needs lets a user who holds a right call with their own token, and an application that holds it with a service token.
 func Needs(right models.Right) Access { return Access{declared: true, Right: &right} }
 
 // OrDelegated also accepts a token that the user gave to an application. Never
 // use it for administration or account security.
 func (a Access) OrDelegated() Access {
 	a.Delegated = true
+	return a
+}
+
+// OrService also accepts a service token on a route that checks rights by itself.
+// Its Caller has no Session and no stored user, so never use it for routes about "me".
+func (a Access) OrService() Access {
+	a.Service = true
 	return a
 }
 
@@ -68,7 +77,9 @@ func Guard(sessions *session.Service, decisions *authz.Service, access Access) g
 		}
 		models.OriginOf(ctx).ActAs(caller.User)
 		switch {
-		case caller.ClientID != "" && !access.Delegated:
+		case caller.Application && access.Right == nil && !access.Service:
+			return nil, decisions.Refuse(ctx, caller.Subject, "a service token stands for no user, so it cannot be used here")
+		case !caller.Application && caller.ClientID != "" && !access.Delegated:
 			return nil, decisions.Refuse(ctx, caller.Subject, "a token given to an application cannot be used here")
 		case access.Right != nil:
 			return caller, decisions.Require(ctx, caller.Subject, authz.Request{Right: *access.Right})

@@ -5,12 +5,13 @@ type ChangeKind string
 
 // The watched collections.
 const (
-	TenantChanged     ChangeKind = "tenants"
-	UserChanged       ChangeKind = "users"
-	RoleChanged       ChangeKind = "roles"
-	PermissionChanged ChangeKind = "permissions"
-	SessionChanged    ChangeKind = "sessions"
-	KeysChanged       ChangeKind = "signing_keys"
+	TenantChanged      ChangeKind = "tenants"
+	UserChanged        ChangeKind = "users"
+	RoleChanged        ChangeKind = "roles"
+	PermissionChanged  ChangeKind = "permissions"
+	SessionChanged     ChangeKind = "sessions"
+	ApplicationChanged ChangeKind = "applications"
+	KeysChanged        ChangeKind = "signing_keys"
 )
 
 // Change tells other instances to forget what they know of one document.

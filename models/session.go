@@ -14,6 +14,12 @@ type Session struct {
 	UserID    ID     `json:"user_id"`
 	// ClientID names the application that the session was delegated to, if any.
 	ClientID string `json:"client_id,omitempty"`
+	// ClientEpoch is that application's Epoch when the session began.
+	ClientEpoch string `json:"client_epoch,omitempty"`
+	// Scope is what the application was granted over OpenID Connect, separated by spaces.
+	Scope string `json:"scope,omitempty"`
+	// LogoutOwed is set until the application's back-channel logout has been queued.
+	LogoutOwed bool `json:"logout_owed,omitempty"`
 	// ParentSessionID is the browser sign-in whose end ends this session.
 	ParentSessionID ID `json:"parent_session_id,omitempty"`
 	// Epoch is the user's SessionEpoch when they proved who they are.

@@ -29,7 +29,7 @@ func (h Grants) Mount(a *API) {
 	Register(section, Op{ID: "revokeRole", Route: "DELETE /users/{id}/roles/{role_id}", Summary: "Take a role from a user", Access: manage}, h.revokeRole)
 	Register(section, Op{
 		ID: "getUserPermissions", Route: "GET /users/{id}/permissions", Summary: "List what a user holds now",
-		Description: "For oneself, or with `user:READ`.", Access: middleware.SignedIn().OrDelegated(),
+		Description: "For oneself, or with `user:READ`.", Access: middleware.SignedIn().OrDelegated().OrService(),
 	}, h.holdings)
 }
 

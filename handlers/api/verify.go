@@ -19,16 +19,18 @@ type VerifyRequest struct {
 	Action   *string        `json:"action,omitempty" maxLength:"64"`
 	Context  map[string]any `json:"context,omitempty" doc:"Attributes of the resource."`
 	Tenant   string         `json:"tenant,omitempty" maxLength:"64" doc:"The one tenant whose tokens are accepted: default if left out, any if *."`
+	Audience string         `json:"audience,omitempty" maxLength:"64" doc:"A client_id: accept only tokens that were issued to this application."`
 }
 
 // Verification is the answer yes.
 type Verification struct {
 	Valid     bool      `json:"valid"`
 	Allowed   bool      `json:"allowed,omitempty" doc:"Present if a permission was asked about."`
-	UserID    models.ID `json:"user_id"`
+	UserID    models.ID `json:"user_id" doc:"Empty for a service token, as are username and email."`
 	Username  string    `json:"username"`
 	Email     string    `json:"email"`
 	TenantID  models.ID `json:"tenant_id"`
+	ClientID  string    `json:"client_id,omitempty" doc:"The application that the token was issued to, if any."`
 	Roles     []string  `json:"roles" doc:"The roles in force now, whatever the token says."`
 	ExpiresAt time.Time `json:"expires_at"`
 }
@@ -36,7 +38,7 @@ type Verification struct {
 // question refuses half a permission, or an empty one: a caller that reads
 // only the status would take a skipped check for a yes.
 func (r *VerifyRequest) question() (session.Question, error) {
-	question := session.Question{Token: r.Token, Tenant: r.Tenant}
+	question := session.Question{Token: r.Token, Tenant: r.Tenant, Audience: r.Audience}
 	if r.Resource == nil && r.Action == nil {
 		return question, nil
 	}
@@ -71,8 +73,11 @@ func (h Auth) verify(ctx context.Context, in *struct{ Body VerifyRequest }) (*Re
 			reply.Valid, reply.Allowed, reply.Reason = new(true), new(false), decision.Reason
 		})
 	}
-	return &Reply[Verification]{Verification{
-		Valid: true, Allowed: decision != nil, UserID: caller.User.ID, Username: caller.User.Username, Email: caller.User.Email,
-		TenantID: caller.Tenant.ID, Roles: caller.RoleNames(), ExpiresAt: caller.ExpiresAt,
-	}}, nil
+	reply := Verification{
+		Valid: true, Allowed: decision != nil, TenantID: caller.Tenant.ID, ClientID: caller.ClientID, Roles: caller.RoleNames(), ExpiresAt: caller.ExpiresAt,
+	}
+	if !caller.Application {
+		reply.UserID, reply.Username, reply.Email = caller.User.ID, caller.User.Username, caller.User.Email
+	}
+	return &Reply[Verification]{reply}, nil
 }

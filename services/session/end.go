@@ -17,6 +17,9 @@ func (s *Service) Logout(ctx context.Context, accessToken string, all bool) erro
 	if err != nil && (all || !errors.Is(err, models.TokenExpired)) {
 		return err
 	}
+	if access.SessionID == "" {
+		return s.apps.RevokeToken(ctx, access.ClientID, access.ID, access.ExpiresAt)
+	}
 	return s.logout(ctx, access.TenantID, access.SessionID, func(*models.Session) bool { return all })
 }
 
@@ -29,6 +32,11 @@ func (s *Service) LogoutByRefreshToken(ctx context.Context, refreshToken string,
 	return s.logout(ctx, presented.TenantID, presented.SessionID(), func(session *models.Session) bool {
 		return all && (presented.Gen == session.Gen || s.inGrace(presented, session))
 	})
+}
+
+// SignOut ends a session, and the sessions of applications that hang on it. Repeating it succeeds.
+func (s *Service) SignOut(ctx context.Context, ref Ref) error {
+	return s.logout(ctx, ref.Tenant, ref.ID, func(*models.Session) bool { return false })
 }
 
 func (s *Service) logout(ctx context.Context, tenant, id models.ID, all func(*models.Session) bool) error {
@@ -89,16 +97,19 @@ func (s *Service) EndAll(ctx context.Context, tenant, user models.ID) error {
 
 // UpdateUser changes and announces a user. If change calls EndSessions, those
 // sessions die with that write, and are then marked as revoked too.
-func (s *Service) UpdateUser(ctx context.Context, tenant, id models.ID, change func(*models.User) error) (*models.User, error) {
-	var epoch int64
-	user, err := changes.Update(ctx, s.changes, models.UserChanged, s.store.Users, tenant, id, func(user *models.User) error {
-		epoch = user.SessionEpoch
-		return change(user)
+func (s *Service) UpdateUser(ctx context.Context, tenant, id models.ID, change func(*models.User) error) (user *models.User, err error) {
+	err = s.tellingApplications(ctx, tenant, id, func() error {
+		var epoch int64
+		user, err = changes.Update(ctx, s.changes, models.UserChanged, s.store.Users, tenant, id, func(user *models.User) error {
+			epoch = user.SessionEpoch
+			return change(user)
+		})
+		if err != nil || user.SessionEpoch == epoch {
+			return err
+		}
+		_, err = s.mark(context.WithoutCancel(ctx), tenant, repository.SessionFilter{UserID: id, BeforeEpoch: user.SessionEpoch, Except: user.SparedSession})
+		return err
 	})
-	if err != nil || user.SessionEpoch == epoch {
-		return user, err
-	}
-	_, err = s.revoke(context.WithoutCancel(ctx), tenant, repository.SessionFilter{UserID: id, BeforeEpoch: user.SessionEpoch, Except: user.SparedSession})
 	return user, err
 }
 
@@ -106,8 +117,21 @@ func only(session *models.Session) repository.SessionFilter {
 	return repository.SessionFilter{UserID: session.UserID, ID: session.ID}
 }
 
-// revoke is the one place where sessions are revoked.
-func (s *Service) revoke(ctx context.Context, tenant models.ID, filter repository.SessionFilter) ([]*models.Session, error) {
+// revoke ends the session that a filter names, with its children, and has their applications told.
+func (s *Service) revoke(ctx context.Context, tenant models.ID, filter repository.SessionFilter) (ended []*models.Session, err error) {
+	err = s.tellingApplications(ctx, tenant, filter.UserID, func() error {
+		if ended, err = s.mark(ctx, tenant, filter); err != nil || len(ended) == 0 || ended[0].ClientID != "" {
+			return err
+		}
+		// They died with their parent; the mark takes them off the user's list.
+		_, err := s.mark(context.WithoutCancel(ctx), tenant, repository.SessionFilter{UserID: filter.UserID, ParentID: ended[0].ID})
+		return err
+	})
+	return ended, err
+}
+
+// mark is the one place where sessions are revoked.
+func (s *Service) mark(ctx context.Context, tenant models.ID, filter repository.SessionFilter) ([]*models.Session, error) {
 	ended, err := s.store.Sessions.Revoke(ctx, tenant, filter)
 	var written []models.Change
 	for _, session := range ended {

@@ -28,7 +28,7 @@ func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, er
 	if err != nil {
 		return nil, err
 	}
-	known, err := s.live(ctx, subject.User, presented.SessionID())
+	known, err := s.live(ctx, subject, presented.SessionID())
 	if err != nil {
 		return nil, err
 	}
@@ -38,6 +38,9 @@ func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, er
 	}
 	if known.ClientID != clientID {
 		return nil, models.InvalidRefreshToken.New("The refresh token was issued to another client.")
+	}
+	if err := s.keepParentAlive(ctx, known); err != nil {
+		return nil, err
 	}
 	models.OriginOf(ctx).ActAs(subject.User)
 	session, err := s.store.Sessions.Rotate(ctx, known.TenantID, known.ID, presented.Gen, s.expiry(known.AuthTime, now))
@@ -49,6 +52,27 @@ func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, er
 	}
 	s.audit.Record(ctx, event("session.refresh", session))
 	return s.grant(ctx, subject, session)
+}
+
+// Renewable says whom a refresh token stands for, without spending it. A spent one is not valid.
+func (s *Service) Renewable(ctx context.Context, raw string) (*Caller, error) {
+	presented, err := s.tokens.CheckRefresh(raw)
+	if err != nil {
+		return nil, err
+	}
+	// Rotations are not announced.
+	if _, err := s.cache.Reload(ctx, presented.TenantID, presented.SessionID()); err != nil && !errors.Is(err, models.NotFound) {
+		return nil, err
+	}
+	caller, err := s.Resume(ctx, Ref{Tenant: presented.TenantID, User: models.ID(presented.Subject), ID: presented.SessionID()})
+	if err != nil {
+		return nil, err
+	}
+	if presented.Gen != caller.Session.Gen && !s.inGrace(presented, caller.Session) {
+		return nil, models.RefreshTokenUsed.New("The refresh token was used before.")
+	}
+	caller.IssuedAt = caller.Session.RotatedAt
+	return caller, nil
 }
 
 // replayed handles a token that did not win the rotation.

@@ -10,9 +10,11 @@ import (
 	"authcenter/config"
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/application"
 	"authcenter/services/audit"
 	"authcenter/services/authz"
 	"authcenter/services/changes"
+	"authcenter/services/jobs"
 	"authcenter/services/token"
 )
 
@@ -24,6 +26,8 @@ type Service struct {
 	changes  *changes.Log
 	authz    *authz.Service
 	tokens   *token.Service
+	apps     *application.Directory
+	queue    *jobs.Queue
 	audit    *audit.Recorder
 	clock    models.Clock
 	settings config.JWT
@@ -33,12 +37,16 @@ type Service struct {
 }
 
 // NewService checks sessions from memory, which log keeps current.
-func NewService(store *repository.Store, log *changes.Log, decisions *authz.Service, tokens *token.Service, recorder *audit.Recorder, cfg *config.Config, clock models.Clock) *Service {
-	return &Service{
-		store: store, changes: log, authz: decisions, tokens: tokens, audit: recorder, clock: clock,
+func NewService(store *repository.Store, log *changes.Log, decisions *authz.Service, tokens *token.Service, apps *application.Directory,
+	queue *jobs.Queue, recorder *audit.Recorder, cfg *config.Config, clock models.Clock,
+) *Service {
+	s := &Service{
+		store: store, changes: log, authz: decisions, tokens: tokens, apps: apps, queue: queue, audit: recorder, clock: clock,
 		settings: cfg.JWT, withPermissions: cfg.Performance.CacheUserPermissions,
 		cache: changes.NewCache(log, models.SessionChanged, cachedSessions, store.Sessions.Get),
 	}
+	queue.Handle(settleJob, s.settle)
+	return s
 }
 
 // Grant is a session with a fresh pair of tokens.
@@ -47,6 +55,8 @@ type Grant struct {
 	ExpiresIn                 time.Duration
 	Session                   *models.Session
 	User                      *models.User
+	// Roles are the names of the roles in force.
+	Roles []string
 }
 
 // Start begins a session for a subject whom the login service has admitted.
@@ -82,7 +92,7 @@ func (s *Service) grant(ctx context.Context, subject *authz.Subject, session *mo
 	claims := token.Claims{
 		RegisteredClaims: jwt.RegisteredClaims{Subject: string(user.ID)},
 		SessionID:        session.ID, UserID: user.ID, Username: user.Username, Email: user.Email,
-		TenantID: user.TenantID, Tenant: subject.Tenant.Name, ClientID: session.ClientID, Roles: subject.RoleNames(),
+		TenantID: user.TenantID, Tenant: subject.Tenant.Name, ClientID: session.ClientID, Scope: session.Scope, Roles: subject.RoleNames(),
 	}
 	if s.withPermissions {
 		claims.Permissions = subject.Rights()
@@ -90,7 +100,7 @@ func (s *Service) grant(ctx context.Context, subject *authz.Subject, session *mo
 	// Token times are whole seconds, and no token outlives its session.
 	issuedAt := s.clock.Now().Truncate(time.Second)
 	expiresAt := earlier(issuedAt.Add(s.settings.AccessTokenExpire), session.ExpiresAt).Truncate(time.Second)
-	grant := &Grant{ExpiresIn: expiresAt.Sub(issuedAt), Session: session, User: user}
+	grant := &Grant{ExpiresIn: expiresAt.Sub(issuedAt), Session: session, User: user, Roles: claims.Roles}
 	var err error
 	if grant.AccessToken, err = s.tokens.SignAccess(ctx, claims, issuedAt, expiresAt); err != nil {
 		return nil, err

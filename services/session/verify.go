@@ -3,19 +3,22 @@ package session
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"authcenter/models"
+	"authcenter/services/application"
 	"authcenter/services/authz"
 )
 
 // Caller is whoever presented a live access token.
 type Caller struct {
 	*authz.Subject
+	// Session is nil for a service token.
 	Session *models.Session
 	// ClientID is set if the token was issued to an application.
-	ClientID  string
-	ExpiresAt time.Time
+	ClientID            string
+	IssuedAt, ExpiresAt time.Time
 }
 
 // Authenticate says who an access token stands for, from memory when it can.
@@ -28,18 +31,54 @@ func (s *Service) Authenticate(ctx context.Context, raw string) (*Caller, error)
 	if err != nil {
 		return nil, err
 	}
-	subject, err := s.activeSubject(ctx, access.TenantID, access.UserID)
+	var caller *Caller
+	if access.SessionID == "" {
+		caller, err = s.serviceCaller(ctx, access)
+	} else {
+		caller, err = s.Resume(ctx, Ref{Tenant: access.TenantID, User: access.UserID, ID: access.SessionID})
+	}
 	if err != nil {
 		return nil, err
 	}
-	session, err := s.live(ctx, subject.User, access.SessionID)
+	caller.IssuedAt, caller.ExpiresAt = access.IssuedAt, access.ExpiresAt
+	return caller, nil
+}
+
+// Ref names a session. It is no secret, and proves nothing.
+type Ref struct {
+	Tenant models.ID `json:"tenant"`
+	User   models.ID `json:"user"`
+	ID     models.ID `json:"id"`
+}
+
+// RefOf is the Ref of a session.
+func RefOf(session *models.Session) Ref {
+	return Ref{Tenant: session.TenantID, User: session.UserID, ID: session.ID}
+}
+
+// Resume is Authenticate for a session that something other than an access token has vouched for.
+func (s *Service) Resume(ctx context.Context, ref Ref) (*Caller, error) {
+	subject, err := s.activeSubject(ctx, ref.Tenant, ref.User)
+	if err != nil {
+		return nil, err
+	}
+	session, err := s.live(ctx, subject, ref.ID)
 	if err != nil {
 		return nil, err
 	}
 	if session == nil {
-		return nil, models.TokenRevoked.New("The session has ended. Sign in again.")
+		return nil, revoked()
 	}
-	return &Caller{Subject: subject, Session: session, ClientID: access.ClientID, ExpiresAt: access.ExpiresAt}, nil
+	return &Caller{Subject: subject, Session: session, ClientID: session.ClientID, ExpiresAt: session.ExpiresAt}, nil
+}
+
+func revoked() error { return models.TokenRevoked.New("The session has ended. Sign in again.") }
+
+// Refused reports whether an error says that a token or session does not count, as against an outage.
+func Refused(err error) bool {
+	return slices.Contains([]models.Code{
+		models.InvalidToken, models.TokenExpired, models.TokenRevoked, models.UserInvalid, models.InvalidRefreshToken, models.RefreshTokenUsed,
+	}, models.CodeOf(err))
 }
 
 // AnyTenant, as the tenant of a Question, accepts tokens of every tenant.
@@ -50,6 +89,8 @@ type Question struct {
 	Token string
 	// Tenant is a tenant's name. Role names repeat across tenants, so only one is accepted.
 	Tenant string
+	// Audience, if set, is the client id of the one application whose tokens are accepted.
+	Audience string
 	// Request is nil to ask only whether the token is good.
 	Request *authz.Request
 }
@@ -62,6 +103,9 @@ func (s *Service) Verify(ctx context.Context, question Question) (*Caller, *auth
 	}
 	if question.Tenant != AnyTenant && models.TenantName(question.Tenant) != caller.Tenant.Name {
 		return nil, nil, models.InvalidToken.New("The access token belongs to another tenant.")
+	}
+	if question.Audience != "" && question.Audience != caller.ClientID {
+		return nil, nil, models.InvalidToken.New("The access token was not issued to this application.")
 	}
 	if question.Request == nil {
 		return caller, nil, nil
@@ -79,8 +123,9 @@ func (s *Service) activeSubject(ctx context.Context, tenant, user models.ID) (*a
 	return subject, err
 }
 
-// live returns a user's session, or nil if it or its parent has ended.
-func (s *Service) live(ctx context.Context, user *models.User, id models.ID) (*models.Session, error) {
+// live returns a user's session, or nil if it or its parent has ended, or its application no longer admits them.
+func (s *Service) live(ctx context.Context, subject *authz.Subject, id models.ID) (*models.Session, error) {
+	user := subject.User
 	session, err := s.cache.Get(ctx, user.TenantID, id)
 	if err == nil && !s.clock().Before(session.ExpiresAt) {
 		// A refresh extends a session without announcing it.
@@ -92,8 +137,14 @@ func (s *Service) live(ctx context.Context, user *models.User, id models.ID) (*m
 	if err != nil || session.IsRevoked || session.UserID != user.ID || !user.Keeps(session) {
 		return nil, err
 	}
+	if session.ClientID != "" {
+		app, err := s.apps.Active(ctx, session.ClientID)
+		if app == nil || app.Epoch != session.ClientEpoch || !application.Admits(app, subject) {
+			return nil, err
+		}
+	}
 	if session.ParentSessionID != "" {
-		if parent, err := s.live(ctx, user, session.ParentSessionID); parent == nil {
+		if parent, err := s.live(ctx, subject, session.ParentSessionID); parent == nil {
 			return nil, err
 		}
 	}

@@ -1,4 +1,4 @@
-// Package token signs and checks access and refresh tokens. It says only that
+// Package token signs and checks every kind of token. It says only that
 // a token is ours and unexpired; the session service says whether it still counts.
 package token
 
@@ -31,15 +31,18 @@ const (
 // for applications; our own decisions never read them.
 type Claims struct {
 	jwt.RegisteredClaims
-	SessionID   models.ID `json:"sid,omitempty"`
-	UserID      models.ID `json:"user_id,omitempty"`
-	Username    string    `json:"username"`
-	Email       string    `json:"email"`
-	TenantID    models.ID `json:"tenant_id"`
-	Tenant      string    `json:"tenant"`
-	ClientID    string    `json:"client_id,omitempty"`
-	Roles       []string  `json:"roles,omitzero"`
-	Permissions []string  `json:"permissions,omitzero"`
+	SessionID models.ID `json:"sid,omitempty"`
+	UserID    models.ID `json:"user_id,omitempty"`
+	Username  string    `json:"username"`
+	Email     string    `json:"email"`
+	TenantID  models.ID `json:"tenant_id"`
+	Tenant    string    `json:"tenant"`
+	ClientID  string    `json:"client_id,omitempty"`
+	Scope     string    `json:"scope,omitempty"`
+	// ClientEpoch is set in service tokens, which have no session.
+	ClientEpoch string   `json:"client_epoch,omitempty"`
+	Roles       []string `json:"roles,omitzero"`
+	Permissions []string `json:"permissions,omitzero"`
 	// Omitted names the lists that were left out to keep the token small.
 	Omitted []string `json:"omitted,omitempty"`
 }
@@ -47,7 +50,7 @@ type Claims struct {
 // Access is what a checked access token says.
 type Access struct {
 	TenantID, UserID, SessionID models.ID
-	ClientID                    string
+	ID, ClientID, ClientEpoch   string
 	IssuedAt, ExpiresAt         time.Time
 	kid                         string
 }
@@ -59,10 +62,10 @@ type Service struct {
 	issuer, audience string
 	// anyLocalPort is set while no public URL is: the default one differs by port
 	// between instances that share a store.
-	anyLocalPort bool
-	refreshKeys  [][]byte
-	accessParser *jwt.Parser
-	verified     *otter.Cache[[sha256.Size]byte, *Access]
+	anyLocalPort            bool
+	refreshKeys, cookieKeys [][]byte
+	parser                  *jwt.Parser
+	verified                *otter.Cache[[sha256.Size]byte, *Access]
 }
 
 // NewService signs with the ring's keys and keys derived from jwt.secret.
@@ -71,9 +74,21 @@ func NewService(ring *keys.Ring, cfg *config.Config, clock models.Clock) *Servic
 		ring: ring, clock: clock, issuer: cmp.Or(cfg.JWT.Issuer, cfg.Server.URL()), audience: cfg.Server.URL(),
 		anyLocalPort: cfg.Server.PublicURL == "",
 		refreshKeys:  keys.SecretsOf(cfg.JWT).Derive("refresh-tokens"),
-		accessParser: newParser("ES256", "RS256"),
+		cookieKeys:   keys.SecretsOf(cfg.JWT).Derive("sign-in-cookies"),
+		parser:       newParser("ES256", "RS256"),
 		verified:     otter.Must(&otter.Options[[sha256.Size]byte, *Access]{MaximumSize: verifiedTokens}),
 	}
+}
+
+// Issuer is the iss claim of access tokens.
+func (s *Service) Issuer() string { return s.issuer }
+
+// Audience is the aud claim of an access token, given to an application or to none.
+func (s *Service) Audience(clientID string) []string {
+	if clientID == "" {
+		return []string{s.audience}
+	}
+	return []string{s.audience, clientID}
 }
 
 // newParser leaves the claims to the caller, which checks expiry at each use.
@@ -88,15 +103,10 @@ func (s *Service) SignAccess(ctx context.Context, claims Claims, issuedAt, expir
 	if err != nil {
 		return "", err
 	}
-	claims.Issuer, claims.Audience, claims.ID = s.issuer, jwt.ClaimStrings{s.audience}, string(models.NewID())
+	claims.Issuer, claims.Audience, claims.ID = s.issuer, s.Audience(claims.ClientID), string(models.NewID())
 	claims.IssuedAt, claims.ExpiresAt = jwt.NewNumericDate(issuedAt), jwt.NewNumericDate(expiresAt)
-	if claims.ClientID != "" {
-		claims.Audience = append(claims.Audience, claims.ClientID)
-	}
 	for {
-		unsigned := jwt.NewWithClaims(jwt.GetSigningMethod(key.Algorithm), &claims)
-		unsigned.Header["typ"], unsigned.Header["kid"] = accessType, key.KID
-		signed, err := unsigned.SignedString(key.Private)
+		signed, err := sign(key, accessType, &claims)
 		switch {
 		case err != nil || len(signed) <= MaxSize:
 			return signed, err
@@ -139,20 +149,7 @@ func (s *Service) CheckAccess(ctx context.Context, raw string) (*Access, error) 
 
 func (s *Service) parseAccess(ctx context.Context, raw string) (*Access, error) {
 	var claims Claims
-	var kid string
-	_, err := s.accessParser.ParseWithClaims(raw, &claims, func(t *jwt.Token) (any, error) {
-		if kid, _ = t.Header["kid"].(string); kid == "" || t.Header["typ"] != accessType {
-			return nil, invalidAccess()
-		}
-		key, err := s.ring.Verifier(ctx, models.AccessKey, kid)
-		if err != nil {
-			return nil, err
-		}
-		if key.Algorithm != t.Method.Alg() {
-			return nil, invalidAccess()
-		}
-		return key.Private.Public(), nil
-	})
+	kid, err := s.parseSigned(ctx, raw, models.AccessKey, accessType, &claims)
 	if err != nil {
 		return nil, err
 	}
@@ -162,7 +159,7 @@ func (s *Service) parseAccess(ctx context.Context, raw string) (*Access, error) 
 	}
 	return &Access{
 		TenantID: claims.TenantID, UserID: claims.UserID, SessionID: claims.SessionID, ClientID: claims.ClientID,
-		IssuedAt: claims.IssuedAt.UTC(), ExpiresAt: claims.ExpiresAt.UTC(), kid: kid,
+		ID: claims.ID, ClientEpoch: claims.ClientEpoch, IssuedAt: claims.IssuedAt.UTC(), ExpiresAt: claims.ExpiresAt.UTC(), kid: kid,
 	}, nil
 }
 

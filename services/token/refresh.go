@@ -21,27 +21,20 @@ func (r *Refresh) SessionID() models.ID { return models.ID(r.ID) }
 // SignRefresh depends on the session alone, so every caller who asks about one
 // generation gets the same token.
 func (s *Service) SignRefresh(session *models.Session) (string, error) {
-	unsigned := jwt.NewWithClaims(jwt.SigningMethodHS256, &Refresh{
+	return signKeyed(s.refreshKeys, refreshType, &Refresh{
 		RegisteredClaims: jwt.RegisteredClaims{
 			ID: string(session.ID), Subject: string(session.UserID),
 			IssuedAt: jwt.NewNumericDate(session.RotatedAt), ExpiresAt: jwt.NewNumericDate(session.ExpiresAt),
 		},
 		TenantID: session.TenantID, Gen: session.Gen,
 	})
-	unsigned.Header["typ"] = refreshType
-	return unsigned.SignedString(s.refreshKeys[0])
 }
 
 // CheckRefresh checks the signature. It ignores exp: an old token of a session
 // that lives on is evidence of theft, however old it is.
 func (s *Service) CheckRefresh(raw string) (*Refresh, error) {
 	var claims Refresh
-	var accepted jwt.VerificationKeySet
-	for _, key := range s.refreshKeys {
-		accepted.Keys = append(accepted.Keys, key)
-	}
-	parsed, err := newParser("HS256").ParseWithClaims(raw, &claims, func(*jwt.Token) (any, error) { return accepted, nil })
-	if err != nil || parsed.Header["typ"] != refreshType {
+	if !parseKeyed(raw, s.refreshKeys, refreshType, &claims) {
 		return nil, models.InvalidRefreshToken.New("The refresh token is not valid.")
 	}
 	return &claims, nil

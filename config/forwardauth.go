@@ -1,0 +1,55 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"authcenter/models"
+)
+
+// ForwardAuth says who may reach the sites behind a proxy. The rules are the operator's:
+// a tenant that could add one could claim another's host.
+type ForwardAuth struct {
+	Rules []ForwardRule `mapstructure:"rules"`
+}
+
+// ForwardRule covers one path of one host, with all below it that no longer rule covers.
+type ForwardRule struct {
+	// Host has a port unless that is the scheme's default.
+	Host   string `mapstructure:"host"`
+	Path   string `mapstructure:"path"`
+	Tenant string `mapstructure:"tenant"`
+	// A caller needs one of Roles, if there are any, and Permission, if it is set.
+	Roles      []string `mapstructure:"roles"`
+	Permission string   `mapstructure:"permission"`
+	Public     bool     `mapstructure:"public"`
+	// Clients are the applications whose tokens count as bearer tokens here.
+	Clients []string `mapstructure:"clients"`
+}
+
+var hostAndPort = regexp.MustCompile(`^([a-z0-9_.-]+|\[[0-9a-f:]+\])(:[0-9]{1,5})?$`)
+
+func (f *ForwardAuth) validate(found *problems) {
+	for i := range f.Rules {
+		rule, key := &f.Rules[i], fmt.Sprintf("forward_auth.rules[%d]", i)
+		rule.Host = strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(rule.Host), ":80"), ":443")
+		rule.Path, rule.Tenant = cmp.Or(strings.TrimSuffix(rule.Path, "/"), "/"), models.TenantName(rule.Tenant)
+		found.require(hostAndPort.MatchString(rule.Host), key+".host", "must be an exact host such as wiki.example.com or wiki.example.com:8443")
+		found.require(rule.Path[0] == '/' && rule.Path == path.Clean(rule.Path) && !strings.ContainsAny(rule.Path, `*?#%;\`),
+			key+".path", "must be a plain path such as /admin, which also covers all below it")
+		resource, action, _ := strings.Cut(rule.Permission, ":")
+		found.require(rule.Permission == "" || resource != "" && action != "", key+".permission", "must be resource:ACTION, such as knowledge:READ")
+		found.require(rule.Public != (len(rule.Roles) > 0 || rule.Permission != ""), key, "needs roles or a permission, or else public: true")
+		for _, other := range f.Rules[:i] {
+			if other.Host == rule.Host {
+				found.require(!strings.EqualFold(other.Path, rule.Path), key+".path", "has an earlier rule on this host")
+				found.require(other.Tenant == rule.Tenant, key+".tenant", "must be the same in every rule of a host")
+			}
+		}
+		found.require(!slices.Contains(rule.Clients, ""), key+".clients", "must hold client ids")
+	}
+}

@@ -1,0 +1,91 @@
+package models
+
+import (
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+const (
+	maxAddresses     = 50
+	maxAddressLength = 2048
+)
+
+// The parameters that we add to a callback; a registered address must not bring its own.
+var replyParameters = []string{"code", "state", "iss", "token", "error", "error_description"}
+
+type addressRules struct {
+	httpsOnly bool
+	// appSchemes allows the reverse-domain schemes of native apps (RFC 8252, section 7.1).
+	appSchemes bool
+}
+
+func (r addressRules) check(checks *Checks, field string, addresses ...string) {
+	if len(addresses) > maxAddresses {
+		checks.Fail(field, "may hold at most %d addresses", maxAddresses)
+		return
+	}
+	for _, address := range addresses {
+		if fault := r.fault(address); fault != "" {
+			checks.Fail(field, "%s", fault)
+			return
+		}
+	}
+}
+
+func (r addressRules) fault(address string) string {
+	parsed, err := url.Parse(address)
+	unusual := strings.ContainsFunc(address, func(c rune) bool { return c <= ' ' || c > '~' || strings.ContainsRune(`#*\"<>`, c) })
+	if err != nil || unusual || len(address) > maxAddressLength || parsed.User != nil {
+		return "must be an exact address in ASCII, of at most 2048 characters, with no wildcard, fragment or user name"
+	}
+	host := parsed.Hostname()
+	switch web := parsed.Scheme == "http" || parsed.Scheme == "https"; {
+	case web && host == "", !web && (!r.appSchemes || !strings.Contains(parsed.Scheme, ".")):
+		return "must be an http or https address; a public application may also use a scheme such as com.example.app"
+	case r.httpsOnly && parsed.Scheme == "http" && !slices.Contains([]string{"127.0.0.1", "::1", "localhost"}, host):
+		return "must use https in production, except on loopback"
+	case slices.ContainsFunc(replyParameters, parsed.Query().Has):
+		return "must not have the query parameters " + strings.Join(replyParameters, ", ")
+	}
+	return ""
+}
+
+var loopbackPort = regexp.MustCompile(`^(http://(?:127\.0\.0\.1|\[::1\])):[0-9]{1,5}([/?].*)?$`)
+
+// WithoutLoopbackPort is the registered address that stands for every port of a
+// loopback address (RFC 8252, section 7.3). Any other address is left as it is.
+func WithoutLoopbackPort(address string) string {
+	return loopbackPort.ReplaceAllString(address, "$1$2")
+}
+
+// Registered reports whether an address is listed, byte for byte, but for that port.
+func Registered(list []string, address string) bool {
+	return slices.Contains(list, address) || slices.Contains(list, WithoutLoopbackPort(address))
+}
+
+// SharesCallback reports whether one token-redirect callback could mean either application.
+func (a *Application) SharesCallback(other *Application) bool {
+	within := func(a, b *Application) bool {
+		return slices.ContainsFunc(a.RedirectURIs, func(address string) bool { return Registered(b.RedirectURIs, address) })
+	}
+	return a.TokenRedirect && other.TokenRedirect && (within(a, other) || within(other, a))
+}
+
+// WithQuery adds the parameters that are not empty to an address, and leaves the rest of it untouched.
+func WithQuery(address string, parameters map[string]string) string {
+	query := url.Values{}
+	for name, value := range parameters {
+		if value != "" {
+			query.Set(name, value)
+		}
+	}
+	switch {
+	case len(query) == 0:
+		return address
+	case strings.Contains(address, "?"):
+		return address + "&" + query.Encode()
+	}
+	return address + "?" + query.Encode()
+}

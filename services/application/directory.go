@@ -1,0 +1,161 @@
+// Package application keeps the applications that sign their users in here.
+package application
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"authcenter/config"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/authz"
+	"authcenter/services/changes"
+)
+
+const (
+	cachedTenants    = 10_000
+	maxRevokedTokens = 1000
+)
+
+// Directory finds applications in memory, so a made-up client id costs the store nothing.
+// What it returns is shared: never modify it.
+type Directory struct {
+	store   *repository.Store
+	changes *changes.Log
+	clock   models.Clock
+	index   changes.Single[*index]
+	tenants *changes.Cache[*models.Tenant]
+}
+
+// index holds the active applications.
+type index struct {
+	byClientID, byCallback map[string]*models.Application
+	byTenant               map[models.ID][]*models.Application
+	origins                map[string]bool
+}
+
+// NewDirectory returns a directory that log keeps current.
+func NewDirectory(store *repository.Store, log *changes.Log, clock models.Clock) *Directory {
+	d := &Directory{store: store, changes: log, clock: clock}
+	d.index = changes.NewSingle(log, d.load, models.ApplicationChanged)
+	d.tenants = changes.NewCache(log, models.TenantChanged, cachedTenants, store.Tenants.Get)
+	return d
+}
+
+func (d *Directory) load(ctx context.Context) (*index, error) {
+	apps, err := d.store.Applications.Everywhere(ctx)
+	slices.SortFunc(apps, func(a, b *models.Application) int { return cmp.Compare(a.NameKey, b.NameKey) })
+	all := &index{
+		byClientID: map[string]*models.Application{}, byCallback: map[string]*models.Application{},
+		byTenant: map[models.ID][]*models.Application{}, origins: map[string]bool{},
+	}
+	for _, app := range apps {
+		if app.Status != models.Active {
+			continue
+		}
+		all.byClientID[app.ClientID] = app
+		all.byTenant[app.TenantID] = append(all.byTenant[app.TenantID], app)
+		for _, address := range app.RedirectURIs {
+			if origin, web := config.OriginOf(address); web {
+				all.origins[origin] = true
+			}
+			if app.TokenRedirect {
+				all.byCallback[address] = app
+			}
+		}
+	}
+	return all, err
+}
+
+// Active returns the application with a client id, or nil unless it and its tenant are active.
+func (d *Directory) Active(ctx context.Context, clientID string) (*models.Application, error) {
+	return d.find(ctx, func(all *index) *models.Application { return all.byClientID[clientID] })
+}
+
+// ByCallback is Active for the application that takes tokens at an address.
+func (d *Directory) ByCallback(ctx context.Context, address string) (*models.Application, error) {
+	return d.find(ctx, func(all *index) *models.Application {
+		return cmp.Or(all.byCallback[address], all.byCallback[models.WithoutLoopbackPort(address)])
+	})
+}
+
+func (d *Directory) find(ctx context.Context, pick func(*index) *models.Application) (*models.Application, error) {
+	if err := d.changes.Fresh(); err != nil {
+		return nil, err
+	}
+	all, err := d.index.Get(ctx)
+	if err != nil {
+		return nil, err
+	}
+	app := pick(all)
+	if app == nil {
+		return nil, nil
+	}
+	tenant, err := d.Tenant(ctx, app)
+	if errors.Is(err, models.NotFound) {
+		return nil, nil
+	}
+	if err != nil || tenant.Status != models.Active {
+		return nil, err
+	}
+	return app, nil
+}
+
+// Tenant is the tenant that an application belongs to.
+func (d *Directory) Tenant(ctx context.Context, app *models.Application) (*models.Tenant, error) {
+	return d.tenants.Get(ctx, app.TenantID, app.TenantID)
+}
+
+// HasOrigin reports whether an origin is that of an active application's redirect URI.
+func (d *Directory) HasOrigin(ctx context.Context, origin string) bool {
+	all, err := d.index.Get(ctx)
+	return err == nil && (all.origins[origin] || all.origins[models.WithoutLoopbackPort(origin)])
+}
+
+// HearsLogouts reports whether any application of a tenant takes back-channel logouts.
+func (d *Directory) HearsLogouts(ctx context.Context, tenant models.ID) (bool, error) {
+	all, err := d.index.Get(ctx)
+	return err == nil && slices.ContainsFunc(all.byTenant[tenant], func(app *models.Application) bool { return app.BackchannelLogoutURI != "" }), err
+}
+
+// OpenTo lists, by name, the applications with a home page that a user may enter.
+func (d *Directory) OpenTo(ctx context.Context, subject *authz.Subject) ([]*models.Application, error) {
+	all, err := d.index.Get(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(slices.Clone(all.byTenant[subject.Tenant.ID]), func(app *models.Application) bool {
+		return app.HomeURL == "" || !Admits(app, subject)
+	}), nil
+}
+
+// Admits reports whether a subject is of an application's tenant, and has a role that may enter it.
+func Admits(app *models.Application, subject *authz.Subject) bool {
+	if app.TenantID != subject.Tenant.ID {
+		return false
+	}
+	return len(app.AllowedRoleIDs) == 0 ||
+		slices.ContainsFunc(subject.Roles(), func(role *models.Role) bool { return slices.Contains(app.AllowedRoleIDs, role.ID) })
+}
+
+// RevokeToken makes one service token of an application stop counting.
+func (d *Directory) RevokeToken(ctx context.Context, clientID, tokenID string, expiresAt time.Time) error {
+	now := d.clock.Now()
+	app, err := d.Active(ctx, clientID)
+	if app == nil || app.Revoked(tokenID) || !expiresAt.After(now) {
+		return err
+	}
+	_, err = changes.Update(ctx, d.changes, models.ApplicationChanged, d.store.Applications, app.TenantID, app.ID, func(app *models.Application) error {
+		// Kept a little longer than needed, for instances whose clocks are behind.
+		app.RevokedTokens = slices.DeleteFunc(app.RevokedTokens, func(old models.RevokedToken) bool { return now.Sub(old.ExpiresAt) > time.Minute })
+		if len(app.RevokedTokens) >= maxRevokedTokens {
+			return models.RateLimited.New("Too many service tokens are revoked and unexpired. Disable the application to end them all.").After(time.Minute)
+		}
+		app.RevokedTokens = append(app.RevokedTokens, models.RevokedToken{TokenID: tokenID, ExpiresAt: expiresAt})
+		return nil
+	})
+	return err
+}
