@@ -4,26 +4,47 @@ import (
 	"context"
 
 	"authcenter/handlers/api"
+	"authcenter/handlers/pages"
 	"authcenter/handlers/router"
+	"authcenter/services/application"
 	"authcenter/services/keys"
 	"authcenter/services/session"
 	"authcenter/services/token"
 )
 
 // SSOServices are the services of single sign-on.
-type SSOServices struct{}
+type SSOServices struct {
+	Directory    *application.Directory
+	Applications *application.Service
+}
 
 func (a *App) wireSessions() {
 	a.Keys = keys.NewRing(a.Store, a.Changes, a.Audit, a.Config.JWT, a.Clock)
 	a.Tokens = token.NewService(a.Keys, a.Config, a.Clock)
-	a.Sessions = session.NewService(a.Store, a.Changes, a.Authz, a.Tokens, a.Audit, a.Config, a.Clock)
+	a.Directory = application.NewDirectory(a.Store, a.Changes, a.Clock)
+	a.Sessions = session.NewService(a.Store, a.Changes, a.Authz, a.Tokens, a.Directory, a.Jobs, a.Audit, a.Config, a.Clock)
 }
 
-func (a *App) wireSSO() {}
+func (a *App) wireSSO() {
+	a.Applications = &application.Service{Store: a.Store, Changes: a.Changes, Authz: a.Authz, Audit: a.Audit, Config: a.Config, Clock: a.Clock}
+}
 
-func (a *App) startSSO(context.Context) error { return nil }
+func (a *App) startSSO(ctx context.Context) error { return a.Applications.Declare(ctx, a.Log) }
 
-func (a *App) mountSSO(*router.Router, *api.API) {}
+// site is what hosted pages are added to.
+func (a *App) site(routes *router.Router) *pages.Site {
+	return &pages.Site{Routes: routes, Config: a.Config, Sessions: a.Sessions, Apps: a.Directory, Vault: a.Vault}
+}
+
+func (a *App) mountSSO(routes *router.Router, rest *api.API) {
+	api.Applications{Service: a.Applications}.Mount(rest)
+	site := a.site(routes)
+	site.MountAssets()
+	pages.SignIn{Login: a.Login, Accounts: a.Accounts}.Mount(site)
+	pages.SignOut{Tokens: a.Tokens}.Mount(site)
+}
 
 // registeredOrigin reports whether an origin belongs to a registered application.
-func (a *App) registeredOrigin(context.Context, string) bool { return false }
+func (a *App) registeredOrigin(ctx context.Context, origin string) bool {
+	return a.Directory.HasOrigin(ctx, origin)
+}

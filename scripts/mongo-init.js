@@ -13,6 +13,11 @@
 const formatVersion = 1;
 
 const indexes = {
+  applications: [
+    {"key":{"client_id":1},"name":"client_id","unique":true},
+    {"key":{"tenant_id":1,"name_key":1},"name":"tenant_id__name_key"},
+    {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
+  ],
   audit_events: [
     {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
     {"key":{"tenant_id":1,"actor_id":1,"created_at":1},"name":"tenant_id__actor_id__created_at"},

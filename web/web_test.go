@@ -1,0 +1,55 @@
+package web
+
+import (
+	"io/fs"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.yaml.in/yaml/v3"
+)
+
+func messagesIn(t *testing.T, name string) []string {
+	content, err := files.ReadFile(name)
+	require.NoError(t, err)
+	var messages map[string]any
+	require.NoError(t, yaml.Unmarshal(content, &messages), name)
+	return slices.Collect(maps.Keys(messages))
+}
+
+func TestEveryMessageIsInBothLanguages(t *testing.T) {
+	names, err := fs.Glob(files, "locales/*.en.yaml")
+	require.NoError(t, err)
+	require.NotEmpty(t, names)
+	for _, name := range names {
+		assert.ElementsMatch(t, messagesIn(t, name), messagesIn(t, strings.Replace(name, ".en.", ".zh-CN.", 1)), name)
+	}
+}
+
+func TestTemplatesParseAndUseKnownMessages(t *testing.T) {
+	_, err := pages()
+	require.NoError(t, err)
+	names, err := fs.Glob(files, "templates/*/*.html")
+	require.NoError(t, err)
+	for _, name := range names {
+		content, err := files.ReadFile(name)
+		require.NoError(t, err)
+		for _, use := range regexp.MustCompile(`(?:\.T|"Label"|"Help") "([\w.]+)"`).FindAllSubmatch(content, -1) {
+			_, err := Text("zh-CN", string(use[1]))
+			assert.NoError(t, err, name)
+		}
+	}
+}
+
+func TestLocale(t *testing.T) {
+	for preference, want := range map[string]string{
+		"zh-CN,zh;q=0.9,en;q=0.8": "zh-CN", "zh-TW": "zh-CN", "en-GB,zh;q=0.5": "en", "en;q=0.1,zh": "zh-CN", "fr,en;q=0.2": "en",
+		"fr": "fallback", "": "fallback", "*": "fallback", ";;;": "fallback",
+	} {
+		assert.Equal(t, want, Locale("fallback", "", preference), preference)
+	}
+}
