@@ -78,6 +78,13 @@ func (u *User) Derive() {
 	}
 }
 
+// SettleClaim makes the claimed address the user's own once they are active.
+func (u *User) SettleClaim() {
+	if u.Claim != nil && u.Status == Active {
+		u.Email, u.Claim = u.Claim.Email, nil
+	}
+}
+
 // Address is the e-mail address to show: the user's own, or the one that they claim.
 func (u *User) Address() string {
 	if u.Claim != nil {

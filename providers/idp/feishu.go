@@ -1,0 +1,48 @@
+package idp
+
+import (
+	"context"
+
+	"authcenter/config"
+)
+
+type feishu struct{ settings config.Provider }
+
+func (f feishu) LoginURL(_ context.Context, flow Flow) (string, error) {
+	return authorizeURL(f.settings.LoginURL+"/open-apis/authen/v1/authorize", f.settings.ClientID, flow), nil
+}
+
+func (f feishu) Identify(ctx context.Context, flow Flow, code string) (*Person, error) {
+	const invalidCode, expiredCode, usedCode = 20003, 20004, 20065
+	var token struct {
+		Code        int
+		AccessToken string `json:"access_token"`
+	}
+	_, err := postJSON(ctx, f.settings.APIURL+"/open-apis/authen/v2/oauth/token", map[string]any{
+		"grant_type": "authorization_code", "client_id": f.settings.ClientID, "client_secret": string(f.settings.ClientSecret),
+		"code": code, "redirect_uri": flow.RedirectURI, "code_verifier": flow.Verifier,
+	}, &token)
+	if err != nil {
+		return nil, err
+	}
+	if token.Code != 0 || token.AccessToken == "" {
+		return nil, refusal("Feishu", token.Code, token.Code == invalidCode || token.Code == expiredCode || token.Code == usedCode)
+	}
+	// The reply's e-mail address is whatever an admin there typed, so it is not read.
+	var user struct {
+		Code int
+		Data struct {
+			Name    string
+			Avatar  string `json:"avatar_url"`
+			OpenID  string `json:"open_id"`
+			UnionID string `json:"union_id"`
+		}
+	}
+	if _, err := getAs(ctx, f.settings.APIURL+"/open-apis/authen/v1/user_info", token.AccessToken, &user); err != nil {
+		return nil, err
+	}
+	if user.Code != 0 {
+		return nil, refusal("Feishu", user.Code, false)
+	}
+	return person(user.Data.Name, user.Data.Avatar, [2]string{"feishu/app/" + f.settings.ClientID, user.Data.OpenID}, [2]string{"feishu/union", user.Data.UnionID})
+}
