@@ -31,8 +31,10 @@ func (h Auth) Mount(a *API) {
 	section := a.Section("Signing in", "Accounts, tokens, and the check that applications make.")
 	Register(section, Op{
 		ID: "register", Route: "POST /auth/register", Summary: "Create an account", Status: http.StatusCreated,
-		Access: middleware.Public(), Limit: router.Register,
+		Description: "Give `email` and `password`, or `phone` and a `code` sent for the purpose `register`.",
+		Access:      middleware.Public(), Limit: router.Register,
 		Adjust: func(op *huma.Operation) {
+			example(map[string]any{"username": "lilei", "email": "lilei@example.com", "password": examplePassword})(op)
 			op.Responses = map[string]*huma.Response{
 				"202":     {Description: "In verified mode: the request was taken. The reply is the same if the address has an account."},
 				"default": a.problemResponse(),
@@ -40,8 +42,9 @@ func (h Auth) Mount(a *API) {
 		},
 	}, h.register)
 	Register(section, Op{
-		ID: "login", Route: "POST /auth/login", Summary: "Sign in", Description: "Give one of `username`, `email` and `phone`.",
-		Access: middleware.Public(), Limit: router.Login,
+		ID: "login", Route: "POST /auth/login", Summary: "Sign in",
+		Description: "Give a `password` with one of `username`, `email` and `phone`, or a `code` with `phone`. " + stepsNote,
+		Access:      middleware.Public(), Limit: router.Login,
 		Adjust: example(map[string]any{"username": "lilei", "password": examplePassword}),
 	}, h.login)
 	Register(section, Op{
@@ -69,8 +72,10 @@ const examplePassword = "plum-kettle-orbit-42" //nolint:gosec // shown in the do
 // RegisterRequest is a request for an account.
 type RegisterRequest struct {
 	Username string               `json:"username,omitempty" doc:"2 to 64 characters in any script, with no @." example:"lilei"`
-	Email    string               `json:"email" example:"lilei@example.com"`
-	Password string               `json:"password" doc:"Up to 256 characters; common and guessable ones are refused." example:"plum-kettle-orbit-42"`
+	Email    string               `json:"email,omitempty" example:"lilei@example.com"`
+	Phone    string               `json:"phone,omitempty" maxLength:"64"`
+	Code     string               `json:"code,omitempty" maxLength:"64"`
+	Password string               `json:"password,omitempty" doc:"Up to 256 characters; common and guessable ones are refused." example:"plum-kettle-orbit-42"`
 	Profile  account.ProfilePatch `json:"profile,omitempty"`
 	Tenant   string               `json:"tenant,omitempty" maxLength:"64" example:"default"`
 }
@@ -91,6 +96,7 @@ func (registered) Schema(registry huma.Registry) *huma.Schema {
 func (h Auth) register(ctx context.Context, in *struct{ Body RegisterRequest }) (*registerOutput, error) {
 	user, err := h.Accounts.Register(ctx, account.Registration{
 		Tenant: in.Body.Tenant, Username: in.Body.Username, Email: in.Body.Email, Password: in.Body.Password, Profile: in.Body.Profile,
+		Phone: in.Body.Phone, Code: in.Body.Code,
 	})
 	switch {
 	case err != nil:
@@ -106,19 +112,21 @@ type LoginRequest struct {
 	Username string `json:"username,omitempty" maxLength:"320" doc:"An e-mail address works here too."`
 	Email    string `json:"email,omitempty" maxLength:"320"`
 	Phone    string `json:"phone,omitempty" maxLength:"64"`
-	Password string `json:"password" minLength:"1" maxLength:"1024"`
+	Password string `json:"password,omitempty" minLength:"1" maxLength:"1024"`
+	Code     string `json:"code,omitempty" minLength:"1" maxLength:"64" doc:"From POST /auth/sms/send, with the purpose login."`
 	Tenant   string `json:"tenant,omitempty" maxLength:"64"`
-	Cookie   bool   `json:"cookie,omitempty" doc:"For browsers: put the refresh token in an HttpOnly cookie instead of the reply."`
+	Delivery
 }
 
 // Tokens is the result of signing in or refreshing.
 type Tokens struct {
-	AccessToken  string    `json:"access_token"`
-	RefreshToken string    `json:"refresh_token,omitempty" doc:"Left out when it travels in the cookie."`
-	TokenType    string    `json:"token_type" example:"Bearer"`
-	ExpiresIn    int64     `json:"expires_in" doc:"Seconds until the access token expires." example:"900"`
-	SessionID    models.ID `json:"session_id"`
-	User         User      `json:"user"`
+	AccessToken   string    `json:"access_token"`
+	RefreshToken  string    `json:"refresh_token,omitempty" doc:"Left out when it travels in the cookie."`
+	TokenType     string    `json:"token_type" example:"Bearer"`
+	ExpiresIn     int64     `json:"expires_in" doc:"Seconds until the access token expires." example:"900"`
+	SessionID     models.ID `json:"session_id"`
+	User          User      `json:"user"`
+	RecoveryCodes []string  `json:"recovery_codes,omitempty" doc:"Only when this sign-in enrolled the first factor; they are not shown again."`
 }
 
 type tokensOutput struct {
@@ -138,26 +146,19 @@ func (h Auth) tokens(grant *session.Grant, inCookie bool) *tokensOutput {
 	return out
 }
 
-func (h Auth) login(ctx context.Context, in *struct {
-	Browser
-	Body LoginRequest
-},
-) (*tokensOutput, error) {
+func (h Auth) login(ctx context.Context, in *signInInput[LoginRequest]) (*tokensOutput, error) {
 	request := in.Body
-	if request.Cookie {
-		if err := h.checkOrigin(in.Browser); err != nil {
-			return nil, err
+	return h.admit(ctx, in.Browser, request.Delivery, func() (*login.Proof, error) {
+		switch {
+		case request.Code == "" && request.Password == "":
+			return nil, models.InvalidParams.Field("password", "is required")
+		case request.Code == "":
+			return h.Login.Password(ctx, login.Identifier{Tenant: request.Tenant, Username: request.Username, Email: request.Email, Phone: request.Phone}, request.Password)
+		case request.Phone == "" || request.Username+request.Email+request.Password != "":
+			return nil, models.InvalidParams.Field("code", "goes with phone alone")
 		}
-	}
-	proof, err := h.Login.Password(ctx, login.Identifier{Tenant: request.Tenant, Username: request.Username, Email: request.Email, Phone: request.Phone}, request.Password)
-	if err != nil {
-		return nil, err
-	}
-	grant, err := h.Login.Admit(ctx, proof)
-	if err != nil {
-		return nil, err
-	}
-	return h.tokens(grant, request.Cookie), nil
+		return h.Login.Code(ctx, request.Tenant, request.Phone, request.Code)
+	})
 }
 
 // RefreshRequest carries a refresh token.

@@ -49,7 +49,7 @@ func (h Me) update(ctx context.Context, in *struct{ Body UpdateMeRequest }) (*Re
 
 // ChangePasswordRequest proves the old password and gives the new one.
 type ChangePasswordRequest struct {
-	CurrentPassword string `json:"current_password" minLength:"1" maxLength:"1024" example:"plum-kettle-orbit-42"`
+	CurrentPassword string `json:"current_password,omitempty" minLength:"1" maxLength:"1024" doc:"A recent sign-in does instead if there is no password, or if it was by SMS." example:"plum-kettle-orbit-42"`
 	NewPassword     string `json:"new_password" example:"fern-ladder-comet-17"`
 }
 

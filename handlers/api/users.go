@@ -38,6 +38,10 @@ func (h Users) Mount(a *API) {
 	}, h.update)
 	Register(section, Op{ID: "deleteUser", Route: "DELETE /users/{id}", Summary: "Delete a user", Access: manage}, h.delete)
 	Register(section, Op{ID: "unlockUser", Route: "POST /users/{id}/unlock", Summary: "End a lockout", Access: manage}, h.unlock)
+	Register(section, Op{
+		ID: "resetUserMFA", Route: "DELETE /users/{id}/mfa", Summary: "Remove a user's second factors", Access: manage,
+		Description: "Removes the authenticator app, passkeys and recovery codes, and ends the user's sessions.",
+	}, h.resetFactors)
 	Register(section, Op{ID: "listUserSessions", Route: "GET /users/{id}/sessions", Summary: "List a user's sessions", Access: read}, h.listSessions)
 	Register(section, Op{ID: "endUserSessions", Route: "DELETE /users/{id}/sessions", Summary: "End all of a user's sessions", Access: manage}, h.endSessions)
 }
@@ -45,20 +49,24 @@ func (h Users) Mount(a *API) {
 // User is an account.
 type User struct {
 	Stamps
-	Username     string              `json:"username,omitempty" example:"lilei"`
-	Email        string              `json:"email,omitempty" example:"lilei@example.com"`
-	Phone        string              `json:"phone,omitempty" example:"+8613800138000"`
-	Status       models.Status       `json:"status" enum:"active,inactive,locked,pending"`
-	Roles        []models.RoleGrant  `json:"roles" doc:"Every grant, expired ones too."`
-	Profile      models.Profile      `json:"profile"`
-	LoginHistory models.LoginHistory `json:"login_history"`
+	Username           string              `json:"username,omitempty" example:"lilei"`
+	Email              string              `json:"email,omitempty" example:"lilei@example.com"`
+	EmailVerified      bool                `json:"email_verified"`
+	Phone              string              `json:"phone,omitempty" example:"+8613800138000"`
+	Status             models.Status       `json:"status" enum:"active,inactive,locked,pending"`
+	Roles              []models.RoleGrant  `json:"roles" doc:"Every grant, expired ones too."`
+	Profile            models.Profile      `json:"profile"`
+	LoginHistory       models.LoginHistory `json:"login_history"`
+	MFAEnabled         bool                `json:"mfa_enabled"`
+	MustChangePassword bool                `json:"must_change_password,omitempty"`
 }
 
 // ViewUser is the public part of a user.
 func ViewUser(user *models.User) User {
 	return User{
-		Stamps: StampsOf(user.Meta), Username: user.Username, Email: user.Email, Phone: user.Phone, Status: user.Status,
+		Stamps: StampsOf(user.Meta), Username: user.Username, Email: user.Address(), Phone: user.Phone, Status: user.Status,
 		Roles: append([]models.RoleGrant{}, user.Roles...), Profile: user.Profile, LoginHistory: user.LoginHistory,
+		EmailVerified: user.EmailVerified, MFAEnabled: user.HasSecondFactor(), MustChangePassword: user.MustChangePassword,
 	}
 }
 
@@ -70,10 +78,16 @@ type UserRequest struct {
 	Password *string              `json:"password,omitempty"`
 	Status   *models.Status       `json:"status,omitempty" enum:"active,inactive,locked,pending"`
 	Profile  account.ProfilePatch `json:"profile,omitempty"`
+
+	EmailVerified      *bool `json:"email_verified,omitempty" doc:"A new address is unverified unless this is true."`
+	MustChangePassword *bool `json:"must_change_password,omitempty" doc:"Makes the next sign-in ask for a new password."`
 }
 
 func (r UserRequest) patch() account.Patch {
-	return account.Patch{Username: r.Username.Value, Email: r.Email.Value, Phone: r.Phone.Value, Password: r.Password, Status: r.Status, Profile: r.Profile}
+	return account.Patch{
+		Username: r.Username.Value, Email: r.Email.Value, Phone: r.Phone.Value, Password: r.Password, Status: r.Status, Profile: r.Profile,
+		EmailVerified: r.EmailVerified, MustChangePassword: r.MustChangePassword,
+	}
 }
 
 type listUsersInput struct {
@@ -105,6 +119,10 @@ func (h Users) delete(ctx context.Context, in *ByID) (*Nothing, error) {
 
 func (h Users) unlock(ctx context.Context, in *ByID) (*Nothing, error) {
 	return nil, h.Accounts.Unlock(ctx, Actor(ctx), in.ID.Stored())
+}
+
+func (h Users) resetFactors(ctx context.Context, in *ByID) (*Nothing, error) {
+	return nil, h.Accounts.ResetFactors(ctx, Actor(ctx), in.ID.Stored())
 }
 
 func (h Users) listSessions(ctx context.Context, in *PagingByID) (*Reply[List[Session]], error) {

@@ -2,11 +2,13 @@ package account
 
 import (
 	"context"
+	"errors"
 
 	"authcenter/models"
 	"authcenter/services/audit"
 	"authcenter/services/authz"
 	"authcenter/services/datasync"
+	"authcenter/services/notify"
 )
 
 // Create adds an active user with the role User.
@@ -45,7 +47,11 @@ func (s *Service) write(ctx context.Context, authority *authz.Authority, user *m
 	if err := authority.KeepAnAdmin(ctx, user, &trial); err != nil {
 		return nil, err
 	}
-	return s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, change)
+	return s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
+		err := change(user)
+		user.SettleClaim()
+		return err
+	})
 }
 
 // Update changes a user. A new password, or any status but active, ends their sessions for good.
@@ -64,11 +70,14 @@ func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID
 		}
 		var diff audit.Diff
 		change := func(user *models.User) (err error) {
+			if hash != "" {
+				s.Hasher.Set(user, hash, s.Clock.Now())
+			}
 			if diff, err = patch.apply(user); err != nil {
 				return err
 			}
 			if hash != "" {
-				user.PasswordHash, diff["password"] = hash, "changed"
+				diff["password"] = "changed"
 			}
 			if hash != "" || user.Status != models.Active {
 				user.EndSessions("")
@@ -82,9 +91,19 @@ func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID
 		if err != nil {
 			return err
 		}
+		s.notifyOf(ctx, user, diff)
 		return s.record(ctx, "user.update", updated, diff)
 	})
 	return updated, err
+}
+
+// notifyOf tells a user, at the address that they had, of an admin's changes to their ways in.
+func (s *Service) notifyOf(ctx context.Context, before *models.User, diff audit.Diff) {
+	for field, topic := range map[string]notify.Topic{"password": notify.PasswordChanged, "email": notify.AddressChanged, "phone": notify.PhoneChanged} {
+		if _, changed := diff[field]; changed {
+			s.Mailer.Notify(ctx, before, topic)
+		}
+	}
 }
 
 func (s *Service) hashFor(ctx context.Context, tenant, id models.ID, patch Patch) (string, error) {
@@ -108,7 +127,8 @@ func mayApply(ctx context.Context, authority *authz.Authority, user *models.User
 		}
 	}
 	// An address or a phone is a way to sign in, like a password.
-	if patch.Password != nil || patch.Email != nil && *patch.Email != user.Email || patch.Phone != nil && *patch.Phone != user.Phone {
+	vouches := patch.EmailVerified != nil && *patch.EmailVerified && !user.EmailVerified
+	if vouches || patch.Password != nil || patch.Email != nil && *patch.Email != user.Address() || patch.Phone != nil && *patch.Phone != user.Phone {
 		return authority.MayActAs(ctx, user)
 	}
 	return nil
@@ -144,11 +164,34 @@ func (s *Service) Unlock(ctx context.Context, actor *authz.Subject, id models.ID
 				return err
 			}
 		}
-		if err := s.Login.Unlock(ctx, user); err != nil {
+		if err := errors.Join(s.Login.Unlock(ctx, user), s.Login.UnlockFactors(ctx, user)); err != nil {
 			return err
 		}
 		return s.record(ctx, "user.unlock", user, nil)
 	})
+}
+
+// ResetFactors removes a user's second factors and ends their sessions.
+func (s *Service) ResetFactors(ctx context.Context, actor *authz.Subject, id models.ID) error {
+	return s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
+		if err := authority.MayActAs(ctx, user); err != nil {
+			return err
+		}
+		return s.resetFactors(ctx, user)
+	})
+}
+
+func (s *Service) resetFactors(ctx context.Context, user *models.User) error {
+	user, err := s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
+		user.TOTP, user.Passkeys, user.RecoveryCodes = nil, nil, nil
+		user.EndSessions("")
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	s.Mailer.Notify(ctx, user, notify.FactorsChanged)
+	return errors.Join(s.Login.UnlockFactors(ctx, user), s.record(ctx, "user.reset_mfa", user, nil))
 }
 
 // EndSessions ends every session of a user.

@@ -6,6 +6,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/services/login"
+	"authcenter/services/notify"
 )
 
 // EnsureFirstAdmin creates an Admin in a tenant that has no users, and otherwise
@@ -45,12 +46,22 @@ func (s *Service) ResetPassword(ctx context.Context, id login.Identifier, passwo
 		return nil, err
 	}
 	user, err = s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
-		user.PasswordHash = hash
+		s.Hasher.Set(user, hash, s.Clock.Now())
 		user.EndSessions("")
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
+	s.Mailer.Notify(ctx, user, notify.PasswordChanged)
 	return user, errors.Join(s.Login.Unlock(ctx, user), s.record(ctx, "user.reset_password", user, nil))
+}
+
+// ResetFactorsOf is ResetFactors for whoever runs the server, when no admin can sign in.
+func (s *Service) ResetFactorsOf(ctx context.Context, id login.Identifier) (*models.User, error) {
+	user, err := s.Login.Find(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	return user, s.resetFactors(ctx, user)
 }

@@ -7,10 +7,11 @@ import (
 
 // Patch holds the fields of a user that were sent. An empty name clears it.
 type Patch struct {
-	Username, Email, Phone *string
-	Password               *string
-	Status                 *models.Status
-	Profile                ProfilePatch
+	Username, Email, Phone            *string
+	Password                          *string
+	EmailVerified, MustChangePassword *bool
+	Status                            *models.Status
+	Profile                           ProfilePatch
 }
 
 // ProfilePatch holds the fields of a profile that were sent.
@@ -38,7 +39,12 @@ func (p Patch) clean(region string) error {
 func (p Patch) apply(user *models.User) (audit.Diff, error) {
 	diff := audit.Diff{}
 	audit.Set(diff, "username", &user.Username, p.Username)
-	audit.Set(diff, "email", &user.Email, p.Email)
+	if p.Email != nil && *p.Email != user.Address() {
+		user.Email, user.Claim, user.EmailVerified = user.Address(), nil, false
+		audit.Set(diff, "email", &user.Email, p.Email)
+	}
+	audit.Set(diff, "email_verified", &user.EmailVerified, p.EmailVerified)
+	audit.Set(diff, "must_change_password", &user.MustChangePassword, p.MustChangePassword)
 	audit.Set(diff, "phone", &user.Phone, p.Phone)
 	audit.Set(diff, "status", &user.Status, p.Status)
 	audit.Set(diff, "name", &user.Profile.Name, p.Profile.Name)
@@ -47,6 +53,9 @@ func (p Patch) apply(user *models.User) (audit.Diff, error) {
 	audit.Set(diff, "position", &user.Profile.Position, p.Profile.Position)
 	if user.Label() == "" {
 		return nil, models.InvalidParams.Field("username", "a user needs at least one of username, email and phone")
+	}
+	if user.EmailVerified && user.Address() == "" {
+		return nil, models.InvalidParams.Field("email_verified", "needs an e-mail address")
 	}
 	return diff, nil
 }

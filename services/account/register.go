@@ -3,51 +3,72 @@ package account
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
 
 	"authcenter/config"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/audit"
+	"authcenter/services/notify"
+	"authcenter/services/phonecode"
 )
 
-// Registration is a person's request for an account.
+// Registration is a person's request for an account: with Email and Password, or with Phone and Code.
 type Registration struct {
 	Tenant                    string
 	Username, Email, Password string
+	Phone, Code               string
 	Profile                   ProfilePatch
 }
 
-// Register creates an account with the role User. In verified mode the account
-// is pending and the result is nil, whether or not the address was taken.
+// Register creates an account with the role User. For an e-mail address in verified
+// mode the account is pending and the result is nil, whether or not the address is taken.
 func (s *Service) Register(ctx context.Context, request Registration) (*models.User, error) {
-	patch := Patch{Username: &request.Username, Email: &request.Email, Password: &request.Password, Profile: request.Profile}
-	if err := s.checkRegistration(patch); err != nil {
+	patch := Patch{Username: &request.Username, Email: &request.Email, Phone: &request.Phone, Profile: request.Profile}
+	if err := s.checkRegistration(patch, &request); err != nil {
 		return nil, err
 	}
-	release, err := s.Hasher.Admit()
+	if request.Password != "" || request.Phone == "" {
+		patch.Password = &request.Password
+		release, err := s.Hasher.Admit()
+		if err != nil {
+			return nil, err
+		}
+		defer release()
+	}
+	tenant, err := s.OpenTenant(ctx, request.Tenant)
 	if err != nil {
-		return nil, err
-	}
-	defer release()
-	tenant, err := s.Store.Tenants.ByName(ctx, models.TenantName(request.Tenant))
-	if errors.Is(err, models.NotFound) || err == nil && tenant.Status != models.Active {
-		return nil, models.InvalidParams.Field("tenant", "is not a tenant that takes registrations")
-	} else if err != nil {
 		return nil, err
 	}
 	user, err := s.draft(ctx, tenant.ID, patch, models.RoleUser, "")
 	if err != nil {
 		return nil, err
 	}
-	if s.Config.Registration.Mode == config.RegistrationVerified {
-		return nil, s.registerPending(ctx, user)
+	user.Locale = notify.Language(ctx)
+	switch {
+	case request.Phone != "":
+		return user, s.registerPhone(ctx, user, request)
+	case s.Config.Registration.Mode == config.RegistrationVerified:
+		return nil, s.registerClaim(ctx, user, request.Password)
 	}
-	return user, s.insert(ctx, "user.register", user)
+	if err := s.insert(ctx, "user.register", user); err != nil {
+		return nil, err
+	}
+	// The account works without it, and its owner can ask for the link again.
+	_ = s.sendAddressLink(ctx, user, addressLink{Email: user.Email}, notify.VerifyAddress)
+	return user, nil
 }
 
-func (s *Service) checkRegistration(patch Patch) error {
+// OpenTenant finds an active tenant by the name in a request.
+func (s *Service) OpenTenant(ctx context.Context, name string) (*models.Tenant, error) {
+	tenant, err := s.Store.Tenants.ByName(ctx, models.TenantName(name))
+	if errors.Is(err, models.NotFound) || err == nil && tenant.Status != models.Active {
+		return nil, models.InvalidParams.Field("tenant", "is not an active tenant")
+	}
+	return tenant, err
+}
+
+// checkRegistration cleans the request through the patch that points into it.
+func (s *Service) checkRegistration(patch Patch, request *Registration) error {
 	rules := s.Config.Registration
 	if rules.Mode == config.RegistrationClosed {
 		return models.PermissionDenied.New("Registration is closed. Ask an admin for an account.")
@@ -55,29 +76,53 @@ func (s *Service) checkRegistration(patch Patch) error {
 	if err := patch.clean(s.Config.SMS.DefaultRegion); err != nil {
 		return err
 	}
-	if *patch.Email == "" {
-		return models.InvalidParams.Field("email", "is required")
+	var checks models.Checks
+	switch {
+	case request.Phone == "" && request.Code == "":
+		if request.Email == "" {
+			checks.Fail("email", "is required")
+		} else if !rules.TakesAddress(request.Email) {
+			checks.Fail("email", "must be an address at %s", strings.Join(rules.EmailDomains, " or "))
+		}
+		if request.Password == "" {
+			checks.Fail("password", "is required")
+		}
+	case !rules.TakesPhones():
+		return models.PermissionDenied.New("Accounts cannot be created with a phone number here.")
+	case request.Phone == "":
+		checks.Fail("phone", "is required")
+	case request.Code == "":
+		checks.Fail("code", "is required")
+	case request.Email != "":
+		checks.Fail("email", "cannot be given with a phone number; add it once you are signed in")
 	}
-	domain := (*patch.Email)[strings.LastIndex(*patch.Email, "@")+1:]
-	if len(rules.EmailDomains) > 0 && !slices.Contains(rules.EmailDomains, domain) {
-		return models.InvalidParams.Field("email", "must be an address at %s", strings.Join(rules.EmailDomains, " or "))
+	if err := checks.Err(); err != nil {
+		return err
 	}
 	return patch.Profile.refuseOwnStanding(models.Profile{})
 }
 
-func (s *Service) registerPending(ctx context.Context, user *models.User) error {
-	user.Status = models.Pending
-	err := s.insert(ctx, "user.register", user)
-	if !errors.Is(err, models.Conflict) {
+// registerPhone spends the code last, so that a mistake in another field does not cost it.
+func (s *Service) registerPhone(ctx context.Context, user *models.User, request Registration) error {
+	if holder, err := s.holder(ctx, user.TenantID, repository.ByUsername, models.Fold(user.Username)); err != nil {
 		return err
-	}
-	// The reply may depend on the username, but not on which index refused first.
-	if _, err := s.Store.Users.Find(ctx, user.TenantID, repository.ByUsername, user.UsernameKey); err == nil {
+	} else if holder != nil {
 		return repository.Taken("user", "username")
-	} else if !errors.Is(err, models.NotFound) {
+	}
+	if _, err := s.Codes.Spend(ctx, phonecode.Target{Tenant: request.Tenant, Phone: user.Phone, Purpose: phonecode.Register}, request.Code); err != nil {
 		return err
 	}
-	return s.Audit.Commit(ctx, audit.Event{
-		Tenant: user.TenantID, Action: "user.register", Outcome: models.Failure, Details: map[string]string{"reason": "the address is taken"},
-	})
+	return s.insert(ctx, "user.register", user)
+}
+
+// holder is the user who has a name, or nil.
+func (s *Service) holder(ctx context.Context, tenant models.ID, key repository.UserKey, name string) (*models.User, error) {
+	if name == "" {
+		return nil, nil
+	}
+	user, err := s.Store.Users.Find(ctx, tenant, key, name)
+	if errors.Is(err, models.NotFound) {
+		return nil, nil
+	}
+	return user, err
 }

@@ -9,10 +9,14 @@ import (
 	"authcenter/repository"
 	"authcenter/services/audit"
 	"authcenter/services/authz"
+	"authcenter/services/challenge"
 	"authcenter/services/changes"
 	"authcenter/services/datasync"
+	"authcenter/services/jobs"
 	"authcenter/services/login"
+	"authcenter/services/notify"
 	"authcenter/services/password"
+	"authcenter/services/phonecode"
 	"authcenter/services/session"
 	"authcenter/services/tenant"
 )
@@ -27,9 +31,19 @@ type Service struct {
 	Hasher   *password.Hasher
 	Sync     *datasync.Service
 	Tenants  *tenant.Service
+	Codes    *phonecode.Service
+	Mailer   *notify.Mailer
+	Vault    *challenge.Vault
+	Jobs     *jobs.Queue
 	Audit    *audit.Recorder
 	Config   *config.Config
 	Clock    models.Clock
+}
+
+// HandleJobs must be called before the queue runs.
+func (s *Service) HandleJobs() {
+	s.Jobs.Handle(resetJob, s.sendResetLink)
+	s.Jobs.Handle(dropClaimJob, s.dropClaim)
 }
 
 // Get reads a user from the store.
@@ -74,9 +88,10 @@ func (s *Service) record(ctx context.Context, action string, user *models.User, 
 	return s.Audit.Commit(ctx, audit.Event{Tenant: user.TenantID, Action: action, TargetType: "user", TargetID: user.ID, Details: details})
 }
 
-// renaming runs a write that applies patch, and has the copies of the user's names follow if it may change them.
+// renaming runs a write that applies patch, and has the copies of the user's names and
+// department follow if it may change them.
 func (s *Service) renaming(ctx context.Context, tenant, id models.ID, patch Patch, write func() error) error {
-	if patch.Username == nil && patch.Profile.Name == nil {
+	if patch.Username == nil && patch.Profile.Name == nil && patch.Profile.Department == nil {
 		return write()
 	}
 	return s.Sync.After(ctx, datasync.User, tenant, id, write)

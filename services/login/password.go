@@ -1,6 +1,7 @@
 package login
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -52,16 +53,16 @@ func (s *Service) Find(ctx context.Context, id Identifier) (*models.User, error)
 // resolve finds the account, which may be nil, and the key that its failures
 // are counted under. An unknown name has a key too, so it locks like a known one.
 func (s *Service) resolve(ctx context.Context, id Identifier) (tenantID models.ID, user *models.User, lockKey string, err error) {
-	key, name, err := id.lookup(s.region)
+	key, name, err := id.lookup(s.Config.SMS.DefaultRegion)
 	if err != nil {
 		return "", nil, "", err
 	}
 	tenantName := models.TenantName(id.Tenant)
 	tenantID = models.SystemTenant
-	tenant, err := s.store.Tenants.ByName(ctx, tenantName)
+	tenant, err := s.Store.Tenants.ByName(ctx, tenantName)
 	if err == nil {
 		tenantID = tenant.ID
-		user, err = s.store.Users.Find(ctx, tenantID, key, name)
+		user, err = s.Store.Users.Find(ctx, tenantID, key, name)
 	}
 	switch {
 	case errors.Is(err, models.NotFound):
@@ -70,6 +71,11 @@ func (s *Service) resolve(ctx context.Context, id Identifier) (tenantID models.I
 		return "", nil, "", err
 	}
 	return tenantID, user, passwordKey(user), nil
+}
+
+func (s *Service) lockout() Lockout {
+	security := s.Config.Security
+	return Lockout{Counters: s.Store.Counters, Clock: s.Clock, Limit: int64(security.MaxLoginAttempts), Duration: security.LockoutDuration}
 }
 
 func passwordKey(user *models.User) string { return "password:" + string(user.ID) }
@@ -81,7 +87,7 @@ func wrongCredentials() error {
 // Password proves an identity by its password. An unknown name gets the same
 // replies as a known one, after the same work.
 func (s *Service) Password(ctx context.Context, id Identifier, password string) (*Proof, error) {
-	release, err := s.hasher.Admit()
+	release, err := s.Hasher.Admit()
 	if err != nil {
 		return nil, err
 	}
@@ -93,11 +99,13 @@ func (s *Service) Password(ctx context.Context, id Identifier, password string) 
 	if user == nil {
 		user = &models.User{Meta: models.Meta{TenantID: tenant}}
 	}
-	if err := s.guess(ctx, user, lockKey, password); err != nil {
+	if err := s.guess(ctx, user, lockKey, password); errors.Is(err, models.InvalidCredentials) {
+		return nil, cmp.Or(s.refuseUnverified(ctx, tenant, id, password), err)
+	} else if err != nil {
 		return nil, err
 	}
 	s.upgradeHash(ctx, user, password)
-	return &Proof{User: user, AMR: []string{"pwd"}}, nil
+	return &Proof{User: user, AMR: []string{ByPassword}}, nil
 }
 
 // ConfirmPassword checks the password of a signed-in user. Failures count
@@ -106,37 +114,42 @@ func (s *Service) ConfirmPassword(ctx context.Context, user *models.User, passwo
 	return s.guess(ctx, user, passwordKey(user), password)
 }
 
-// Unlock ends a user's lockout.
+// Unlock ends a user's lockout from wrong passwords.
 func (s *Service) Unlock(ctx context.Context, user *models.User) error {
-	return s.lockout.Clear(ctx, user.TenantID, passwordKey(user))
+	return s.lockout().Clear(ctx, user.TenantID, passwordKey(user))
 }
 
 func (s *Service) guess(ctx context.Context, user *models.User, lockKey, password string) error {
-	verdict, err := s.lockout.Try(ctx, user.TenantID, lockKey, func(ctx context.Context) (bool, error) {
-		return s.hasher.Matches(ctx, user.PasswordHash, password)
+	return s.limited(ctx, user, lockKey, wrongCredentials(), func(ctx context.Context) (bool, error) {
+		return s.Hasher.Matches(ctx, user.PasswordHash, password)
 	})
+}
+
+// limited tries a guess under the lockout, and fails with wrong if it is.
+func (s *Service) limited(ctx context.Context, user *models.User, lockKey string, wrong error, guess func(context.Context) (bool, error)) error {
+	verdict, err := s.lockout().Try(ctx, user.TenantID, lockKey, guess)
 	if err == nil && !verdict.Right {
-		err = wrongCredentials()
+		err = wrong
 	}
 	if errors.Is(err, models.InvalidCredentials) || errors.Is(err, models.AccountLocked) {
-		s.recordFailure(ctx, user.TenantID, user.ID, err)
+		s.RecordFailure(ctx, user.TenantID, user.ID, err)
 	}
 	if verdict.Locked {
-		s.audit.Record(ctx, audit.Event{Tenant: user.TenantID, Action: "auth.lockout", Outcome: models.Failure, TargetType: "user", TargetID: user.ID})
+		s.Audit.Record(ctx, audit.Event{Tenant: user.TenantID, Action: "auth.lockout", Outcome: models.Failure, TargetType: "user", TargetID: user.ID})
 	}
 	return err
 }
 
 // upgradeHash moves a hash to the current scheme and cost. If that fails, the next login tries again.
 func (s *Service) upgradeHash(ctx context.Context, user *models.User, password string) {
-	if !s.hasher.Outdated(user.PasswordHash) {
+	if !s.Hasher.Outdated(user.PasswordHash) {
 		return
 	}
-	hash, err := s.hasher.Hash(ctx, password)
+	hash, err := s.Hasher.Hash(ctx, password)
 	if err != nil {
 		return
 	}
-	_, _ = s.sessions.UpdateUser(ctx, user.TenantID, user.ID, func(stored *models.User) error {
+	_, _ = s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(stored *models.User) error {
 		if stored.PasswordHash != user.PasswordHash {
 			return models.Conflict
 		}

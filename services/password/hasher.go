@@ -3,8 +3,6 @@ package password
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"runtime"
@@ -13,14 +11,10 @@ import (
 	"time"
 
 	"golang.org/x/crypto/bcrypt"
-	"golang.org/x/text/unicode/norm"
 
+	"authcenter/config"
 	"authcenter/models"
 )
-
-// scheme names our hashes: bcrypt over the base64 SHA-256 of the NFKC form, so
-// that every byte of a long password counts, however its accents were typed.
-const scheme = "bcrypt-sha256$"
 
 // maxWait is the longest queue, in time, that a request is admitted to.
 const maxWait = 15 * time.Second
@@ -29,18 +23,27 @@ const maxWait = 15 * time.Second
 // that a rush of logins cannot starve everything else.
 type Hasher struct {
 	cost, minLength int
-	slots           chan struct{}
-	admitted        atomic.Int64
+	rules           config.Password
+	// schemes are those that stored hashes may have; new ones get the first.
+	schemes  []scheme
+	slots    chan struct{}
+	admitted atomic.Int64
 	// typical is a moving average of the time of one hash, in nanoseconds.
 	typical atomic.Int64
 }
 
 // NewHasher hashes at a bcrypt cost and demands a length in characters.
 func NewHasher(cost, minLength int) *Hasher {
-	hasher := &Hasher{cost: cost, minLength: minLength, slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
+	hasher := &Hasher{cost: cost, minLength: minLength, schemes: []scheme{plainScheme}, slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
 	// A first guess, from about 60 µs a round.
 	hasher.typical.Store(int64(60 * time.Microsecond << cost))
 	return hasher
+}
+
+// WithRules adds the optional rules and the peppers. It must be called before the hasher is in use.
+func (h *Hasher) WithRules(rules config.Password) *Hasher {
+	h.rules, h.schemes = rules, schemesFor(rules)
+	return h
 }
 
 var errBusy = errors.New("too many password checks are waiting")
@@ -80,26 +83,18 @@ func (h *Hasher) timed(work func()) func() {
 func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
 	var hash []byte
 	var hashErr error
-	err := h.inPool(ctx, h.timed(func() { hash, hashErr = bcrypt.GenerateFromPassword(prehash(password), h.cost) }))
+	err := h.inPool(ctx, h.timed(func() { hash, hashErr = bcrypt.GenerateFromPassword(h.schemes[0].prehash(password), h.cost) }))
 	if err = errors.Join(err, hashErr); err != nil {
 		return "", err
 	}
-	return scheme + string(hash), nil
+	return h.schemes[0].prefix + string(hash), nil
 }
 
 // Matches reports whether password is the one behind a stored hash. With no
 // usable hash, as for an unknown user, it takes as long to say no.
 func (h *Hasher) Matches(ctx context.Context, stored, password string) (bool, error) {
-	hash, ours := strings.CutPrefix(stored, scheme)
-	input := prehash(password)
+	hash, input := h.bcryptOf(stored, password)
 	_, unusable := bcrypt.Cost([]byte(hash))
-	switch {
-	case ours:
-	case strings.HasPrefix(hash, "$2a$"), strings.HasPrefix(hash, "$2b$"), strings.HasPrefix(hash, "$2y$"):
-		input = []byte(password)
-	default:
-		unusable = bcrypt.ErrHashTooShort
-	}
 	if unusable != nil {
 		hash = fmt.Sprintf("$2a$%02d$%s", h.cost, strings.Repeat(".", 53))
 	}
@@ -108,14 +103,22 @@ func (h *Hasher) Matches(ctx context.Context, stored, password string) (bool, er
 	return err == nil && mismatch == nil && unusable == nil, err
 }
 
-// Outdated reports whether a stored hash has another scheme or cost than new ones.
-func (h *Hasher) Outdated(stored string) bool {
-	hash, ours := strings.CutPrefix(stored, scheme)
-	cost, err := bcrypt.Cost([]byte(hash))
-	return !ours || err != nil || cost != h.cost
+// bcryptOf gives the bcrypt hash inside a stored one, or none, and what to compare with it.
+func (h *Hasher) bcryptOf(stored, password string) (hash string, input []byte) {
+	for _, known := range h.schemes {
+		if hash, ours := strings.CutPrefix(stored, known.prefix); ours {
+			return hash, known.prehash(password)
+		}
+	}
+	if strings.HasPrefix(stored, "$2a$") || strings.HasPrefix(stored, "$2b$") || strings.HasPrefix(stored, "$2y$") {
+		return stored, []byte(password)
+	}
+	return "", plainScheme.prehash(password)
 }
 
-func prehash(password string) []byte {
-	sum := sha256.Sum256([]byte(norm.NFKC.String(password)))
-	return base64.StdEncoding.AppendEncode(nil, sum[:])
+// Outdated reports whether a stored hash has another scheme, pepper or cost than new ones.
+func (h *Hasher) Outdated(stored string) bool {
+	hash, ours := strings.CutPrefix(stored, h.schemes[0].prefix)
+	cost, err := bcrypt.Cost([]byte(hash))
+	return !ours || err != nil || cost != h.cost
 }

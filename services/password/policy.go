@@ -1,11 +1,13 @@
 package password
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/trustelem/zxcvbn"
 	"github.com/trustelem/zxcvbn/match"
@@ -38,12 +40,18 @@ func (h *Hasher) Accept(ctx context.Context, field, password string, user *model
 	if reason != "" {
 		return "", models.WeakPassword.Field(field, "%s", reason)
 	}
+	if err := h.refuseReuse(ctx, field, password, user); err != nil {
+		return "", err
+	}
 	return h.Hash(ctx, password)
 }
 
 // Generate makes a random password that meets the policy.
 func (h *Hasher) Generate() string {
 	password := rand.Text()
+	if len(h.rules.RequiredClasses) > 0 {
+		password = "Ac3-" + password
+	}
 	for len(password) < h.minLength {
 		password += rand.Text()
 	}
@@ -57,6 +65,8 @@ func (h *Hasher) weakness(password string, user *models.User) string {
 		return fmt.Sprintf("must be at least %d characters", h.minLength)
 	case min(len(characters), len([]rune(password))) > config.MaxPasswordLength:
 		return fmt.Sprintf("must be at most %d characters", config.MaxPasswordLength)
+	case !h.hasClasses(characters):
+		return "must contain " + strings.Join(h.requiredClasses(), " and ")
 	case len(characters) > 2*judgedEnd:
 		characters = slices.Concat(characters[:judgedEnd], characters[len(characters)-judgedEnd:])
 	}
@@ -67,16 +77,41 @@ func (h *Hasher) weakness(password string, user *models.User) string {
 	}
 	personal = slices.DeleteFunc(personal, func(word string) bool { return word == "" })
 
-	estimate := zxcvbn.PasswordStrength(string(characters), slices.Concat(personal, commonHere))
+	narrow, known := singleBytes(characters), slices.Concat(personal, commonHere)
+	for i, word := range known {
+		known[i] = strings.Map(narrow, word)
+	}
+	estimate := zxcvbn.PasswordStrength(strings.Map(narrow, string(characters)), known)
 	if estimate.Score >= minScore {
 		return ""
 	}
 	reason := "is too easy to guess"
 	if len(estimate.Sequence) > 0 {
 		longest := slices.MaxFunc(estimate.Sequence, func(a, b *match.Match) int { return len(a.Token) - len(b.Token) })
-		reason = reasonFor(longest, personal)
+		reason = reasonFor(longest, known[:len(personal)])
 	}
 	return reason + "; try several unrelated words"
+}
+
+// standIns are control characters, in an order that forms no sequence.
+const standIns = "\x01\x10\x1f\x0e\x1d\x0c\x1b\x02\x11\x03\x12\x04\x13\x05\x14\x06\x15\x07\x16\x08\x17\x09\x18\x0b\x19\x0f\x1a"
+
+// singleBytes maps each character of a password that is not ASCII to a one-byte
+// stand-in, because the estimator counts bytes and would misjudge other scripts.
+func singleBytes(password []rune) func(rune) rune {
+	mapped := map[rune]rune{}
+	for _, r := range password {
+		if r = unicode.ToLower(r); r > unicode.MaxASCII && mapped[r] == 0 {
+			mapped[r] = rune(standIns[len(mapped)%len(standIns)])
+		}
+	}
+	return func(r rune) rune {
+		if r <= unicode.MaxASCII {
+			return r
+		}
+		// A character that the password lacks must match none of it.
+		return cmp.Or(mapped[unicode.ToLower(r)], unicode.MaxASCII)
+	}
 }
 
 func reasonFor(part *match.Match, personal []string) string {

@@ -1,0 +1,154 @@
+package account
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/challenge"
+	"authcenter/services/notify"
+	"authcenter/services/session"
+)
+
+// The pages that links in mail open.
+const (
+	VerifyAddressPage = "/email/verify"
+	ResetPasswordPage = "/password/reset"
+)
+
+// addressLink proves that whoever opens it reads Email.
+type addressLink struct {
+	User  models.ID
+	Email string
+	// The link dies with the user's sessions, and when their address changes.
+	Epoch    int64
+	Replaces string
+	// PasswordHash is that of the registration that the link confirms, if any.
+	PasswordHash string
+}
+
+func (l addressLink) holdsFor(user *models.User) bool {
+	if l.PasswordHash != "" {
+		return user.Status == models.Pending && user.Claim != nil && user.Claim.Email == l.Email
+	}
+	done := user.Email == l.Email && user.EmailVerified
+	return !done && user.Status == models.Active && user.Email == l.Replaces && (user.SessionEpoch == l.Epoch || l.Email == l.Replaces)
+}
+
+func (s *Service) addressLinks() challenge.Kind[addressLink] {
+	return challenge.Kind[addressLink]{Vault: s.Vault, Name: "address-link", Lifetime: s.Config.Mail.VerifyExpire}
+}
+
+func deadLink() error {
+	return models.InvalidToken.New("The link has expired or been used. Ask for a new one.")
+}
+
+// sendAddressLink writes to the address in any case: with the link, or to say that it has an account.
+func (s *Service) sendAddressLink(ctx context.Context, user *models.User, link addressLink, topic notify.Topic) error {
+	if !s.Config.MailWorks() {
+		return nil
+	}
+	link.User, link.Epoch, link.Replaces = user.ID, user.SessionEpoch, user.Email
+	ref, err := s.addressLinks().Issue(ctx, user.TenantID, link)
+	if err != nil {
+		return err
+	}
+	owner, err := s.holder(ctx, user.TenantID, repository.ByEmail, link.Email)
+	if err != nil {
+		return err
+	}
+	public := s.Config.Server.URL()
+	letter := notify.Letter{To: link.Email, Topic: topic, Link: public + VerifyAddressPage + "?token=" + ref.Token(), Lifetime: s.Config.Mail.VerifyExpire}
+	if owner != nil && owner.ID != user.ID {
+		letter = notify.Letter{To: link.Email, Topic: notify.AddressTaken, Link: public + "/login"}
+	}
+	return s.Mailer.Send(ctx, user.TenantID, letter)
+}
+
+// RequestAddress sends a link that verifies the caller's address, or that changes it to another.
+func (s *Service) RequestAddress(ctx context.Context, caller *session.Caller, address string) error {
+	if err := (Patch{Email: &address}).clean(""); err != nil {
+		return err
+	}
+	user, topic := caller.User, notify.VerifyAddress
+	switch {
+	case address == "":
+		return models.InvalidParams.Field("email", "is required")
+	case address != user.Email:
+		topic = notify.ChangeAddress
+		if err := s.RequireRecent(caller); err != nil {
+			return err
+		}
+	case user.EmailVerified:
+		return models.InvalidParams.Field("email", "is your verified address already")
+	}
+	if err := s.Mailer.Allow(ctx, address); err != nil {
+		return err
+	}
+	return s.sendAddressLink(ctx, user, addressLink{Email: address}, topic)
+}
+
+// AddressLink is a link that still works.
+type AddressLink struct {
+	// User is the account that would get the address.
+	User *models.User
+	addressLink
+}
+
+// OpenAddressLink reads a link without spending it, as a mail scanner may.
+func (s *Service) OpenAddressLink(ctx context.Context, token string) (*AddressLink, error) {
+	ref := challenge.ParseToken(token)
+	link, err := s.addressLinks().Peek(ctx, ref)
+	var user *models.User
+	if err == nil {
+		user, err = s.Get(ctx, ref.Tenant, link.User)
+	}
+	if errors.Is(err, models.NotFound) || err == nil && !link.holdsFor(user) {
+		return nil, deadLink()
+	} else if err != nil {
+		return nil, err
+	}
+	return &AddressLink{user, link}, nil
+}
+
+// ConfirmAddress spends a link. With a password, it first checks that the reader
+// also knows the account's: a stranger can have a link sent to anyone, and whoever
+// merely clicked it would hand their address to the stranger's account.
+func (s *Service) ConfirmAddress(ctx context.Context, token string, password *string) (*models.User, error) {
+	link, err := s.OpenAddressLink(ctx, token)
+	if err != nil {
+		return nil, err
+	}
+	before := link.User
+	models.OriginOf(ctx).ActAs(before)
+	if password != nil {
+		chooser := *before
+		chooser.PasswordHash = cmp.Or(link.PasswordHash, before.PasswordHash)
+		if err := s.confirmPassword(ctx, &chooser, "password", *password); err != nil {
+			return nil, err
+		}
+	}
+	user, err := s.Sessions.UpdateUser(ctx, before.TenantID, before.ID, func(user *models.User) error {
+		// This write ends the condition, so of racing requests one passes.
+		if !link.holdsFor(user) {
+			return deadLink()
+		}
+		if link.PasswordHash != "" {
+			user.PasswordHash, user.Status, user.Claim = link.PasswordHash, models.Active, nil
+		}
+		user.Email, user.EmailVerified = link.Email, true
+		return nil
+	})
+	if errors.Is(err, models.Conflict) {
+		return nil, models.Conflict.New("Another account has this address by now. Sign in to it, or reset its password.")
+	} else if err != nil {
+		return nil, err
+	}
+	if before.Email != user.Email {
+		s.Mailer.Notify(ctx, before, notify.AddressChanged)
+	}
+	return user, errors.Join(s.addressLinks().Discard(ctx, challenge.ParseToken(token)),
+		s.record(ctx, "user.verify_email", user, map[string]string{"email": user.Email, "previous": before.Email}))
+}

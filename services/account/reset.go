@@ -1,0 +1,103 @@
+package account
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"authcenter/models"
+	"authcenter/services/challenge"
+	"authcenter/services/login"
+	"authcenter/services/notify"
+)
+
+const resetJob = "password.forgot"
+
+// resetLink dies with the user's sessions, which a reset ends: so it works once,
+// and using one link kills the others.
+type resetLink struct {
+	User  models.ID
+	Email string
+	Epoch int64
+}
+
+func (l resetLink) holdsFor(user *models.User) bool {
+	return user.Status == models.Active && user.Email == l.Email && user.SessionEpoch == l.Epoch
+}
+
+func (s *Service) resetLinks() challenge.Kind[resetLink] {
+	return challenge.Kind[resetLink]{Vault: s.Vault, Name: "reset-link", Lifetime: s.Config.Mail.ResetExpire}
+}
+
+// ForgotPassword has a reset link sent to an address, if it has an account. The
+// account is looked for in the background, so not even the reply's time tells.
+func (s *Service) ForgotPassword(ctx context.Context, tenant, address string) error {
+	var checks models.Checks
+	checks.Clean("email", &address, models.CleanEmail)
+	if err := checks.Err(); err != nil {
+		return err
+	}
+	if err := s.Mailer.Allow(ctx, address); err != nil {
+		return err
+	}
+	return s.Jobs.Enqueue(ctx, models.SystemTenant, resetJob, map[string]string{
+		"tenant": tenant, "email": address, "locale": notify.Language(ctx), "ip": models.OriginOf(ctx).IP,
+	})
+}
+
+func (s *Service) sendResetLink(ctx context.Context, job *models.Job) error {
+	user, err := s.Login.Find(ctx, login.Identifier{Tenant: job.Payload["tenant"], Email: job.Payload["email"]})
+	if errors.Is(err, models.NotFound) || err == nil && user.Status != models.Active {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	ref, err := s.resetLinks().Issue(ctx, user.TenantID, resetLink{User: user.ID, Email: user.Email, Epoch: user.SessionEpoch})
+	if err != nil {
+		return err
+	}
+	if err := s.record(models.WithOrigin(ctx, &models.Origin{IP: job.Payload["ip"]}), "user.forgot_password", user, nil); err != nil {
+		return err
+	}
+	return s.Mailer.Send(ctx, user.TenantID, notify.Letter{
+		To: user.Email, Topic: notify.ResetPassword, Locale: cmp.Or(job.Payload["locale"], user.Locale),
+		Link: s.Config.Server.URL() + ResetPasswordPage + "?token=" + ref.Token(), Lifetime: s.Config.Mail.ResetExpire,
+	})
+}
+
+// OpenResetLink finds the user of a link that still works, without spending it.
+func (s *Service) OpenResetLink(ctx context.Context, token string) (*models.User, error) {
+	ref := challenge.ParseToken(token)
+	link, err := s.resetLinks().Peek(ctx, ref)
+	var user *models.User
+	if err == nil {
+		user, err = s.Get(ctx, ref.Tenant, link.User)
+	}
+	if errors.Is(err, models.NotFound) || err == nil && !link.holdsFor(user) {
+		return nil, deadLink()
+	}
+	return user, err
+}
+
+// ResetForgotten sets a password by a link, and ends every session. It starts
+// none, so the person still has to pass their second factor.
+func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*models.User, error) {
+	user, err := s.OpenResetLink(ctx, token)
+	if err != nil {
+		return nil, err
+	}
+	models.OriginOf(ctx).ActAs(user)
+	link := resetLink{Email: user.Email, Epoch: user.SessionEpoch}
+	user, err = s.replacePassword(ctx, "user.reset_password", user, "password", password, func(stored *models.User) error {
+		if !link.holdsFor(stored) {
+			return deadLink()
+		}
+		stored.EmailVerified = true
+		stored.EndSessions("")
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return user, s.Login.Unlock(ctx, user)
+}
