@@ -1,0 +1,30 @@
+package sqlite
+
+import (
+	"context"
+
+	"authcenter/models"
+)
+
+var categorySpec = &spec[models.Category]{
+	name: "categories", noun: "category", watched: true,
+	columns: []string{"parent_id", "name_key"},
+	values:  func(c *models.Category) []any { return []any{c.ParentID, orNull(c.NameKey)} },
+	unique:  []string{"tenant_id, parent_id, name_key"},
+}
+
+type categories struct {
+	table[models.Category, *models.Category]
+}
+
+func (c categories) All(ctx context.Context, tenant models.ID) ([]*models.Category, error) {
+	return c.find(ctx, c.in(tenant))
+}
+
+func (c categories) SetPlace(ctx context.Context, tenant, id models.ID, place models.Place) error {
+	return c.adjust(ctx, tenant, id, func(category *models.Category) { category.Place = place })
+}
+
+func (c categories) SetCount(ctx context.Context, tenant, id models.ID, count int64) error {
+	return c.adjust(ctx, tenant, id, func(category *models.Category) { category.DocumentCount = count })
+}

@@ -1,0 +1,51 @@
+package sqlite
+
+import (
+	"context"
+	"time"
+
+	"authcenter/models"
+	"authcenter/repository"
+)
+
+var conversationSpec = &spec[models.Conversation]{
+	name: "ai_sessions", noun: "conversation",
+	expiresAt: func(c *models.Conversation) time.Time { return c.ExpiresAt },
+	columns:   []string{"user_id", "title_key", "updated_at"},
+	values:    func(c *models.Conversation) []any { return []any{c.UserID, c.TitleKey, c.UpdatedAt.UnixMilli()} },
+	indexes:   []string{"tenant_id, user_id"},
+}
+
+var messageSpec = &spec[models.ChatMessage]{
+	name: "ai_messages", noun: "message",
+	expiresAt: func(m *models.ChatMessage) time.Time { return m.ExpiresAt },
+	columns:   []string{"session_id", "timestamp"},
+	values:    func(m *models.ChatMessage) []any { return []any{m.SessionID, m.Timestamp.UnixMilli()} },
+	indexes:   []string{"tenant_id, session_id, timestamp, id"},
+	extra: []string{`CREATE TRIGGER IF NOT EXISTS ai_sessions__deleted AFTER DELETE ON ai_sessions
+		BEGIN DELETE FROM ai_messages WHERE tenant_id = old.tenant_id AND session_id = old.id; END`},
+}
+
+type conversations struct {
+	table[models.Conversation, *models.Conversation]
+	messages table[models.ChatMessage, *models.ChatMessage]
+}
+
+func (c conversations) List(ctx context.Context, tenant, user models.ID, query repository.ListQuery) (repository.Page[models.Conversation], error) {
+	return c.list(ctx, c.in(tenant).and("user_id = ?", user), query, repository.ConversationSorts, "title_key")
+}
+
+func (c conversations) Append(ctx context.Context, messages ...*models.ChatMessage) error {
+	return c.db.write(ctx, func(ctx context.Context, tx runner) error {
+		for _, message := range messages {
+			if err := c.messages.save(ctx, tx, c.messages.insertSQL, message, quiet); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (c conversations) Latest(ctx context.Context, tenant, id models.ID, limit int) (repository.Page[models.ChatMessage], error) {
+	return c.messages.list(ctx, c.messages.in(tenant).and("session_id = ?", id), repository.ListQuery{Page: 1, PageSize: limit}, repository.MessageSorts, "")
+}

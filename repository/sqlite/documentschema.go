@@ -1,0 +1,91 @@
+package sqlite
+
+import (
+	"encoding/json"
+	"strings"
+
+	"authcenter/models"
+)
+
+// A document is two rows, written together: its head in knowledge_documents and
+// its long texts in knowledge_texts, so that lists, counts and copies never touch those.
+
+const (
+	// listedColumns are what lists filter and sort by. document_tags repeats them
+	// for each tag, so that a tag's list is read from one place.
+	listedColumns = "tenant_id, id, status, category_id, author_id, department, in_review, created_at, edited_at, title_key, view_count"
+	copyTags      = `INSERT INTO document_tags SELECT tag.value, d.number, d.tenant_id, d.id, status, category_id, author_id, department, in_review,
+		created_at, edited_at, title_key, view_count FROM knowledge_documents d, json_each(d.tag_ids) tag WHERE d.number = new.number;`
+	dropTags = `DELETE FROM document_tags WHERE number = old.number AND tag_id IN (SELECT value FROM json_each(old.tag_ids));`
+)
+
+// documentOrders are the indexes of the orders of a list, by column.
+var documentOrders = map[string]string{
+	"created_at": byCreation + ", status, category_id, author_id, department",
+	"edited_at":  "tenant_id, edited_at, id", "title_key": "tenant_id, title_key, id", "view_count": "tenant_id, view_count, id",
+}
+
+var documentSpec = &spec[models.Document]{
+	name: "knowledge_documents", noun: "document",
+	columns: []string{
+		"status", "category_id", "author_id", "department", "in_review", "title_terms", "summary_terms", "frequent_terms",
+		"edited_at", "title_key", "view_count", "editor_id", "revised", "tag_ids",
+	},
+	values: func(d *models.Document) []any {
+		return []any{
+			d.Status, d.Category.ID, d.Author.ID, d.Author.Department, d.InReview, d.Search.Title, d.Search.Summary, d.Search.Frequent,
+			d.EditedAt.UnixMilli(), d.TitleKey, d.Stats.ViewCount, d.Editor.ID, d.Revision != nil, jsonList(d.TagIDs()),
+		}
+	},
+	indexes: []string{
+		// Each of these three holds all that visibility depends on, so that a count reads no row.
+		"tenant_id, status, category_id, author_id, department",
+		"tenant_id, category_id, status, author_id, department",
+		"tenant_id, author_id, status, category_id, department",
+		documentOrders["created_at"], documentOrders["edited_at"], documentOrders["title_key"], documentOrders["view_count"],
+		"tenant_id, editor_id",
+	},
+	extra: []string{
+		`CREATE INDEX IF NOT EXISTS knowledge_documents__revised ON knowledge_documents (tenant_id) WHERE revised`,
+		`CREATE INDEX IF NOT EXISTS knowledge_documents__in_review ON knowledge_documents (tenant_id) WHERE in_review`,
+		`CREATE TABLE IF NOT EXISTS document_tags (tag_id, number, ` + listedColumns + `, PRIMARY KEY (tag_id, number)) WITHOUT ROWID`,
+		`CREATE TRIGGER IF NOT EXISTS knowledge_documents__inserted AFTER INSERT ON knowledge_documents BEGIN ` + copyTags + ` END`,
+		`CREATE TRIGGER IF NOT EXISTS knowledge_documents__updated AFTER UPDATE OF tag_ids ON knowledge_documents BEGIN ` + dropTags + copyTags + ` END`,
+	},
+}
+
+// numbered gives a table a rowid that VACUUM keeps, for other tables to refer to.
+func numbered(l layout) layout {
+	l.schema[0] = strings.Replace(l.schema[0], "id TEXT NOT NULL PRIMARY KEY", "number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE", 1)
+	return l
+}
+
+// documentText has the id of its document.
+type documentText struct {
+	models.Meta
+	Terms           string `json:"terms"`
+	Content         string `json:"content"`
+	RevisionContent string `json:"revision_content"`
+}
+
+const indexTerms = `REPLACE INTO document_terms (rowid, terms) SELECT number, new.doc ->> 'terms' FROM knowledge_documents WHERE id = new.id;`
+
+var documentTextSpec = &spec[documentText]{
+	name: "knowledge_texts", noun: "document",
+	indexes: []string{"tenant_id"},
+	extra: []string{
+		// The terms are ours, and only which documents have them is asked.
+		`CREATE VIRTUAL TABLE IF NOT EXISTS document_terms USING fts5 (terms, content = '', contentless_delete = 1, detail = none, tokenize = 'ascii')`,
+		`CREATE TRIGGER IF NOT EXISTS knowledge_texts__inserted AFTER INSERT ON knowledge_texts BEGIN ` + indexTerms + ` END`,
+		`CREATE TRIGGER IF NOT EXISTS knowledge_texts__updated AFTER UPDATE OF doc ON knowledge_texts
+			WHEN old.doc ->> 'terms' != new.doc ->> 'terms' BEGIN ` + indexTerms + ` END`,
+		`CREATE TRIGGER IF NOT EXISTS knowledge_documents__deleted AFTER DELETE ON knowledge_documents BEGIN ` + dropTags + `
+			DELETE FROM document_terms WHERE rowid = old.number; DELETE FROM knowledge_texts WHERE id = old.id; END`,
+	},
+}
+
+// jsonList passes any number of values as one argument, for json_each.
+func jsonList[V any](values []V) string {
+	encoded, _ := json.Marshal(append([]V{}, values...)) // Texts and numbers always encode.
+	return string(encoded)
+}
