@@ -1,10 +1,11 @@
 // Package datasync carries a change of a source, such as a role's name, to every
-// copy of it. Copies are for display: no decision waits for this.
+// copy of it, and keeps the stored counts. Its reconciler mends whatever has drifted.
 package datasync
 
 import (
 	"context"
 	"errors"
+	"reflect"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -15,15 +16,23 @@ import (
 // Source is a kind of document that has copies; it is also the kind of their job.
 type Source string
 
-// The sources of copies.
+// The sources of copies. A document is the source of counts.
 const (
 	User       Source = "sync.user"
 	Role       Source = "sync.role"
 	Permission Source = "sync.permission"
+	Category   Source = "sync.category"
+	Tag        Source = "sync.tag"
+	Document   Source = "sync.document"
 )
 
 // Service runs the sync job.
 type Service struct {
+	// IndexContent says whether documents' content is searched, beside their titles and summaries.
+	IndexContent bool
+	// Clock tells when a tag was used, and how long ago one was merged.
+	Clock models.Clock
+
 	store   *repository.Store
 	changes *changes.Log
 	queue   *jobs.Queue
@@ -32,9 +41,27 @@ type Service struct {
 // NewService registers its handlers with the queue.
 func NewService(store *repository.Store, log *changes.Log, queue *jobs.Queue) *Service {
 	s := &Service{store: store, changes: log, queue: queue}
-	queue.Handle(string(Role), converge(store.Roles, s.copyRole))
-	queue.Handle(string(Permission), converge(store.Permissions, s.copyPermission))
+	for source, carry := range s.carriers() {
+		queue.Handle(string(source), func(ctx context.Context, job *models.Job) error {
+			if err := carry(ctx, job.TenantID, models.ID(job.Payload["id"])); err != nil {
+				return err
+			}
+			return s.recount(ctx, job.TenantID, splitIDs(job.Payload["categories"]), splitIDs(job.Payload["tags"]))
+		})
+	}
+	queue.Handle(reconciliation, func(ctx context.Context, job *models.Job) error {
+		return s.Reconcile(ctx, job.TenantID, true, func(Drift) {})
+	})
 	return s
+}
+
+// A carrier brings all that follows from one source up to date.
+type carrier func(ctx context.Context, tenant, id models.ID) error
+
+func (s *Service) carriers() map[Source]carrier {
+	return map[Source]carrier{
+		User: s.carryUser, Role: s.carryRole, Permission: s.carryPermission, Category: s.carryCategory, Tag: s.carryTag, Document: s.carryDocument,
+	}
 }
 
 // After runs a write to a source, and makes sure that its copies follow.
@@ -42,60 +69,32 @@ func (s *Service) After(ctx context.Context, source Source, tenant, id models.ID
 	return s.queue.After(ctx, tenant, string(source), map[string]string{"id": string(id)}, write)
 }
 
-// converge copies a source, nil once it is deleted, until it has not changed
-// meanwhile. So of two jobs that race, the one that ends last copies the latest state.
-func converge[T any, P models.Entity[T]](sources repository.Entities[T], copyTo func(ctx context.Context, tenant, id models.ID, source *T) error) jobs.Handler {
-	return func(ctx context.Context, job *models.Job) error {
-		id := models.ID(job.Payload["id"])
-		for copied := int64(-1); ; {
-			var rev int64
-			source, err := sources.Get(ctx, job.TenantID, id)
-			if err == nil {
-				rev = P(source).Base().Rev
-			} else if !errors.Is(err, models.NotFound) {
-				return err
-			}
-			if rev == copied {
-				return nil
-			}
-			if err := copyTo(ctx, job.TenantID, id, source); err != nil {
-				return err
-			}
-			copied = rev
-		}
-	}
+// Backlog counts a tenant's unfinished jobs by kind.
+func (s *Service) Backlog(ctx context.Context, tenant models.ID) (map[string]int64, error) {
+	return s.store.Jobs.Backlog(ctx, tenant)
 }
 
-func (s *Service) copyRole(ctx context.Context, tenant, id models.ID, role *models.Role) error {
-	if role == nil {
-		return s.store.Users.DropRole(ctx, tenant, id)
-	}
-	return s.store.Users.CopyRoleName(ctx, tenant, id, role.Name)
-}
-
-func (s *Service) copyPermission(ctx context.Context, tenant, id models.ID, permission *models.Permission) error {
-	roles, err := s.store.Roles.All(ctx, tenant)
-	if err != nil {
-		return err
-	}
-	for _, role := range roles {
-		if !role.Has(id) {
-			continue
-		}
-		_, err := changes.Update(ctx, s.changes, models.RoleChanged, s.store.Roles, tenant, role.ID, func(role *models.Role) error {
-			if permission == nil {
-				role.DropPermission(id)
-			}
-			for i, listed := range role.Permissions {
-				if listed.PermissionID == id {
-					role.Permissions[i].Name, role.Permissions[i].Resource, role.Permissions[i].Action = permission.Name, permission.Resource, permission.Action
-				}
-			}
-			return nil
-		})
-		if err != nil && !errors.Is(err, models.NotFound) {
+// converge copies what it reads until that has not changed meanwhile. So of two
+// jobs that race, the one that ends last copies the latest state.
+func converge[V any](read func() (V, error), copyOut func(V) error) error {
+	for copied := (*V)(nil); ; {
+		current, err := read()
+		if err != nil || copied != nil && reflect.DeepEqual(*copied, current) {
 			return err
 		}
+		if err := copyOut(current); err != nil {
+			return err
+		}
+		copied = &current
 	}
-	return nil
+}
+
+// orNil takes a missing document as nil.
+func orNil[T any](doc *T, err error) (*T, error) { return doc, unlessMissing(err) }
+
+func unlessMissing(err error) error {
+	if errors.Is(err, models.NotFound) {
+		return nil
+	}
+	return err
 }

@@ -73,6 +73,26 @@ func (q *Queue) After(ctx context.Context, tenant models.ID, kind string, payloa
 	return writeErr
 }
 
+// Around is After for a job that is short: it does the job before it returns, so
+// the caller reads its results. The stored job is for a crash or a failure.
+func (q *Queue) Around(ctx context.Context, tenant models.ID, kind string, payload map[string]string, write func() error) error {
+	standby := newJob(tenant, kind, payload, q.clock.Now().Add(claimTime))
+	if err := q.jobs.Create(ctx, standby); err != nil {
+		return err
+	}
+	writeErr := write()
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), claimTime)
+	defer cancel()
+	err := q.handlers[kind](ctx, standby)
+	if err == nil {
+		err = q.jobs.Delete(ctx, tenant, standby.ID)
+	}
+	if err != nil && !errors.Is(err, models.NotFound) {
+		q.log.WithError(err).WithField("kind", kind).Warn("a job could not be done at once and will run late")
+	}
+	return writeErr
+}
+
 func newJob(tenant models.ID, kind string, payload map[string]string, runAt time.Time) *models.Job {
 	return &models.Job{Meta: models.Meta{TenantID: tenant}, Kind: kind, Payload: payload, RunAt: runAt}
 }

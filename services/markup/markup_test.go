@@ -1,0 +1,44 @@
+package markup
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"golang.org/x/net/html"
+
+	"authcenter/models"
+)
+
+func TestRenderedContentRunsNothing(t *testing.T) {
+	for _, content := range []string{
+		`<script>alert(1)</script>`, `<img src=x onerror=alert(1)>`, `<a href=" JaVaScRiPt:alert(1)">x</a>`, `[x](javascript:alert(1))`,
+		`![x](data:text/html;base64,PHNjcmlwdD4=)`, `<svg onload=alert(1)><math><style><img src=x onerror=alert(1)>`, `<iframe src="/login"></iframe>`,
+		`<form action="/me"><input name=a><button>x</button></form>`, `<p style="position:fixed">x</p>`, `<base href="/x"><meta http-equiv=refresh content=0>`,
+		"```\"><script>\nx\n```", `</pre><script>alert(1)</script>`, `[x](&#106;avascript:alert(1))`,
+	} {
+		for _, contentType := range []string{models.Markdown, models.HTML, models.Plain} {
+			rendered, err := Render(contentType, content)
+			require.NoError(t, err)
+			for tokens := html.NewTokenizer(strings.NewReader(rendered)); tokens.Next() != html.ErrorToken; {
+				token := tokens.Token()
+				if token.Type != html.TextToken {
+					assert.Contains(t, []string{"p", "a", "img", "pre", "code"}, token.Data, rendered)
+				}
+				for _, attribute := range token.Attr {
+					assert.Contains(t, []string{"src", "href", "alt", "rel"}, attribute.Key, rendered)
+					assert.NotContains(t, attribute.Val, ":", rendered)
+				}
+			}
+		}
+	}
+}
+
+func TestRenderKeepsFormatting(t *testing.T) {
+	rendered, err := Render(models.Markdown, "# 标题\n\n| a |\n|--:|\n| ~~b~~ |\n\n```go\nx < y\n```\n\nhttps://example.com")
+	require.NoError(t, err)
+	for _, part := range []string{"<h1>标题</h1>", `<td align="right"><del>b</del>`, `<code class="language-go">x &lt; y`, `<a href="https://example.com"`} {
+		assert.Contains(t, rendered, part)
+	}
+}
