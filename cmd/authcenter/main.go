@@ -34,7 +34,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetOut(os.Stdout)
 	root.PersistentFlags().String("config", "", "settings file (default: "+config.DefaultFile+" in the working folder, if there is one)")
-	root.AddCommand(serveCommand(), versionCommand(), configCommand(), adminCommand(), keysCommand(), readyCommand())
+	root.AddCommand(serveCommand(), versionCommand(), configCommand(), adminCommand(), keysCommand(), syncCommand(), readyCommand())
 	return root
 }
 

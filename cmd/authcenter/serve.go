@@ -1,8 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -11,10 +13,27 @@ import (
 )
 
 func serveCommand() *cobra.Command {
-	return &cobra.Command{Use: "serve", Short: "Run the server", Args: cobra.NoArgs, RunE: withApp(serve)}
+	var demo bool
+	command := &cobra.Command{
+		Use: "serve", Short: "Run the server", Args: cobra.NoArgs,
+		// Before the store is opened, so that a refused start writes nothing.
+		PreRunE: func(cmd *cobra.Command, _ []string) error {
+			if !demo {
+				return nil
+			}
+			cfg, err := loadConfig(cmd)
+			if err == nil && cfg.Server.Production() {
+				return errors.New("--demo is refused while server.mode is production: it creates accounts")
+			}
+			return err
+		},
+		RunE: withApp(func(cmd *cobra.Command, _ []string, instance *app.App) error { return serve(cmd, instance, demo) }),
+	}
+	command.Flags().BoolVar(&demo, "demo", false, "fill an empty store with a few users, categories, tags and documents")
+	return command
 }
 
-func serve(cmd *cobra.Command, _ []string, instance *app.App) error {
+func serve(cmd *cobra.Command, instance *app.App, demo bool) error {
 	ctx, cfg := cmd.Context(), instance.Config
 	for _, warning := range cfg.Warnings {
 		instance.Log.Warn(warning)
@@ -34,12 +53,27 @@ func serve(cmd *cobra.Command, _ []string, instance *app.App) error {
 	if err := instance.Start(ctx); err != nil {
 		return err
 	}
+	if demo {
+		if err := fillDemo(cmd, instance); err != nil {
+			return err
+		}
+	}
 	listener, err := instance.Listen(ctx)
 	if err != nil {
 		return fmt.Errorf("%w (server.host and server.port set the address)", err)
 	}
 	cmd.Printf("AuthCenter is ready at %s (listening on %s)\n  API:   %[1]s/swagger/index.html\n  store: %[3]s\n", cfg.Server.URL(), listener.Addr(), describeStore(cfg))
 	return instance.Serve(ctx, listener, handler)
+}
+
+func fillDemo(cmd *cobra.Command, instance *app.App) error {
+	accounts, err := instance.FillDemo(cmd.Context())
+	if accounts != nil {
+		cmd.Printf("Demo users, shown only once:\n  usernames: %s\n  password for all: %s\n", strings.Join(accounts.Usernames, ", "), accounts.Password)
+	} else if err == nil {
+		cmd.Println("The store is not empty, so --demo added nothing.")
+	}
+	return err
 }
 
 func describeStore(cfg *config.Config) string {

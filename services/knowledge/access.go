@@ -1,0 +1,157 @@
+package knowledge
+
+import (
+	"context"
+	"slices"
+
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/authz"
+)
+
+// facts are all that a decision on a document or a category may rest on.
+type facts struct {
+	// category is nil for a document that has none, and for the top of the tree.
+	category   *models.Category
+	owner      models.ID
+	department string
+	status     models.Status
+}
+
+// request leaves out what is unknown, so that a rule which needs it says no.
+func (f facts) request(right models.Right) authz.Request {
+	attributes := map[string]any{}
+	for name, value := range map[string]string{"owner_id": string(f.owner), "department": f.department, "status": string(f.status)} {
+		if value != "" {
+			attributes[name] = value
+		}
+	}
+	if f.category != nil {
+		attributes["category_id"] = string(f.category.ID)
+	}
+	return authz.Request{Right: right, Context: attributes}
+}
+
+// access is one actor's standing in the knowledge base, for one request.
+type access struct {
+	*Service
+	actor  *authz.Subject
+	tenant models.ID
+	tree   *models.CategoryTree
+}
+
+func (s *Service) accessOf(ctx context.Context, actor *authz.Subject) (*access, error) {
+	tree, err := s.trees.Get(ctx, actor.Tenant.ID, actor.Tenant.ID)
+	return &access{Service: s, actor: actor, tenant: actor.Tenant.ID, tree: tree}, err
+}
+
+// currentAccess is accessOf with the tree, and its counts, as the store has them now.
+func (s *Service) currentAccess(ctx context.Context, actor *authz.Subject) (*access, error) {
+	a := &access{Service: s, actor: actor, tenant: actor.Tenant.ID}
+	return a, a.reload(ctx)
+}
+
+func (a *access) reload(ctx context.Context) (err error) {
+	a.tree, err = a.trees.Reload(ctx, a.tenant, a.tenant)
+	return err
+}
+
+// learn makes sure that the tree is not older than the given categories, which another instance may just have made.
+func (a *access) learn(ctx context.Context, categories ...models.ID) error {
+	if slices.ContainsFunc(categories, func(id models.ID) bool { return id != "" && a.tree.Holder(id) == nil }) {
+		return a.reload(ctx)
+	}
+	return nil
+}
+
+// admitted reports whether the actor passes the restrictions of a category and of all its ancestors.
+func (a *access) admitted(category *models.Category) bool {
+	if category == nil {
+		return true
+	}
+	return a.passes(category.RoleIDs, category) &&
+		!slices.ContainsFunc(category.AncestorIDs, func(id models.ID) bool { return !a.passes(a.tree.Get(id).RoleIDs, category) })
+}
+
+// passes reports whether the actor, in a category, passes one restriction. An Admin passes all.
+func (a *access) passes(allowed []models.ID, _ *models.Category) bool {
+	return len(allowed) == 0 || a.actor.IsAdmin() ||
+		slices.ContainsFunc(a.actor.Roles(), func(role *models.Role) bool { return slices.Contains(allowed, role.ID) })
+}
+
+func (a *access) allows(ctx context.Context, right models.Right, f facts) bool {
+	return a.Authz.Decide(ctx, a.actor, f.request(right)).Allowed
+}
+
+func (a *access) require(ctx context.Context, right models.Right, all ...facts) error {
+	for _, f := range all {
+		if err := a.Authz.Require(ctx, a.actor, f.request(right)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// edits is the rule for changing a document: any with PUBLISH, one's own with UPDATE.
+func (a *access) edits(ctx context.Context, f facts) bool {
+	return a.allows(ctx, models.PublishDocuments, f) || f.owner == a.actor.User.ID && a.allows(ctx, models.UpdateDocuments, f)
+}
+
+// reads is the rule for a published text.
+func (a *access) reads(ctx context.Context, f facts) bool {
+	return a.admitted(f.category) && a.allows(ctx, models.ReadDocuments, f)
+}
+
+// works is the rule for a text that is not published: it is for those who write, review or publish it.
+func (a *access) works(ctx context.Context, f facts) bool {
+	return (a.edits(ctx, f) || a.allows(ctx, models.ApproveDocuments, f) || f.owner == a.actor.User.ID && a.allows(ctx, models.CreateDocuments, f)) && a.reads(ctx, f)
+}
+
+func (a *access) sees(ctx context.Context, f facts) bool {
+	if f.status == models.Published {
+		return a.reads(ctx, f)
+	}
+	return a.works(ctx, f)
+}
+
+// factsOf describes a document where it is and then, if it has a revision, where that would put it.
+func (a *access) factsOf(doc *models.Document) []facts {
+	var all []facts
+	for _, edition := range doc.Editions() {
+		all = append(all, facts{a.tree.Holder(edition.Category.ID), doc.Author.ID, doc.Author.Department, doc.Status})
+	}
+	return all
+}
+
+// everywhere reports whether a rule holds for a document and for its revision.
+func (a *access) everywhere(ctx context.Context, rule func(context.Context, facts) bool, doc *models.Document) bool {
+	return !slices.ContainsFunc(a.factsOf(doc), func(f facts) bool { return !rule(ctx, f) })
+}
+
+// open reads a document. One that the actor may not see is reported as missing.
+func (a *access) open(ctx context.Context, read func(context.Context, models.ID, models.ID) (*models.Document, error), id models.ID) (*models.Document, error) {
+	doc, err := read(ctx, a.tenant, id)
+	if err != nil {
+		return nil, err
+	}
+	working, _, _ := doc.Working()
+	if err := a.learn(ctx, doc.Category.ID, working.Category.ID); err != nil {
+		return nil, err
+	}
+	if !a.sees(ctx, a.factsOf(doc)[0]) {
+		_ = a.Authz.Refuse(ctx, a.actor, "document "+string(id)+" is hidden from the user") // Recorded, but not told.
+		return nil, repository.Missing("document")
+	}
+	return doc, nil
+}
+
+// redact removes what only those who work on a document may know.
+func (a *access) redact(ctx context.Context, doc *models.Document) *models.Document {
+	if !a.everywhere(ctx, a.works, doc) {
+		if doc.Revision != nil {
+			doc.Version = doc.Revision.BaseVersion
+		}
+		doc.Revision, doc.Workflow.Reason = nil, ""
+	}
+	return doc
+}

@@ -1,0 +1,233 @@
+package knowledge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"authcenter/models"
+	"authcenter/services/audit"
+	"authcenter/services/authz"
+	"authcenter/services/changes"
+	"authcenter/services/datasync"
+)
+
+const (
+	// MaxCategories keeps a tenant's tree small enough to hold in memory and to send whole.
+	MaxCategories = 10_000
+	maxRoles      = 100
+)
+
+// CategoryPatch holds the fields of a category that were sent. An empty ParentID is the top of the tree.
+type CategoryPatch struct {
+	Name, Description *string
+	ParentID          *models.ID
+	SortOrder         *int
+	Status            *models.Status
+	RoleIDs           *[]models.ID
+}
+
+func (p CategoryPatch) clean() error {
+	var checks models.Checks
+	checks.Clean("name", p.Name, models.Name(1, 100))
+	checks.Clean("description", p.Description, models.Text(1000))
+	if p.RoleIDs != nil {
+		if *p.RoleIDs = distinct(*p.RoleIDs); len(*p.RoleIDs) > maxRoles {
+			checks.Fail("role_ids", "must have at most %d roles", maxRoles)
+		}
+	}
+	return checks.Err()
+}
+
+func (p CategoryPatch) apply(category *models.Category) audit.Diff {
+	diff := audit.Diff{}
+	audit.Set(diff, "name", &category.Name, p.Name)
+	audit.Set(diff, "description", &category.Description, p.Description)
+	audit.Set(diff, "parent_id", &category.ParentID, p.ParentID)
+	audit.Set(diff, "sort_order", &category.SortOrder, p.SortOrder)
+	audit.Set(diff, "status", &category.Status, p.Status)
+	setList(diff, "role_ids", &category.RoleIDs, p.RoleIDs)
+	return diff
+}
+
+// setList is audit.Set for a list.
+func setList[V comparable](diff audit.Diff, field string, target, patch *[]V) {
+	if patch != nil && !slices.Equal(*target, *patch) {
+		diff[field], *target = models.Clip(fmt.Sprintf("%v -> %v", *target, *patch), 2000), *patch
+	}
+}
+
+// distinct keeps the first of equal values.
+func distinct[V comparable](values []V) []V {
+	seen := make(map[V]bool, len(values))
+	return slices.DeleteFunc(slices.Clone(values), func(value V) bool {
+		repeated := seen[value]
+		seen[value] = true
+		return repeated
+	})
+}
+
+// arrange runs a change to the tree under the lease, on the tree as it is then.
+func (s *Service) arrange(ctx context.Context, actor *authz.Subject, change func(context.Context, *access) error) error {
+	return s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
+		a, err := s.currentAccess(ctx, actor)
+		if err != nil {
+			return err
+		}
+		return change(ctx, a)
+	})
+}
+
+// managed is category for one that the actor may change.
+func (a *access) managed(ctx context.Context, id models.ID, field string) (*models.Category, error) {
+	category, err := a.category(ctx, id, field)
+	if err != nil {
+		return nil, err
+	}
+	return category, a.require(ctx, models.ManageCategories, facts{category: category})
+}
+
+// mayHold fails if putting a subtree under parent, which is nil for the top, would make a cycle or too deep a tree.
+func (a *access) mayHold(parent, subtree *models.Category, field string) error {
+	if parent == nil {
+		return nil
+	}
+	if slices.Contains(parent.Lineage(), subtree.ID) {
+		return models.Conflict.Field(field, "is the category itself or one of its descendants")
+	}
+	descendants := a.tree.Subtree(subtree)
+	if height := descendants[len(descendants)-1].Level - subtree.Level; parent.Level+1+height >= models.MaxCategoryDepth {
+		return models.InvalidParams.Field(field, "would make the tree deeper than %d levels", models.MaxCategoryDepth)
+	}
+	return nil
+}
+
+// mayRestrict checks the roles that a category is newly restricted to.
+func (a *access) mayRestrict(ctx context.Context, before, after *models.Category) error {
+	for _, id := range after.RoleIDs {
+		if slices.Contains(before.RoleIDs, id) {
+			continue
+		}
+		if _, err := a.Store.Roles.Get(ctx, a.tenant, id); errors.Is(err, models.NotFound) {
+			return models.NotFound.Field("role_ids", "%s names no role", id)
+		} else if err != nil {
+			return err
+		}
+	}
+	if !a.passes(after.RoleIDs, after) {
+		return models.InvalidParams.Field("role_ids", "must include a role of yours, or you could not undo the change")
+	}
+	return nil
+}
+
+// CreateCategory adds a category.
+func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patch CategoryPatch) (*Branch, error) {
+	if err := patch.clean(); err != nil {
+		return nil, err
+	}
+	created := &models.Category{Meta: models.Meta{ID: models.NewID(), TenantID: actor.Tenant.ID}, Status: models.Active}
+	diff := patch.apply(created)
+	err := s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
+		parent, err := a.managed(ctx, created.ParentID, "parent_id")
+		if err != nil {
+			return err
+		}
+		if len(a.tree.Ordered) >= MaxCategories {
+			return models.QuotaExceeded.New("A tenant can have at most %d categories.", MaxCategories)
+		}
+		created.Path = models.PathStep(created.Name)
+		if parent != nil {
+			created.Place = models.Place{AncestorIDs: parent.Lineage(), Path: parent.Path + created.Path, Level: parent.Level + 1}
+		}
+		if err := errors.Join(a.mayHold(parent, created, "parent_id"), a.mayRestrict(ctx, &models.Category{}, created)); err != nil {
+			return err
+		}
+		return s.Sync.After(ctx, datasync.Category, a.tenant, created.ID, func() error {
+			return changes.Create(ctx, s.Changes, models.CategoryChanged, s.Store.Categories, created)
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Branch{Category: *created}, s.record(ctx, "category", "create", created.Meta, diff)
+}
+
+// UpdateCategory changes a category. With a new parent, its whole subtree moves.
+func (s *Service) UpdateCategory(ctx context.Context, actor *authz.Subject, id models.ID, patch CategoryPatch) (*Branch, error) {
+	if err := patch.clean(); err != nil {
+		return nil, err
+	}
+	err := s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
+		category, err := a.managed(ctx, id, "")
+		if err != nil {
+			return err
+		}
+		trial := *category
+		diff := patch.apply(&trial)
+		if len(diff) == 0 {
+			return nil
+		}
+		if trial.ParentID != category.ParentID {
+			parent, err := a.managed(ctx, trial.ParentID, "parent_id")
+			if err == nil {
+				err = a.mayHold(parent, category, "parent_id")
+			}
+			if err != nil {
+				return err
+			}
+		}
+		if err := a.mayRestrict(ctx, category, &trial); err != nil {
+			return err
+		}
+		err = s.Sync.After(ctx, datasync.Category, a.tenant, id, func() error {
+			return a.writeCategory(ctx, id, func(stored *models.Category) { patch.apply(stored) })
+		})
+		if err != nil {
+			return err
+		}
+		return s.record(ctx, "category", "update", category.Meta, diff)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s.Category(ctx, actor, id)
+}
+
+func (a *access) writeCategory(ctx context.Context, id models.ID, change func(*models.Category)) error {
+	_, err := changes.Update(ctx, a.Changes, models.CategoryChanged, a.Store.Categories, a.tenant, id, func(stored *models.Category) error {
+		change(stored)
+		return nil
+	})
+	return err
+}
+
+// ReorderCategories numbers the children of a parent: the given ones first, and then the rest as they were.
+func (s *Service) ReorderCategories(ctx context.Context, actor *authz.Subject, parentID models.ID, order []models.ID) error {
+	return s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
+		if _, err := a.managed(ctx, parentID, "parent_id"); err != nil {
+			return err
+		}
+		for _, id := range order {
+			if child := a.tree.Get(id); child == nil || child.ParentID != parentID || !a.admitted(child) {
+				return models.InvalidParams.Field("ids", "%s is not a child of that parent", id)
+			}
+		}
+		// A job with no category renews the places alone.
+		err := s.Sync.After(ctx, datasync.Category, a.tenant, "", func() error {
+			for i, id := range distinct(slices.Concat(order, a.tree.ChildrenOf(parentID))) {
+				if a.tree.Get(id).SortOrder == i+1 {
+					continue
+				}
+				if err := a.writeCategory(ctx, id, func(stored *models.Category) { stored.SortOrder = i + 1 }); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		return s.record(ctx, "category", "reorder", models.Meta{ID: parentID, TenantID: a.tenant}, map[string]string{"ids": models.Clip(fmt.Sprint(order), 2000)})
+	})
+}

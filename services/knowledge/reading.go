@@ -1,0 +1,167 @@
+package knowledge
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/authz"
+	"authcenter/services/search"
+)
+
+// Reading is a document as one reader gets it.
+type Reading struct {
+	*models.Document
+	Favorite bool
+}
+
+// Document reads a document, and counts a view if it is published.
+func (s *Service) Document(ctx context.Context, actor *authz.Subject, id models.ID) (*Reading, error) {
+	a, err := s.accessOf(ctx, actor)
+	if err != nil {
+		return nil, err
+	}
+	doc, err := a.open(ctx, s.Store.Documents.Get, id)
+	if err != nil {
+		return nil, err
+	}
+	// A view that cannot be counted is no reason to withhold the text.
+	if doc.Status == models.Published && s.Store.Documents.AddUse(ctx, a.tenant, id, 1, 0) == nil {
+		doc.Stats.ViewCount++
+	}
+	favorite, err := s.Store.Favorites.Find(ctx, a.tenant, actor.User.ID, id)
+	if err != nil && !errors.Is(err, models.NotFound) {
+		return nil, err
+	}
+	return &Reading{a.redact(ctx, doc), favorite != nil}, nil
+}
+
+// Listing narrows a list of documents; empty fields match all.
+type Listing struct {
+	Status                      models.Status
+	CategoryID, TagID, AuthorID models.ID
+	// Descendants adds the documents of the category's subtree.
+	Descendants bool
+	// Favorites are the actor's own. InReview are pending documents and those with a pending revision.
+	Favorites, InReview bool
+}
+
+// Documents returns a page of the documents that the actor may see, without their content. The query's Q is searched for.
+func (s *Service) Documents(ctx context.Context, actor *authz.Subject, listing Listing, query repository.ListQuery) (page repository.Page[models.Document], err error) {
+	a, err := s.accessOf(ctx, actor)
+	if err != nil {
+		return page, err
+	}
+	filter, err := a.filterOf(ctx, listing)
+	if err != nil {
+		return page, err
+	}
+	rule, states := a.sees, statuses
+	if listing.InReview {
+		rule = a.works
+	}
+	if listing.Status != "" {
+		states = []models.Status{listing.Status}
+	}
+	if models.Fold(query.Q) != "" {
+		if err := s.Authz.Require(ctx, actor, authz.Request{Right: models.SearchDocuments}); err != nil {
+			return page, err
+		}
+		if filter.Terms = search.Query(query.Q); len(filter.Terms) == 0 {
+			states = nil
+		}
+	}
+	if filter.Visible, err = a.visibility(ctx, rule, states...); err != nil {
+		return page, err
+	}
+	page, err = s.Store.Documents.List(ctx, a.tenant, filter, query)
+	for _, doc := range page.Items {
+		a.redact(ctx, doc)
+	}
+	return page, err
+}
+
+func (a *access) filterOf(ctx context.Context, listing Listing) (repository.DocumentFilter, error) {
+	filter := repository.DocumentFilter{TagID: listing.TagID, InReview: listing.InReview}
+	if listing.AuthorID != "" {
+		filter.Authors = repository.Only(listing.AuthorID)
+	}
+	if listing.TagID != "" {
+		if _, err := a.liveTag(ctx, a.tenant, listing.TagID); err != nil {
+			return filter, err
+		}
+	}
+	if listing.CategoryID != "" {
+		category, err := a.category(ctx, listing.CategoryID, "")
+		if err != nil {
+			return filter, err
+		}
+		if filter.Categories = repository.Only(a.tree.Filed(category)...); listing.Descendants {
+			filter.Categories = repository.Only(a.tree.Filed(a.tree.Subtree(category)...)...)
+		}
+	}
+	if listing.Favorites {
+		favorites, err := a.Store.Favorites.Of(ctx, a.tenant, a.actor.User.ID)
+		if err != nil {
+			return filter, err
+		}
+		filter.IDs.Only = true
+		for _, favorite := range favorites {
+			filter.IDs.Values = append(filter.IDs.Values, favorite.DocumentID)
+		}
+	}
+	return filter, nil
+}
+
+// commonShare is the part of the documents from which on a term says little and is slow to look for.
+const commonShare = 0.1
+
+// Relevant returns, whole, the published documents that the actor may read and that best match any of the terms.
+func (s *Service) Relevant(ctx context.Context, actor *authz.Subject, terms []string, limit int) ([]*models.Document, error) {
+	a, err := s.accessOf(ctx, actor)
+	if err != nil || len(terms) == 0 {
+		return nil, err
+	}
+	readable, err := a.readable(ctx)
+	if err != nil {
+		return nil, err
+	}
+	counts, err := s.Store.Documents.SampleTerms(ctx, a.tenant, terms)
+	if err != nil {
+		return nil, err
+	}
+	rare := slices.DeleteFunc(slices.Clone(terms), func(term string) bool { return float64(counts[term]) > commonShare*repository.TermSample })
+	// Documents with all of the terms come first; then those with a rare one; and only if there is none, with any.
+	var ids []models.ID
+	for i, groups := range [][][]string{slices.Collect(slices.Chunk(terms, 1)), {rare}, {terms}} {
+		if len(ids) >= limit || len(groups[0]) == 0 || i == 2 && (len(ids) > 0 || len(rare) == len(terms)) {
+			continue
+		}
+		page, err := s.Store.Documents.List(ctx, a.tenant, repository.DocumentFilter{Visible: readable, Terms: groups}, repository.ListQuery{Page: 1, PageSize: limit})
+		if err != nil {
+			return nil, err
+		}
+		for _, head := range page.Items {
+			ids = append(ids, head.ID)
+		}
+	}
+	ids = distinct(ids)
+	return a.readPublished(ctx, ids[:min(len(ids), limit)])
+}
+
+// readPublished leaves out a document that has been withdrawn since it was listed.
+func (a *access) readPublished(ctx context.Context, ids []models.ID) (docs []*models.Document, err error) {
+	for _, id := range ids {
+		doc, err := a.open(ctx, a.Store.Documents.Get, id)
+		if err != nil && !errors.Is(err, models.NotFound) {
+			return nil, err
+		}
+		if err == nil && doc.Status == models.Published {
+			doc.Revision = nil
+			docs = append(docs, doc)
+		}
+	}
+	return docs, nil
+}

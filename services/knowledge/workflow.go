@@ -1,0 +1,153 @@
+package knowledge
+
+import (
+	"context"
+	"strconv"
+
+	"authcenter/models"
+	"authcenter/services/audit"
+	"authcenter/services/authz"
+)
+
+func mayEdit(ctx context.Context, a *access, doc *models.Document) error {
+	if a.everywhere(ctx, a.works, doc) && a.everywhere(ctx, a.edits, doc) {
+		return nil
+	}
+	return a.Authz.Refuse(ctx, a.actor, "changing a document needs knowledge:PUBLISH, or knowledge:UPDATE for one's own")
+}
+
+// holding permits a step to whoever holds a right both where the document is and where its revision would put it.
+func holding(right models.Right) func(context.Context, *access, *models.Document) error {
+	return func(ctx context.Context, a *access, doc *models.Document) error {
+		if err := a.require(ctx, right, a.factsOf(doc)...); err != nil || a.everywhere(ctx, a.works, doc) {
+			return err
+		}
+		return a.Authz.Refuse(ctx, a.actor, "the document's revision is in a category that is closed to the user")
+	}
+}
+
+// UpdateDocument saves an edit. That of a published document becomes its revision,
+// unless the actor may publish it, it has no revision yet, and no approval is required.
+func (s *Service) UpdateDocument(ctx context.Context, actor *authz.Subject, id models.ID, version *int64, patch DocumentPatch) (*models.Document, error) {
+	if err := patch.clean(); err != nil {
+		return nil, err
+	}
+	return s.take(ctx, actor, id, step{"update", version, mayEdit, func(ctx context.Context, a *access, doc *models.Document) (audit.Diff, error) {
+		working, _, _ := doc.Working()
+		edited := *working
+		diff, err := a.edit(ctx, &edited, patch)
+		if err != nil || len(diff) == 0 {
+			return nil, err
+		}
+		here := a.factsOf(doc)[0]
+		there := here
+		if there.category = a.tree.Holder(edited.Category.ID); !a.edits(ctx, there) {
+			return nil, a.Authz.Refuse(ctx, actor, "the user may not change documents in that category")
+		}
+		publisher := a.allows(ctx, models.PublishDocuments, here) && a.allows(ctx, models.PublishDocuments, there)
+		if doc.Status == models.Published && doc.Revision == nil && (!publisher || s.RequireApproval) {
+			doc.Revision = &models.Revision{Status: models.Draft, BaseVersion: doc.Version}
+		}
+		edited.Editor, edited.EditedAt = personOf(actor), s.Clock.Now()
+		working, status, workflow := doc.Working()
+		*working = edited
+		// An approval is of one text, and a reviewer must not approve a text that its author has swapped.
+		if workflow.Approved = false; *status == models.Pending && !publisher {
+			*status = models.Draft
+		}
+		doc.Version++
+		diff["version"], diff["revision"] = strconv.FormatInt(doc.Version, 10), strconv.FormatBool(doc.Revision != nil)
+		return diff, nil
+	}})
+}
+
+// transition is a step that changes a document's state and no text.
+func transition(verb string, version *int64, permit func(context.Context, *access, *models.Document) error, change func(*models.Document) error) step {
+	return step{verb, version, permit, func(_ context.Context, _ *access, doc *models.Document) (audit.Diff, error) {
+		return audit.Diff{"version": strconv.FormatInt(doc.Version, 10)}, change(doc)
+	}}
+}
+
+func wrongState(status models.Status, verb string) error {
+	return models.Conflict.New("The document is %s, so it cannot be %s.", status, verb)
+}
+
+// Submit asks for a review of a draft, an archived document or a revision.
+func (s *Service) Submit(ctx context.Context, actor *authz.Subject, id models.ID, version *int64) (*models.Document, error) {
+	return s.take(ctx, actor, id, transition("submit", version, mayEdit, func(doc *models.Document) error {
+		_, status, workflow := doc.Working()
+		if *status != models.Draft && *status != models.Archived {
+			return wrongState(*status, "submitted")
+		}
+		*status, *workflow = models.Pending, models.Workflow{SubmittedAt: new(s.Clock.Now()), PublishedAt: workflow.PublishedAt}
+		return nil
+	}))
+}
+
+// Review approves a pending text, which then awaits publication, or sends it back as a draft with a reason.
+func (s *Service) Review(ctx context.Context, actor *authz.Subject, id models.ID, version *int64, approved bool, reason string) (*models.Document, error) {
+	verb, done, clean := "approve", "approved", models.Text(1000)
+	if !approved {
+		verb, done, clean = "reject", "rejected", filled(1000)
+	}
+	var checks models.Checks
+	if checks.Clean("reason", &reason, clean); checks.Err() != nil {
+		return nil, checks.Err()
+	}
+	return s.take(ctx, actor, id, step{verb, version, holding(models.ApproveDocuments), func(_ context.Context, _ *access, doc *models.Document) (audit.Diff, error) {
+		_, status, workflow := doc.Working()
+		if *status != models.Pending {
+			return nil, wrongState(*status, done)
+		}
+		workflow.ReviewedBy, workflow.ReviewedAt, workflow.Approved, workflow.Reason = actor.User.ID, new(s.Clock.Now()), approved, reason
+		if !approved {
+			*status = models.Draft
+		}
+		return audit.Diff{"version": strconv.FormatInt(doc.Version, 10), "reason": reason}, nil
+	}})
+}
+
+// Publish shows readers a document or, if it has one, its revision.
+func (s *Service) Publish(ctx context.Context, actor *authz.Subject, id models.ID, version *int64) (*models.Document, error) {
+	return s.take(ctx, actor, id, transition("publish", version, holding(models.PublishDocuments), func(doc *models.Document) error {
+		working, status, workflow := doc.Working()
+		if *status == models.Published {
+			return models.Conflict.New("The document is published already, and has no revision.")
+		}
+		if s.RequireApproval && !workflow.Approved {
+			return models.Conflict.New("The document must be submitted and approved before it is published.")
+		}
+		doc.Edition, doc.Workflow, doc.Status, doc.Revision = *working, *workflow, models.Published, nil
+		doc.Workflow.PublishedAt = new(s.Clock.Now())
+		return nil
+	}))
+}
+
+// Archive takes a document from its readers. Publish brings it back.
+func (s *Service) Archive(ctx context.Context, actor *authz.Subject, id models.ID, version *int64) (*models.Document, error) {
+	// Where the revision would go is no reason to keep a document up.
+	permit := func(ctx context.Context, a *access, doc *models.Document) error {
+		return a.require(ctx, models.PublishDocuments, a.factsOf(doc)[0])
+	}
+	return s.take(ctx, actor, id, transition("archive", version, permit, func(doc *models.Document) error {
+		if doc.Status == models.Archived {
+			return wrongState(doc.Status, "archived again")
+		}
+		doc.Status = models.Archived
+		return nil
+	}))
+}
+
+// DiscardRevision drops the unpublished edit of a document.
+func (s *Service) DiscardRevision(ctx context.Context, actor *authz.Subject, id models.ID) error {
+	_, err := s.take(ctx, actor, id, transition("discard_revision", nil, mayEdit, func(doc *models.Document) error {
+		if doc.Revision == nil {
+			return models.NotFound.New("The document has no revision.")
+		}
+		// A new version, so that whoever still has the revision open cannot save over the published text.
+		doc.Revision = nil
+		doc.Version++
+		return nil
+	}))
+	return err
+}
