@@ -13,6 +13,15 @@
 const formatVersion = 1;
 
 const indexes = {
+  ai_messages: [
+    {"key":{"tenant_id":1,"session_id":1,"timestamp":1,"_id":1},"name":"tenant_id__session_id__timestamp___id"},
+    {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
+  ],
+  ai_sessions: [
+    {"key":{"tenant_id":1,"session_id":1},"name":"tenant_id__session_id","unique":true},
+    {"key":{"tenant_id":1,"user_id":1},"name":"tenant_id__user_id"},
+    {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
+  ],
   applications: [
     {"key":{"client_id":1},"name":"client_id","unique":true},
     {"key":{"tenant_id":1,"name_key":1},"name":"tenant_id__name_key"},
@@ -23,18 +32,52 @@ const indexes = {
     {"key":{"tenant_id":1,"actor_id":1,"created_at":1},"name":"tenant_id__actor_id__created_at"},
     {"key":{"tenant_id":1,"target_id":1,"created_at":1},"name":"tenant_id__target_id__created_at"},
   ],
+  categories: [
+    {"key":{"tenant_id":1,"parent_id":1,"name_key":1},"name":"tenant_id__parent_id__name_key","unique":true,"partialFilterExpression":{"name_key":{"$exists":true}}},
+    {"key":{"tenant_id":1,"path":1},"name":"tenant_id__path"},
+    {"key":{"tenant_id":1,"level":1,"sort_order":1},"name":"tenant_id__level__sort_order"},
+    {"key":{"tenant_id":1,"ancestor_ids":1},"name":"tenant_id__ancestor_ids"},
+    {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
+    {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
+  ],
   challenges: [
     {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
   ],
   changes: [
     {"key":{"created_at":1},"name":"created_at","expireAfterSeconds":3600},
   ],
+  comments: [
+    {"key":{"tenant_id":1,"document_id":1,"created_at":1,"_id":1},"name":"tenant_id__document_id__created_at___id"},
+    {"key":{"tenant_id":1,"author.id":1},"name":"tenant_id__author.id"},
+    {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
+  ],
   counters: [
     {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
+  ],
+  favorites: [
+    {"key":{"tenant_id":1,"user_id":1,"document_id":1},"name":"tenant_id__user_id__document_id","unique":true},
+    {"key":{"tenant_id":1,"document_id":1},"name":"tenant_id__document_id"},
+    {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
   ],
   jobs: [
     {"key":{"run_at":1},"name":"run_at"},
     {"key":{"tenant_id":1,"kind":1},"name":"tenant_id__kind"},
+  ],
+  knowledge_documents: [
+    {"key":{"tenant_id":1,"search.all":"text"},"name":"tenant_id__text","default_language":"none","language_override":"text_index_language"},
+    {"key":{"tenant_id":1,"status":1,"category.id":1,"author.id":1,"author.department":1},"name":"tenant_id__status__category.id__author.id__author.department"},
+    {"key":{"tenant_id":1,"category.id":1,"status":1,"author.id":1,"author.department":1},"name":"tenant_id__category.id__status__author.id__author.department"},
+    {"key":{"tenant_id":1,"author.id":1,"status":1,"category.id":1,"author.department":1},"name":"tenant_id__author.id__status__category.id__author.department"},
+    {"key":{"tenant_id":1,"tags.id":1,"status":1,"category.id":1,"author.id":1,"author.department":1},"name":"tenant_id__tags.id__status__category.id__author.id__author.department"},
+    {"key":{"tenant_id":1,"in_review":1},"name":"tenant_id__in_review","partialFilterExpression":{"in_review":{"$exists":true}}},
+    {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
+    {"key":{"tenant_id":1,"edited_at":1,"_id":1},"name":"tenant_id__edited_at___id"},
+    {"key":{"tenant_id":1,"title_key":1,"_id":1},"name":"tenant_id__title_key___id"},
+    {"key":{"tenant_id":1,"stats.view_count":1,"_id":1},"name":"tenant_id__stats.view_count___id"},
+    {"key":{"tenant_id":1,"editor.id":1},"name":"tenant_id__editor.id"},
+    {"key":{"tenant_id":1,"revision.category.id":1},"name":"tenant_id__revision.category.id","partialFilterExpression":{"revision.category.id":{"$exists":true}}},
+    {"key":{"tenant_id":1,"revision.tags.id":1},"name":"tenant_id__revision.tags.id","partialFilterExpression":{"revision.tags.id":{"$exists":true}}},
+    {"key":{"tenant_id":1,"revision.editor.id":1},"name":"tenant_id__revision.editor.id","partialFilterExpression":{"revision.editor.id":{"$exists":true}}},
   ],
   permissions: [
     {"key":{"tenant_id":1,"name_key":1},"name":"tenant_id__name_key","unique":true},
@@ -56,6 +99,13 @@ const indexes = {
   ],
   signing_keys: [
     {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
+  ],
+  tags: [
+    {"key":{"tenant_id":1,"name_key":1},"name":"tenant_id__name_key","unique":true,"partialFilterExpression":{"name_key":{"$exists":true}}},
+    {"key":{"tenant_id":1,"created_by":1},"name":"tenant_id__created_by"},
+    {"key":{"tenant_id":1,"usage_count":1,"_id":1},"name":"tenant_id__usage_count___id"},
+    {"key":{"tenant_id":1,"last_used_at":1,"_id":1},"name":"tenant_id__last_used_at___id"},
+    {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
   ],
   tenants: [
     {"key":{"name":1},"name":"name","unique":true},
