@@ -9,9 +9,9 @@ import (
 	"authcenter/services/changes"
 )
 
-// FromCookie says who a browser is signed in as, or nil. host is empty on our own pages.
-func (s *Service) FromCookie(ctx context.Context, raw, host string) (*Caller, error) {
-	cookie := s.tokens.CheckCookie(raw, host)
+// FromCookie says who a browser is signed in as, or nil. site is empty on our own pages.
+func (s *Service) FromCookie(ctx context.Context, raw, site string) (*Caller, error) {
+	cookie := s.tokens.CheckCookie(raw, site)
 	if cookie == nil {
 		return nil, nil
 	}
@@ -25,15 +25,15 @@ func (s *Service) FromCookie(ctx context.Context, raw, host string) (*Caller, er
 		return nil, nil
 	}
 	// A copy of the earlier cookie must not gain from a later sign-in.
-	if err != nil || host == "" && caller.Session.AuthTime.UnixMilli() != cookie.AuthTime {
+	if err != nil || site == "" && caller.Session.AuthTime.UnixMilli() != cookie.AuthTime {
 		return nil, err
 	}
 	return caller, s.keepAlive(ctx, caller.Session)
 }
 
-// Cookie is the value that FromCookie takes for a session and host.
-func (s *Service) Cookie(session *models.Session, host string) (string, error) {
-	return s.tokens.SignCookie(session, host)
+// Cookie is the value that FromCookie takes for a session and site.
+func (s *Service) Cookie(session *models.Session, site string) (string, error) {
+	return s.tokens.SignCookie(session, site)
 }
 
 // Succeed settles a new sign-in in a browser that may hold an earlier one, and returns the
