@@ -4,10 +4,14 @@ import (
 	"context"
 
 	"authcenter/handlers/api"
+	"authcenter/handlers/forward"
+	"authcenter/handlers/oidc"
 	"authcenter/handlers/pages"
 	"authcenter/handlers/router"
 	"authcenter/services/application"
+	"authcenter/services/forwardauth"
 	"authcenter/services/keys"
+	"authcenter/services/oauth"
 	"authcenter/services/session"
 	"authcenter/services/token"
 )
@@ -16,6 +20,8 @@ import (
 type SSOServices struct {
 	Directory    *application.Directory
 	Applications *application.Service
+	OAuth        *oauth.Service
+	Gate         *forwardauth.Gate
 }
 
 func (a *App) wireSessions() {
@@ -27,6 +33,9 @@ func (a *App) wireSessions() {
 
 func (a *App) wireSSO() {
 	a.Applications = &application.Service{Store: a.Store, Changes: a.Changes, Authz: a.Authz, Audit: a.Audit, Config: a.Config, Clock: a.Clock}
+	a.OAuth = &oauth.Service{Apps: a.Directory, Sessions: a.Sessions, Tokens: a.Tokens, Vault: a.Vault, Audit: a.Audit, Config: a.Config, Clock: a.Clock}
+	a.Jobs.Handle(session.LogoutJob, a.OAuth.SendLogout)
+	a.Gate = forwardauth.NewGate(a.Config, a.Sessions, a.Authz, a.Vault)
 }
 
 func (a *App) startSSO(ctx context.Context) error { return a.Applications.Declare(ctx, a.Log) }
@@ -42,6 +51,8 @@ func (a *App) mountSSO(routes *router.Router, rest *api.API) {
 	site.MountAssets()
 	pages.SignIn{Login: a.Login, Accounts: a.Accounts}.Mount(site)
 	pages.SignOut{Tokens: a.Tokens}.Mount(site)
+	oidc.Provider{OAuth: a.OAuth, Config: a.Config}.Mount(site)
+	forward.Auth{Gate: a.Gate}.Mount(site)
 }
 
 // registeredOrigin reports whether an origin belongs to a registered application.

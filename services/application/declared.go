@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 
 	"github.com/sirupsen/logrus"
@@ -103,7 +102,8 @@ func (s *Service) put(ctx context.Context, old, app *models.Application) (err er
 			app.Epoch = old.Epoch
 		}
 		app.Meta, app.RevokedTokens = old.Meta, old.RevokedTokens
-		if app.Derive(); reflect.DeepEqual(old, app) {
+		// Compared as text, in which an empty list equals an absent one.
+		if app.Derive(); fmt.Sprintf("%+v", *old) == fmt.Sprintf("%+v", *app) {
 			return nil
 		}
 		_, err = s.replace(ctx, old, app)

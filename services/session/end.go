@@ -34,6 +34,28 @@ func (s *Service) LogoutByRefreshToken(ctx context.Context, refreshToken string,
 	})
 }
 
+// Holder names the application that an access or refresh token was issued to, if any,
+// and returns the logout that the token allows. It works for tokens that no longer count.
+func (s *Service) Holder(ctx context.Context, raw string) (clientID string, logout func() error, err error) {
+	access, err := s.tokens.CheckAccess(ctx, raw)
+	if err == nil || errors.Is(err, models.TokenExpired) {
+		return access.ClientID, func() error { return s.Logout(ctx, raw, false) }, nil
+	} else if !Refused(err) {
+		return "", nil, err
+	}
+	presented, err := s.tokens.CheckRefresh(raw)
+	if err != nil {
+		return "", nil, err
+	}
+	session, err := s.store.Sessions.Get(ctx, presented.TenantID, presented.SessionID())
+	if errors.Is(err, models.NotFound) {
+		return "", nil, sessionEnded()
+	} else if err != nil {
+		return "", nil, err
+	}
+	return session.ClientID, func() error { return s.SignOut(ctx, RefOf(session)) }, nil
+}
+
 // SignOut ends a session, and the sessions of applications that hang on it. Repeating it succeeds.
 func (s *Service) SignOut(ctx context.Context, ref Ref) error {
 	return s.logout(ctx, ref.Tenant, ref.ID, func(*models.Session) bool { return false })

@@ -1,0 +1,129 @@
+package oidc
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/zitadel/oidc/v3/pkg/oidc"
+	"github.com/zitadel/oidc/v3/pkg/op"
+
+	"authcenter/models"
+	"authcenter/services/oauth"
+)
+
+// server implements the part of op.Server that Mount routes to.
+type server struct {
+	op.UnimplementedServer
+	Provider
+}
+
+// client is an application as the library sees it. On the routes that we mount, it asks only for these methods.
+type client struct {
+	op.Client
+	app *models.Application
+}
+
+func (c client) GetID() string { return c.app.ClientID }
+
+func (c client) AuthMethod() oidc.AuthMethod {
+	if c.app.Public {
+		return oidc.AuthMethodNone
+	}
+	return oidc.AuthMethodBasic
+}
+
+func (c client) GrantTypes() []oidc.GrantType { return asGrantTypes(c.app.GrantTypes) }
+
+func asGrantTypes(names []string) []oidc.GrantType {
+	grants := make([]oidc.GrantType, len(names))
+	for i, name := range names {
+		grants[i] = oidc.GrantType(name)
+	}
+	return grants
+}
+
+func appOf[T any](r *op.ClientRequest[T]) *models.Application { return r.Client.(client).app }
+
+func (s server) authenticate(ctx context.Context, header http.Header, sent *op.ClientCredentials) (*models.Application, error) {
+	if header.Get("Authorization") != "" {
+		if unescaped, err := url.QueryUnescape(sent.ClientSecret); err == nil && unescaped != sent.ClientSecret {
+			return s.OAuth.Client(ctx, sent.ClientID, unescaped, sent.ClientSecret)
+		}
+	}
+	return s.OAuth.Client(ctx, sent.ClientID, sent.ClientSecret)
+}
+
+func (s server) VerifyClient(ctx context.Context, r *op.Request[op.ClientCredentials]) (op.Client, error) {
+	app, err := s.authenticate(ctx, r.Header, r.Data)
+	if err != nil {
+		return nil, refusal(ctx, err)
+	}
+	return client{app: app}, nil
+}
+
+func reply(ctx context.Context, data any, err error) (*op.Response, error) {
+	if err != nil {
+		return nil, refusal(ctx, err)
+	}
+	return &op.Response{Data: data}, nil
+}
+
+func replyTokens(ctx context.Context, tokens *oauth.Tokens, err error) (*op.Response, error) {
+	if err != nil {
+		return nil, refusal(ctx, err)
+	}
+	return &op.Response{Header: http.Header{"Pragma": {"no-cache"}}, Data: &oidc.AccessTokenResponse{
+		AccessToken: tokens.AccessToken, TokenType: oidc.BearerToken, RefreshToken: tokens.RefreshToken, IDToken: tokens.IDToken,
+		ExpiresIn: uint64(tokens.ExpiresIn.Seconds()), Scope: strings.Fields(tokens.Scope),
+	}}, nil
+}
+
+func (s server) CodeExchange(ctx context.Context, r *op.ClientRequest[oidc.AccessTokenRequest]) (*op.Response, error) {
+	tokens, err := s.OAuth.Exchange(ctx, appOf(r), r.Data.Code, r.Data.RedirectURI, r.Data.CodeVerifier)
+	return replyTokens(ctx, tokens, err)
+}
+
+func (s server) RefreshToken(ctx context.Context, r *op.ClientRequest[oidc.RefreshTokenRequest]) (*op.Response, error) {
+	tokens, err := s.OAuth.Refresh(ctx, appOf(r), r.Data.RefreshToken, r.Data.Scopes.String())
+	return replyTokens(ctx, tokens, err)
+}
+
+func (s server) ClientCredentialsExchange(ctx context.Context, r *op.ClientRequest[oidc.ClientCredentialsRequest]) (*op.Response, error) {
+	tokens, err := s.OAuth.ClientCredentials(ctx, appOf(r))
+	return replyTokens(ctx, tokens, err)
+}
+
+func (s server) DeviceToken(ctx context.Context, r *op.ClientRequest[oidc.DeviceAccessTokenRequest]) (*op.Response, error) {
+	tokens, err := s.OAuth.PollDevice(ctx, appOf(r), r.Data.DeviceCode)
+	return replyTokens(ctx, tokens, err)
+}
+
+func (s server) DeviceAuthorization(ctx context.Context, r *op.ClientRequest[oidc.DeviceAuthorizationRequest]) (*op.Response, error) {
+	deviceCode, userCode, err := s.OAuth.StartDevice(ctx, appOf(r), r.Data.Scopes.String())
+	page := s.Config.Server.URL() + devicePath
+	return reply(ctx, &oidc.DeviceAuthorizationResponse{
+		DeviceCode: deviceCode, UserCode: userCode, VerificationURI: page, VerificationURIComplete: page + "?user_code=" + userCode,
+		ExpiresIn: int(oauth.DeviceLifetime.Seconds()), Interval: int(oauth.DeviceInterval.Seconds()),
+	}, err)
+}
+
+// Introspect authenticates the caller, which the library leaves out for this endpoint.
+func (s server) Introspect(ctx context.Context, r *op.Request[op.IntrospectionRequest]) (*op.Response, error) {
+	app, err := s.authenticate(ctx, r.Header, r.Data.ClientCredentials)
+	if err != nil {
+		return nil, refusal(ctx, err)
+	}
+	answer, err := s.OAuth.Introspect(ctx, app, r.Data.Token)
+	return reply(ctx, answer, err)
+}
+
+func (s server) Revocation(ctx context.Context, r *op.ClientRequest[oidc.RevocationRequest]) (*op.Response, error) {
+	return reply(ctx, struct{}{}, s.OAuth.Revoke(ctx, appOf(r), r.Data.Token))
+}
+
+func (s server) UserInfo(ctx context.Context, r *op.Request[oidc.UserInfoRequest]) (*op.Response, error) {
+	claims, err := s.OAuth.UserInfo(ctx, r.Data.AccessToken)
+	return reply(ctx, claims, err)
+}
