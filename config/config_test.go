@@ -1,0 +1,154 @@
+package config
+
+import (
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/pem"
+	"fmt"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/unicode"
+)
+
+func fileWith(t *testing.T, content string) string {
+	path := filepath.Join(t.TempDir(), "file")
+	require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
+func loadText(t *testing.T, content string, environ ...string) (*Config, error) {
+	return Load(fileWith(t, content), environ)
+}
+
+func mustLoad(t *testing.T, content string, environ ...string) *Config {
+	t.Helper()
+	cfg, err := loadText(t, content, environ...)
+	require.NoError(t, err)
+	return cfg
+}
+
+func TestTheShippedFileHoldsTheDefaultsAndNamesEverySetting(t *testing.T) {
+	shipped, err := os.ReadFile("../config.yaml")
+	require.NoError(t, err)
+	defaults, loaded := mustLoad(t, ""), mustLoad(t, string(shipped))
+	fields := fieldsOf(reflect.ValueOf(loaded).Elem(), "")
+	for key, field := range fieldsOf(reflect.ValueOf(defaults).Elem(), "") {
+		if field.Kind() != reflect.Slice || field.Len()+fields[key].Len() > 0 {
+			assert.Equal(t, field.Interface(), fields[key].Interface(), key)
+		}
+		assert.True(t, regexp.MustCompile(`\b`+key[strings.LastIndex(key, ".")+1:]+`:`).Match(shipped), "config.yaml does not mention %s", key)
+	}
+}
+
+func TestWhereValuesComeFrom(t *testing.T) {
+	cfg := mustLoad(t, `
+server: {port: 1000, host: "${BIND}", trusted_proxies: [10.0.0.1, "${UNSET}", "fd00::/8"], public_url: "HTTPS://Example.com:443/auth/"}
+mongodb: {uri: "mongodb://from-file", database: "${UNSET}"}
+jwt.access_token_expire: 5m
+jwt: {previous_secrets_file: `+fileWith(t, "\ufeffone\r\ntwo\r\n")+`}
+rate_limit: {enabled: no}
+admin: {password: 0123456789, email: " Root@Example.com"}
+`, "AUTHCENTER_SERVER_PORT=2000", "BIND=a: b # c", "MONGODB_URI=mongodb://short", "AUTHCENTER_LOCALE=", "JWT_SECRET=short",
+		"AUTHCENTER_JWT_SECRET_FILE="+fileWith(t, "${kept}\n"), "AUTHCENTER_SERVICE_HOST=10.0.0.9", "AUTHCENTER_PORT=tcp://10.0.0.9:80")
+	assert.Equal(t, 2000, cfg.Server.Port)
+	assert.Equal(t, "a: b # c", cfg.Server.Host, "a variable is never read as YAML")
+	assert.Equal(t, []netip.Prefix{netip.MustParsePrefix("10.0.0.1/32"), netip.MustParsePrefix("fd00::/8")}, cfg.Server.TrustedProxies)
+	assert.Equal(t, []string{"https://example.com/auth", "/auth", "https://example.com"}, []string{cfg.Server.URL(), cfg.Server.BasePath(), cfg.Server.Origin()})
+	assert.Equal(t, []Secret{"mongodb://short", "${kept}", "0123456789"}, []Secret{cfg.MongoDB.URI, cfg.JWT.Secret, cfg.Admin.Password})
+	assert.Equal(t, []Secret{"one", "two"}, cfg.JWT.PreviousSecrets)
+	assert.Equal(t, []string{"auth_center", "en", "root@example.com"}, []string{cfg.MongoDB.Database, cfg.Locale, cfg.Admin.Email})
+	assert.Equal(t, 5*time.Minute, cfg.JWT.AccessTokenExpire)
+	assert.False(t, cfg.RateLimit.Enabled)
+	assert.NotContains(t, fmt.Sprintf("%v %+v %#v", cfg, cfg, cfg), "0123456789")
+}
+
+func TestEveryProblemIsReportedAtOnce(t *testing.T) {
+	_, err := loadText(t, `
+port: 80
+server: {prot: 80, mode: prod, public_url: example.com, trusted_proxies: [proxy], tls: {cert_file: a.pem}}
+mongodb: {uri: "postgres://u:hunter2@db", timeout: 30, max_pool_size: -1}
+jwt: {algorithm: HS256, secret: [hunter2], private_key_path: missing.pem}
+security: 5
+cors: {allowed_origins: ["*"]}
+admin: {password: hunter2, password_file: also}
+`, "AUTHCENTER_SERVER_PROT=1", "AUTHCENTER_RATE_LIMIT_ENABLED=maybe")
+	require.Error(t, err)
+	for _, problem := range []string{
+		"port: unknown setting; did you mean", "server.prot: unknown setting; did you mean server.", "server.mode: must be one of development, production",
+		"server.public_url: must be", "server.trusted_proxies[0]: must be an IP address", "server.tls: needs both", "mongodb.uri: must begin with",
+		"mongodb.timeout: must be a duration with a unit", "mongodb.max_pool_size: must be a whole number", "jwt.algorithm: must be one of",
+		"jwt.secret: must be a single value", "jwt.private_key_path: open missing.pem", "security: is a section", "cors.allowed_origins: must hold exact origins",
+		"admin.password: is set both", "AUTHCENTER_SERVER_PROT: unknown variable", "rate_limit.enabled: must be true or false",
+	} {
+		assert.Contains(t, err.Error(), "  - "+problem)
+	}
+	assert.NotContains(t, err.Error(), "hunter2")
+
+	for content, problem := range map[string]string{
+		"jwt: {acess_token_expire: 1m}":      "did you mean jwt.access_token_expire?",
+		"bcrypt_cost: 12":                    "did you mean security.bcrypt_cost?",
+		"locale: en\nlocale: zh-CN":          "already defined",
+		"locale: en\n---\ndata_dir: x":       "second document",
+		"locale：zh-CN":                       "ASCII colon",
+		"server:\n\tport: 1":                 "line 2",
+		"admin:\n  password: [hunter2\nx: 1": "line ",
+	} {
+		_, err := loadText(t, content)
+		require.ErrorContains(t, err, problem)
+		assert.NotContains(t, err.Error(), "hunter2")
+	}
+	_, err = Load("missing.yaml", nil)
+	require.ErrorIs(t, err, os.ErrNotExist)
+}
+
+func TestProductionSaysWhatToSet(t *testing.T) {
+	_, err := loadText(t, "server: {mode: production}\nsecurity: {bcrypt_cost: 10}\njwt: {secret: short}")
+	for _, advice := range []string{"AUTHCENTER_SERVER_PUBLIC_URL", "set JWT_SECRET", "security.bcrypt_cost: production needs 12", "embedded.enabled: true"} {
+		require.ErrorContains(t, err, advice)
+	}
+	cfg := mustLoad(t, "server: {mode: production, public_url: 'https://a.example'}\nembedded: {enabled: true}", "JWT_SECRET="+strings.Repeat("x", 32))
+	assert.Equal(t, RegistrationVerified, cfg.Registration.Mode)
+	assert.Contains(t, strings.Join(cfg.Warnings, "\n"), "server.trusted_proxies")
+}
+
+func TestAFileSavedOnWindows(t *testing.T) {
+	const clean = "# 配置\nadmin:\n  username: 管理员\nserver:\n  port: 9000\n"
+	want := mustLoad(t, clean)
+	assert.Equal(t, "管理员", want.Admin.Username)
+	saved := func(as encoding.Encoding) string {
+		text, err := as.NewEncoder().String(strings.ReplaceAll(clean, "\n", "\r\n"))
+		require.NoError(t, err)
+		return text
+	}
+	for _, as := range []encoding.Encoding{
+		unicode.UTF8, unicode.UTF8BOM, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+	} {
+		assert.Equal(t, want, mustLoad(t, saved(as)), "%v", as)
+	}
+	_, err := loadText(t, saved(simplifiedchinese.GBK))
+	require.ErrorContains(t, err, "line 1 is not UTF-8")
+}
+
+func TestAKeyFileMustSuitTheAlgorithm(t *testing.T) {
+	key, err := rsa.GenerateKey(rand.Reader, 2048)
+	require.NoError(t, err)
+	file := "JWT_PRIVATE_KEY_PATH=" + fileWith(t, string(pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)})))
+	_, err = loadText(t, "", file)
+	require.ErrorContains(t, err, "set jwt.algorithm to RS256")
+	mustLoad(t, "jwt: {algorithm: RS256}", file)
+	_, err = loadText(t, "", "JWT_PRIVATE_KEY_PATH="+fileWith(t, "no key"))
+	require.ErrorContains(t, err, "PEM private key")
+}
