@@ -1,0 +1,38 @@
+//go:build interop
+
+package core_test
+
+import (
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/stretchr/testify/assert"
+	"github.com/tidwall/gjson"
+
+	"authcenter/tests/browser"
+	"authcenter/tests/harness"
+)
+
+func TestSwaggerUIsExamplesAndAuthorizeButtonWork(t *testing.T) {
+	listener := harness.Listen(t)
+	public := "http://localhost:" + harness.Port(listener) + "/auth"
+	harness.Embedded(t).StartOn(listener, harness.Settings{"server.public_url": public})
+	b := browser.New(t)
+	b.Do(chromedp.Navigate(public + "/swagger/"))
+	execute := func(operation, status string) gjson.Result {
+		block := `.opblock[id$="-` + operation + `"] `
+		b.Do(chromedp.Click(chromedp.CSS(block+".opblock-summary-control")), chromedp.Click(chromedp.CSS(block+"button.execute")))
+		reply := block + ".live-responses-table tbody "
+		body := browser.Read(b, chromedp.Text(chromedp.CSS(reply+".highlight-code pre")))
+		assert.Contains(t, browser.Read(b, chromedp.Text(chromedp.CSS(reply+".response-col_status"))), status, body)
+		return gjson.Parse(body)
+	}
+	execute("register", "201")
+	token := execute("login", "200").Get("access_token").String()
+	b.Do(
+		chromedp.Click(chromedp.CSS(".auth-wrapper button.authorize")), chromedp.SendKeys(chromedp.CSS(".auth-container input"), token),
+		chromedp.Click(chromedp.CSS(".auth-container button.authorize")), chromedp.Click(chromedp.CSS(".auth-container button.btn-done")),
+	)
+	assert.Equal(t, "lilei", execute("getMe", "200").Get("username").String())
+	b.Screenshot("swagger")
+}
