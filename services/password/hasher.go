@@ -96,12 +96,15 @@ func (h *Hasher) Matches(ctx context.Context, stored, password string) (bool, er
 	hash, input := h.bcryptOf(stored, password)
 	_, unusable := bcrypt.Cost([]byte(hash))
 	if unusable != nil {
-		hash = fmt.Sprintf("$2a$%02d$%s", h.cost, strings.Repeat(".", 53))
+		hash = h.decoy()
 	}
 	var mismatch error
 	err := h.inPool(ctx, h.timed(func() { mismatch = bcrypt.CompareHashAndPassword([]byte(hash), input) }))
 	return err == nil && mismatch == nil && unusable == nil, err
 }
+
+// decoy is a well-formed hash of the present cost that no password has.
+func (h *Hasher) decoy() string { return fmt.Sprintf("$2a$%02d$%s", h.cost, strings.Repeat(".", 53)) }
 
 // bcryptOf gives the bcrypt hash inside a stored one, or none, and what to compare with it.
 func (h *Hasher) bcryptOf(stored, password string) (hash string, input []byte) {
