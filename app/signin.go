@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 
 	"authcenter/handlers/api"
+	"authcenter/handlers/pages"
 	"authcenter/handlers/router"
 	"authcenter/providers/mail"
 	"authcenter/providers/outbox"
@@ -32,7 +33,7 @@ type SignInServices struct {
 }
 
 func (a *App) wireSignIn() {
-	cfg, secrets, brand := a.Config, keys.SecretsOf(a.Config.JWT), "AuthCenter"
+	cfg, secrets, brand := a.Config, keys.SecretsOf(a.Config.JWT), a.Config.Branding.Name
 	texts, letters := a.senders()
 	codes := &phonecode.Service{Sender: texts, Brand: brand, Vault: a.Vault, Counters: a.Store.Counters, Config: cfg, Clock: a.Clock}
 	a.Mailer = &notify.Mailer{
@@ -71,9 +72,10 @@ func (a *App) senders() (texts sms.Sender, letters mail.Sender) {
 
 func (a *App) startSignIn(context.Context) error { return nil }
 
-func (a *App) mountSignIn(_ *router.Router, rest *api.API) {
+func (a *App) mountSignIn(routes *router.Router, rest *api.API) {
 	auth := api.Auth{Accounts: a.Accounts, Login: a.Login, Sessions: a.Sessions, Config: a.Config}
 	auth.Mount(rest)
 	api.Me{Accounts: a.Accounts, Sessions: a.Sessions}.Mount(rest)
 	api.Methods{Auth: auth, MFA: a.MFA, Federation: a.Federation, QR: a.QR}.Mount(rest)
+	pages.Methods{SignIn: pages.SignIn{Login: a.Login, Accounts: a.Accounts}, MFA: a.MFA, Federation: a.Federation, QR: a.QR}.Mount(a.site(routes))
 }

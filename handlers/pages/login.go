@@ -101,19 +101,15 @@ func (h SignIn) login(v *Visit) error {
 	if name == "" || len(name) > 320 || password == "" || len(password) > 4*config.MaxPasswordLength {
 		return v.Retry("login", nil, models.InvalidCredentials.New("Give a name and a password."))
 	}
-	proof, err := h.Login.Password(v.Context(), login.Identifier{Tenant: tenant, Username: name}, password)
+	id, err := h.Login.Named(v.Context(), tenant, name)
 	if err != nil {
-		return v.Retry("login", nil, err)
+		return err
+	}
+	proof, err := h.Login.Password(v.Context(), id, password)
+	if err != nil {
+		return v.refuse("login", nil, err)
 	}
 	return h.admit(v, proof)
-}
-
-func (h SignIn) admit(v *Visit, proof *login.Proof) error {
-	grant, err := h.Login.Admit(v.Context(), proof)
-	if err != nil {
-		return v.Retry("login", nil, err)
-	}
-	return v.Finish(grant)
 }
 
 func whileOpen(handler Handler) Handler {
@@ -135,9 +131,11 @@ func (h SignIn) register(v *Visit) error {
 	})
 	switch {
 	case err != nil:
-		return v.Retry("register", nil, err)
+		return v.refuse("register", nil, err)
+	case user == nil && v.site.Config.MailWorks():
+		return v.Notify(http.StatusOK, Notice{ID: "check_mail", Name: v.Form("email"), Link: v.Link("/login"), LinkLabel: "page.start_again"})
 	case user == nil:
 		return v.Notify(http.StatusOK, Notice{ID: "registered", Name: v.Form("email"), Link: v.Link("/login"), LinkLabel: "page.start_again"})
 	}
-	return h.admit(v, &login.Proof{User: user, AMR: []string{"pwd"}})
+	return h.admit(v, &login.Proof{User: user, AMR: []string{login.ByPassword}})
 }

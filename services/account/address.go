@@ -42,7 +42,7 @@ func (s *Service) addressLinks() challenge.Kind[addressLink] {
 }
 
 func deadLink() error {
-	return models.InvalidToken.New("The link has expired or been used. Ask for a new one.")
+	return models.InvalidToken.New("The link has expired or been used. Ask for a new one.").Because("link_dead")
 }
 
 // sendAddressLink writes to the address in any case: with the link, or to say that it has an account.
@@ -82,7 +82,7 @@ func (s *Service) RequestAddress(ctx context.Context, caller *session.Caller, ad
 			return err
 		}
 	case user.EmailVerified:
-		return models.InvalidParams.Field("email", "is your verified address already")
+		return models.InvalidParams.Field("email", "is your verified address already").Because("address_verified")
 	}
 	if err := s.Mailer.Allow(ctx, address); err != nil {
 		return err
@@ -142,7 +142,7 @@ func (s *Service) ConfirmAddress(ctx context.Context, token string, password *st
 		return nil
 	})
 	if errors.Is(err, models.Conflict) {
-		return nil, models.Conflict.New("Another account has this address by now. Sign in to it, or reset its password.")
+		return nil, models.Conflict.New("Another account has this address by now. Sign in to it, or reset its password.").Because("address_taken")
 	} else if err != nil {
 		return nil, err
 	}

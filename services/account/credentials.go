@@ -55,7 +55,7 @@ func (s *Service) ChangeCredentials(ctx context.Context, user *models.User, chan
 			return err
 		}
 		if had && !s.hasWayIn(user) {
-			return models.Conflict.New("This is your only way to sign in. Add another first.")
+			return models.Conflict.New("This is your only way to sign in. Add another first.").Because("only_way")
 		}
 		return nil
 	})
@@ -101,7 +101,7 @@ func (s *Service) setPhone(ctx context.Context, caller *session.Caller, action, 
 				return models.NotFound.New("The account has no phone number.")
 			}
 			if user.Phone = phone; user.Label() == "" {
-				return models.Conflict.New("The phone number is the account's only name. Choose a username first.")
+				return models.Conflict.New("The phone number is the account's only name. Choose a username first.").Because("only_name")
 			}
 			return nil
 		},

@@ -21,7 +21,7 @@ type Newcomer struct {
 func (s *Service) ByVerifiedEmail(ctx context.Context, tenant models.ID, address string) (*models.User, error) {
 	user, err := s.holder(ctx, tenant, repository.ByEmail, address)
 	if user != nil && !user.EmailVerified {
-		return nil, models.Conflict.New("An account has your e-mail address but has not verified it. Sign in to that account, and link this one from there.")
+		return nil, models.Conflict.New("An account has your e-mail address but has not verified it. Sign in to that account, and link this one from there.").Because("address_unverified")
 	}
 	return user, err
 }
@@ -29,7 +29,7 @@ func (s *Service) ByVerifiedEmail(ctx context.Context, tenant models.ID, address
 // RegisterOutside creates an active account for a newcomer, where registration allows it.
 func (s *Service) RegisterOutside(ctx context.Context, tenant models.ID, newcomer Newcomer) (*models.User, error) {
 	if !s.Config.Registration.TakesAddress(newcomer.VerifiedEmail) {
-		return nil, models.PermissionDenied.New("No account is linked to this one. Sign in another way and link it, or ask an admin for an account.")
+		return nil, models.PermissionDenied.New("No account is linked to this one. Sign in another way and link it, or ask an admin for an account.").Because("not_linked")
 	}
 	// Nicknames are not unique, and one could pose as a colleague's username.
 	username := newcomer.Identity.Provider + "-" + strings.ToLower(rand.Text()[:10])

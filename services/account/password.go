@@ -67,7 +67,7 @@ func (s *Service) RenewPassword(ctx context.Context, token, next string) (*login
 func (s *Service) confirmPassword(ctx context.Context, user *models.User, field, password string) error {
 	err := s.Login.ConfirmPassword(ctx, user, password)
 	if errors.Is(err, models.InvalidCredentials) {
-		return models.InvalidCredentials.Field(field, "is wrong")
+		return models.InvalidCredentials.Field(field, "is wrong").Because("password_wrong")
 	}
 	return err
 }

@@ -88,7 +88,7 @@ func (s *Service) checkRegistration(patch Patch, request *Registration) error {
 			checks.Fail("password", "is required")
 		}
 	case !rules.TakesPhones():
-		return models.PermissionDenied.New("Accounts cannot be created with a phone number here.")
+		return models.PermissionDenied.New("Accounts cannot be created with a phone number here.").Because("no_phone_registration")
 	case request.Phone == "":
 		checks.Fail("phone", "is required")
 	case request.Code == "":

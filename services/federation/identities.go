@@ -82,7 +82,7 @@ func (s *Service) learnKeys(ctx context.Context, user *models.User, known string
 	return err
 }
 
-var errLinkedAlready = models.Conflict.New("An account at this provider is linked already. Unlink it first.")
+var errLinkedAlready = models.Conflict.New("An account at this provider is linked already. Unlink it first.").Because("linked_already")
 
 func linking(identity models.Identity, allowed func(*models.User) bool) account.CredentialChange {
 	return account.CredentialChange{
@@ -113,7 +113,7 @@ func (s *Service) Link(ctx context.Context, caller *session.Caller, back *Return
 	// The sign-in was recent at departure; the time spent at the provider is not held against it.
 	user, err := s.accounts.ChangeCredentials(ctx, caller.User, linking(newcomer.Identity, func(stored *models.User) bool { return stored.Keeps(caller.Session) }))
 	if errors.Is(err, models.Conflict) && !errors.Is(err, errLinkedAlready) {
-		return nil, models.Conflict.New("That account is linked to another user.")
+		return nil, models.Conflict.New("That account is linked to another user.").Because("linked_elsewhere")
 	}
 	return user, err
 }

@@ -146,13 +146,13 @@ func (s *Service) Arrive(ctx context.Context, provider, state, binding string) (
 }
 
 func strayReturn() error {
-	return models.InvalidToken.New("This sign-in has expired, is finished, or began in another browser. Start again.")
+	return models.InvalidToken.New("This sign-in has expired, is finished, or began in another browser. Start again.").Because("sign_in_ended")
 }
 
 // identify asks the provider who came back. Nothing that it says is trusted to be well-formed.
 func (s *Service) identify(ctx context.Context, back *Return, code string) (account.Newcomer, error) {
 	if code == "" {
-		return account.Newcomer{}, models.InvalidCredentials.New("The sign-in was cancelled or refused at the provider.")
+		return account.Newcomer{}, models.InvalidCredentials.New("The sign-in was cancelled or refused at the provider.").Because("provider_cancelled")
 	}
 	person, err := s.clients[back.Provider].Identify(ctx, back.flow(back.state), code)
 	if err != nil {
@@ -175,11 +175,11 @@ func explain(err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, idp.ErrBadCode):
-		return models.InvalidCredentials.New("The provider did not accept this sign-in. Start again.")
+		return models.InvalidCredentials.New("The provider did not accept this sign-in. Start again.").Because("provider_refused")
 	case errors.Is(err, idp.ErrOutsider):
-		return models.PermissionDenied.New("That account is not a member of this organisation.")
+		return models.PermissionDenied.New("That account is not a member of this organisation.").Because("provider_outsider")
 	}
 	outage := models.Outage(err).After(10 * time.Second)
 	outage.Detail = "The provider is unavailable or set up wrongly. Try again shortly, or sign in another way."
-	return outage
+	return outage.Because("provider_down")
 }

@@ -19,7 +19,7 @@ func (s *Service) Code(ctx context.Context, tenantName, phone, code string) (*Pr
 	if user == nil {
 		user = &models.User{}
 		if err == nil {
-			err = models.InvalidCredentials.New("No account has this phone number. Create one, or sign in another way.")
+			err = models.InvalidCredentials.New("No account has this phone number. Create one, or sign in another way.").Because("phone_unknown")
 		}
 	}
 	if errors.Is(err, models.InvalidCredentials) {

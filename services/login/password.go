@@ -50,6 +50,22 @@ func (s *Service) Find(ctx context.Context, id Identifier) (*models.User, error)
 	return user, err
 }
 
+// Named reads what was typed into one box for a username, an address or a phone number. A
+// possible number is taken as one unless only a username has it, so that a username
+// cannot shadow a number, and every spelling of an unknown number locks as one.
+func (s *Service) Named(ctx context.Context, tenant, name string) (Identifier, error) {
+	byName, byPhone := Identifier{Tenant: tenant, Username: name}, Identifier{Tenant: tenant, Phone: name}
+	if _, err := models.Phone(s.Config.SMS.DefaultRegion)(name); err != nil {
+		return byName, nil
+	}
+	_, holder, _, phoneErr := s.resolve(ctx, byPhone)
+	_, namesake, _, nameErr := s.resolve(ctx, byName)
+	if holder == nil && namesake != nil {
+		return byName, phoneErr
+	}
+	return byPhone, cmp.Or(phoneErr, nameErr)
+}
+
 // resolve finds the account, which may be nil, and the key that its failures
 // are counted under. An unknown name has a key too, so it locks like a known one.
 func (s *Service) resolve(ctx context.Context, id Identifier) (tenantID models.ID, user *models.User, lockKey string, err error) {

@@ -85,7 +85,7 @@ func (s *Service) interrupt(ctx context.Context, stage Stage, proof *Proof) erro
 	user := proof.User
 	if stage != SecondFactor && proof.used(ByQR) {
 		// Otherwise a stolen session could approve itself a new password or factor.
-		return models.PermissionDenied.New("Your account needs attention first. Sign in another way than by QR code.")
+		return models.PermissionDenied.New("Your account needs attention first. Sign in another way than by QR code.").Because("not_by_qr")
 	}
 	ref, err := s.steps().Issue(ctx, user.TenantID, heldProof{User: user.ID, Epoch: user.SessionEpoch, AMR: proof.AMR, Stage: stage})
 	if err != nil {
@@ -116,7 +116,7 @@ func (s *Service) step(stage Stage, token string, user *models.User) *Step {
 
 // StepEnded is the error for a step's token that no longer works.
 func StepEnded() error {
-	return models.InvalidToken.New("This sign-in has expired or is finished. Sign in again.")
+	return models.InvalidToken.New("This sign-in has expired or is finished. Sign in again.").Because("sign_in_ended")
 }
 
 // Pending is a sign-in that waits at a step.
@@ -166,7 +166,7 @@ func factorKey(user *models.User) string { return "factor:" + string(user.ID) }
 // GuessFactor tries a second factor under a lockout of its own, which is per
 // user: neither a new sign-in nor a password reset brings new guesses.
 func (s *Service) GuessFactor(ctx context.Context, user *models.User, guess func(context.Context) (bool, error)) error {
-	return s.limited(ctx, user, factorKey(user), models.InvalidCredentials.Field("code", "is wrong or has been used; wait for the next one"), guess)
+	return s.limited(ctx, user, factorKey(user), models.InvalidCredentials.Field("code", "is wrong or has been used; wait for the next one").Because("factor_wrong"), guess)
 }
 
 // UnlockFactors ends a user's lockout from wrong second factors.

@@ -24,7 +24,7 @@ func (s *Service) claims() challenge.Kind[latestClaim] {
 }
 
 func notVerified() error {
-	return models.AccountNotVerified.New("The account has not been verified yet. Open the link that was sent by e-mail, or ask an admin.")
+	return models.AccountNotVerified.New("The account has not been verified yet. Open the link that was sent by e-mail, or ask an admin.").Because("not_verified")
 }
 
 // RememberClaim makes a sign-in with a claimed address and the registration's

@@ -24,7 +24,7 @@ func (u PasskeyUse) purpose() string {
 }
 
 func wrongPasskey() error {
-	return models.InvalidCredentials.New("The passkey was not accepted. Try another, or sign in another way.")
+	return models.InvalidCredentials.New("The passkey was not accepted. Try another, or sign in another way.").Because("passkey_refused")
 }
 
 // AskPasskey begins a sign-in by passkey. Without a step it names no user, so it reveals none.
@@ -59,7 +59,7 @@ func (s *Service) Passkey(ctx context.Context, use PasskeyUse, token string, ans
 	}
 	parsed, err := protocol.ParseCredentialRequestResponseBytes(answer)
 	if err != nil {
-		return nil, models.InvalidParams.Field("credential", "is not an answer from an authenticator")
+		return nil, models.InvalidParams.Field("credential", "is not an answer from an authenticator").Because("passkey_refused")
 	}
 	if use.Step != "" {
 		pending, err := s.Login.Waiting(ctx, use.Step, login.SecondFactor)

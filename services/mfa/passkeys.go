@@ -54,15 +54,15 @@ func (s *Service) AddPasskey(ctx context.Context, caller *session.Caller, token,
 		passkey.Record, err = recordOf(credential)
 	}
 	if err != nil || len(passkey.Record) > maxRecordBytes {
-		return nil, nil, models.InvalidParams.Field("credential", "is not a passkey made for this request and this site")
+		return nil, nil, models.InvalidParams.Field("credential", "is not a passkey made for this request and this site").Because("passkey_refused")
 	}
 	var codes []string
 	_, err = s.Accounts.ChangeOwn(ctx, caller, adding("user.add_passkey", &codes, func(user *models.User) error {
 		switch {
 		case (keyHolder{user}).indexOf(credential.ID) >= 0:
-			return models.Conflict.New("This passkey has been added already.")
+			return models.Conflict.New("This passkey has been added already.").Because("passkey_known")
 		case len(user.Passkeys) >= maxPasskeys:
-			return models.Conflict.New("An account can have at most %d passkeys. Remove one first.", maxPasskeys)
+			return models.Conflict.New("An account can have at most %d passkeys. Remove one first.", maxPasskeys).Because("too_many_passkeys")
 		}
 		user.Passkeys = append(user.Passkeys, passkey)
 		return nil

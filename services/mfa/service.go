@@ -82,7 +82,7 @@ func (s *Service) remove(ctx context.Context, caller *session.Caller, action str
 			return err
 		}
 		if s.Login.NeedsFactor(caller.As(user)) {
-			return models.Conflict.New("Your role needs a second factor. Add another before you remove this one.")
+			return models.Conflict.New("Your role needs a second factor. Add another before you remove this one.").Because("factor_needed")
 		}
 		user.RecoveryCodes = nil
 		return nil

@@ -111,9 +111,9 @@ func (s *Service) enrol(ctx context.Context, user *models.User, asker, code stri
 	})
 	switch {
 	case errors.Is(err, models.NotFound):
-		return nil, models.InvalidParams.New("No authenticator app is being set up, or it took too long. Start again.")
+		return nil, models.InvalidParams.New("No authenticator app is being set up, or it took too long. Start again.").Because("setup_ended")
 	case errors.Is(err, errNoMatch):
-		return nil, models.InvalidCredentials.Field("code", "is wrong; check it and try again")
+		return nil, models.InvalidCredentials.Field("code", "is wrong; check it and try again").Because("code_wrong")
 	case err != nil:
 		return nil, err
 	}
@@ -143,7 +143,7 @@ func (s *Service) spendTOTP(user *models.User, code string) error {
 	}
 	secret, outdated, err := s.Sealer.Open(user.TOTP.SealedSecret, string(user.ID))
 	if err != nil {
-		return models.InvalidCredentials.New("Your authenticator app no longer works here. Use a recovery code, or ask an admin.")
+		return models.InvalidCredentials.New("Your authenticator app no longer works here. Use a recovery code, or ask an admin.").Because("app_unreadable")
 	}
 	if outdated {
 		user.TOTP.SealedSecret = s.Sealer.Seal(secret, string(user.ID))

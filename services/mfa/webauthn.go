@@ -36,7 +36,7 @@ func (s *Service) ceremonies() challenge.Kind[heldCeremony] {
 func (s *Service) relyingParty() (*webauthn.WebAuthn, error) {
 	cfg := s.Accounts.Config
 	if cfg.PasskeyDomain() == "" {
-		return nil, models.PermissionDenied.New("Passkeys are turned off, or the server's public address cannot have them.")
+		return nil, models.PermissionDenied.New("Passkeys are turned off, or the server's public address cannot have them.").Because("method_off")
 	}
 	timeout := webauthn.TimeoutConfig{Timeout: ceremonyLifetime, TimeoutUVD: ceremonyLifetime}
 	return webauthn.New(&webauthn.Config{
@@ -63,7 +63,7 @@ func (s *Service) begin(ctx context.Context, purpose string, start func(*webauth
 func (s *Service) finish(ctx context.Context, purpose, token string) (*webauthn.WebAuthn, webauthn.SessionData, error) {
 	held, err := s.ceremonies().Spend(ctx, challenge.Ref{Tenant: models.SystemTenant, Key: token})
 	if errors.Is(err, models.NotFound) || err == nil && held.For != s.Accounts.Vault.Digest(purpose) {
-		err = models.InvalidToken.New("The passkey request has expired or been used. Try again.")
+		err = models.InvalidToken.New("The passkey request has expired or been used. Try again.").Because("passkey_refused")
 	}
 	if err != nil {
 		return nil, held.Session, err

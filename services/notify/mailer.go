@@ -46,14 +46,14 @@ func (m *Mailer) HandleJobs() { m.Queue.Handle(sendJob, m.deliver) }
 // whose the address is, and counts each client apart, so nobody uses up another's share.
 func (m *Mailer) Allow(ctx context.Context, address string) error {
 	if m.Sender == nil {
-		return models.PermissionDenied.New("This server cannot send e-mail. Ask an admin for help.")
+		return models.PermissionDenied.New("This server cannot send e-mail. Ask an admin for help.").Because("method_off")
 	}
 	if !m.Config.RateLimit.Enabled {
 		return nil
 	}
 	asked, err := m.Counters.Add(ctx, models.SystemTenant, "mail:"+models.OriginOf(ctx).Network()+" "+address, 1, time.Hour)
 	if err == nil && asked.Count > m.Config.Mail.HourlyLimit {
-		return models.RateLimited.New("Too many messages were asked for. Look in the spam folder, or try again later.").After(asked.ExpiresAt.Sub(m.Clock.Now()))
+		return models.RateLimited.New("Too many messages were asked for. Look in the spam folder, or try again later.").After(asked.ExpiresAt.Sub(m.Clock.Now())).Because("too_many_mails")
 	}
 	return err
 }

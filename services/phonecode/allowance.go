@@ -16,19 +16,27 @@ type allowance struct {
 	key     string
 	limit   int64
 	window  time.Duration
-	refusal string
+	refusal func(wait time.Duration) error
+}
+
+func tooSoon(wait time.Duration) error {
+	return models.RateLimited.New("A code was just sent. Wait a little before asking for another.").After(wait).Because("resend_wait")
+}
+
+func tooManyCodes(wait time.Duration) error {
+	return models.RateLimited.New("Too many codes were asked for, for this number or from this network. Try again later, or sign in another way.").After(wait).Because("too_many_codes")
 }
 
 func (s *Service) allowances(ctx context.Context, target Target) []allowance {
 	settings := s.Config.SMS
 	var all []allowance
 	if settings.ResendWait > 0 {
-		all = append(all, allowance{"sms-resend:" + target.Phone + string(target.Purpose), 1, settings.ResendWait, "A code was just sent. Wait a little before asking for another."})
+		all = append(all, allowance{"sms-resend:" + target.Phone + string(target.Purpose), 1, settings.ResendWait, tooSoon})
 	}
 	if s.Config.RateLimit.Enabled {
-		all = append(all, allowance{"sms-address:" + models.OriginOf(ctx).Network(), settings.DailyPerAddress, day, "Too many codes were asked for from this network today. Sign in another way."})
+		all = append(all, allowance{"sms-address:" + models.OriginOf(ctx).Network(), settings.DailyPerAddress, day, tooManyCodes})
 	}
-	return append(all, allowance{"sms-number:" + target.Phone, settings.DailyPerNumber, day, "This number has been sent too many codes. Try again later, or sign in another way."})
+	return append(all, allowance{"sms-number:" + target.Phone, settings.DailyPerNumber, day, tooManyCodes})
 }
 
 // charged runs send if every allowance has room, and gives that room back unless it succeeds.
@@ -40,7 +48,7 @@ func (s *Service) charged(ctx context.Context, allowances []allowance, send func
 	taken, err := s.Counters.Update(ctx, models.SystemTenant, first.key, func(c *models.Counter) error {
 		now := s.Clock.Now()
 		if c.Count >= first.limit {
-			return models.RateLimited.New("%s", first.refusal).After(max(c.ExpiresAt.Sub(now), time.Second))
+			return first.refusal(max(c.ExpiresAt.Sub(now), time.Second))
 		}
 		if c.Count++; c.Count == 1 {
 			c.ExpiresAt = now.Add(first.window)

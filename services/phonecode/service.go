@@ -64,7 +64,7 @@ func (s *Service) codes() challenge.Kind[sentCode] {
 // locate puts the target's number into E.164 form.
 func (s *Service) locate(target *Target) (challenge.Ref, error) {
 	if s.Sender == nil {
-		return challenge.Ref{}, models.PermissionDenied.New("This server cannot send text messages. Sign in another way.")
+		return challenge.Ref{}, models.PermissionDenied.New("This server cannot send text messages. Sign in another way.").Because("method_off")
 	}
 	var checks models.Checks
 	checks.Clean("phone", &target.Phone, models.Phone(s.Config.SMS.DefaultRegion))
@@ -82,10 +82,10 @@ func (s *Service) Send(ctx context.Context, target Target) error {
 		return err
 	}
 	if target.Purpose == Register && !s.Config.Registration.TakesPhones() {
-		return models.PermissionDenied.New("Accounts cannot be created with a phone number here.")
+		return models.PermissionDenied.New("Accounts cannot be created with a phone number here.").Because("no_phone_registration")
 	}
 	if !slices.ContainsFunc(s.Config.SMS.AllowedRegions, func(region string) bool { return region == config.Any || models.PhoneInRegion(target.Phone, region) }) {
-		return models.InvalidParams.Field("phone", "is not a number in a country that codes are sent to")
+		return models.InvalidParams.Field("phone", "is not a number in a country that codes are sent to").Because("phone_region")
 	}
 	number, err := rand.Int(rand.Reader, big.NewInt(1_000_000))
 	if err != nil {
@@ -108,13 +108,13 @@ func explain(err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, sms.ErrBadNumber):
-		return models.InvalidParams.Field("phone", "cannot receive text messages")
+		return models.InvalidParams.Field("phone", "cannot receive text messages").Because("phone_unreachable")
 	case errors.Is(err, sms.ErrThrottled):
-		return models.RateLimited.New("This number has been sent too many codes. Try again later, or sign in another way.").After(time.Minute)
+		return tooManyCodes(time.Minute)
 	}
 	outage := models.Outage(err).After(10 * time.Second)
 	outage.Detail = "The code could not be sent. Try again shortly, or sign in another way."
-	return outage
+	return outage.Because("code_not_sent")
 }
 
 func (s *Service) text(ctx context.Context, target Target, code string) string {
@@ -142,13 +142,13 @@ func (s *Service) Spend(ctx context.Context, target Target, code string) (string
 	})
 	switch {
 	case errors.Is(err, models.NotFound):
-		return "", models.InvalidCredentials.Field("code", "has expired or been used up; ask for a new one")
+		return "", models.InvalidCredentials.Field("code", "has expired or been used up; ask for a new one").Because("code_dead")
 	case err != nil:
 		return "", err
 	case right:
 		return target.Phone, nil
 	case sent.Guesses >= maxGuesses:
-		return "", models.InvalidCredentials.Field("code", "was wrong too many times; ask for a new one")
+		return "", models.InvalidCredentials.Field("code", "was wrong too many times; ask for a new one").Because("code_dead")
 	}
-	return "", models.InvalidCredentials.Field("code", "is wrong; check it and try again")
+	return "", models.InvalidCredentials.Field("code", "is wrong; check it and try again").Because("code_wrong")
 }

@@ -65,7 +65,7 @@ func (s *Service) locate(ticket string) challenge.Ref {
 
 func ended(err error) error {
 	if errors.Is(err, models.NotFound) {
-		return models.NotFound.New("The QR code has expired or been used. Get a new one.")
+		return models.NotFound.New("The QR code has expired or been used. Get a new one.").Because("qr_ended")
 	}
 	return err
 }
@@ -73,7 +73,7 @@ func ended(err error) error {
 // Start records a request and returns its ticket.
 func (s *Service) Start(ctx context.Context, tenantName string) (string, error) {
 	if !s.Accounts.Config.SignIn.QR {
-		return "", models.PermissionDenied.New("Signing in by QR code is turned off.")
+		return "", models.PermissionDenied.New("Signing in by QR code is turned off.").Because("method_off")
 	}
 	tenant, err := s.Accounts.OpenTenant(ctx, tenantName)
 	if err != nil {
@@ -149,7 +149,7 @@ func (s *Service) Status(ctx context.Context, ticket string) (Status, error) {
 func (s *Service) Collect(ctx context.Context, ticket string) (Status, *login.Proof, error) {
 	status, err := s.Status(ctx, ticket)
 	if err == nil && status == Refused {
-		err = models.PermissionDenied.New("The sign-in was refused on the phone.")
+		err = models.PermissionDenied.New("The sign-in was refused on the phone.").Because("qr_refused")
 	}
 	if err != nil || status != Approved {
 		return status, nil, err

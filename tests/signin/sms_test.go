@@ -186,12 +186,14 @@ func TestAllowancesOfMessages(t *testing.T) {
 	})
 }
 
+var production = Settings{
+	"server.mode": "production", "server.public_url": "https://auth.example.com", "server.trusted_proxies": "127.0.0.1",
+	"embedded.enabled": "true", "security.bcrypt_cost": "12",
+}
+
 func TestProductionWritesNoOutbox(t *testing.T) {
 	t.Parallel()
-	s := start(harness.Embedded(t), Settings{
-		"server.mode": "production", "server.public_url": "https://auth.example.com", "server.trusted_proxies": "127.0.0.1",
-		"embedded.enabled": "true", "security.bcrypt_cost": "12",
-	})
+	s := start(harness.Embedded(t), production)
 	s.Client = s.With("X-Forwarded-Proto", "https")
 	assert.Contains(t, fmt.Sprint(s.App.Config.Warnings), "mail.smtp.host")
 	assert.JSONEq(t, `{"registration":"verified","phone_registration":false,"sms":false,"email":false,"passkey":true,"qr":true,"providers":[]}`, s.Get("/auth/methods").Is(200).Body)
