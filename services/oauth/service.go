@@ -3,6 +3,7 @@ package oauth
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"authcenter/config"
@@ -23,6 +24,8 @@ type Service struct {
 	Audit    *audit.Recorder
 	Config   *config.Config
 	Clock    models.Clock
+	// failedAt holds when each application's last wrong secret was recorded.
+	failedAt sync.Map
 }
 
 // Error is a refusal under the name that the OAuth and OpenID Connect specifications give it.
@@ -57,8 +60,18 @@ func (s *Service) Client(ctx context.Context, clientID string, secrets ...string
 			return app, nil
 		}
 	}
-	s.Audit.Record(ctx, audit.Event{Tenant: app.TenantID, Action: "application.authenticate", Outcome: models.Failure, TargetType: "application", TargetID: app.ID})
+	s.recordWrongSecret(ctx, app)
 	return nil, ErrInvalidClient
+}
+
+// recordWrongSecret records one a minute: these endpoints have no rate limit, and a flood must not push out other events.
+func (s *Service) recordWrongSecret(ctx context.Context, app *models.Application) {
+	now := s.Clock()
+	if last, ok := s.failedAt.Load(app.ID); ok && now.Sub(last.(time.Time)) < time.Minute {
+		return
+	}
+	s.failedAt.Store(app.ID, now)
+	s.Audit.Record(ctx, audit.Event{Tenant: app.TenantID, Action: "application.authenticate", Outcome: models.Failure, TargetType: "application", TargetID: app.ID})
 }
 
 // Tokens are the result of a grant. Only AccessToken is always there.

@@ -19,13 +19,15 @@ func (s *Service) FromCookie(ctx context.Context, raw, site string) (*Caller, er
 	caller, err := s.Resume(ctx, ref)
 	if err == nil && caller.Session.AuthTime.UnixMilli() < cookie.AuthTime {
 		// Another instance has just taken the password again.
-		caller.Session, err = s.cache.Reload(ctx, ref.Tenant, ref.ID)
+		if _, err = s.cache.Reload(ctx, ref.Tenant, ref.ID); err == nil {
+			caller, err = s.Resume(ctx, ref)
+		}
 	}
 	if Refused(err) || errors.Is(err, models.NotFound) {
 		return nil, nil
 	}
 	// A copy of the earlier cookie must not gain from a later sign-in.
-	if err != nil || site == "" && caller.Session.AuthTime.UnixMilli() != cookie.AuthTime {
+	if err != nil || caller.Session.AuthTime.UnixMilli() != cookie.AuthTime {
 		return nil, err
 	}
 	return caller, s.keepAlive(ctx, caller.Session)
@@ -49,7 +51,7 @@ func (s *Service) Succeed(ctx context.Context, earlier *Caller, fresh *models.Se
 		return fresh, err
 	}
 	renewed, err := changes.Update(ctx, s.changes, models.SessionChanged, s.store.Sessions, fresh.TenantID, earlier.Session.ID, func(kept *models.Session) error {
-		if kept.IsRevoked || kept.Epoch != fresh.Epoch {
+		if kept.IsRevoked || earlier.User.SessionEpoch != fresh.Epoch {
 			return models.NotFound
 		}
 		kept.AuthTime, kept.AMR, kept.DeviceInfo = fresh.AuthTime, fresh.AMR, fresh.DeviceInfo

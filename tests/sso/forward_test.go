@@ -147,8 +147,13 @@ func TestForwardAuthHandsOverSafely(t *testing.T) {
 		suspendTenantOf(s, foreign)
 		member.Get("//forward-auth/status").Is(401)
 
-		browser.Open("/logout").Submit()
+		// A copy of the cookie does not gain from a later, perhaps stronger, sign-in.
+		browser.Open("/login?prompt=login").SignIn("admin", AdminPassword).Shows(200, "You are signed in")
 		about(s.With("Cookie", pair), host, "/").Get("//forward-auth").Is(302)
+		renewed := about(enterSite(s, browser, host), host, "/")
+		renewed.Get("//forward-auth").Is(200)
+		browser.Open("/logout").Submit()
+		renewed.Get("//forward-auth").Is(302)
 	})
 }
 

@@ -149,6 +149,10 @@ func TestAuthorizationErrors(t *testing.T) {
 		refused(t, postForm(s.Client, "token", "client_id=a&client_id=b"), 400, "invalid_request")
 		refused(t, wiki.exchange(strings.Repeat("x", 70_000)), 413, "invalid_request")
 		s.Get("//oauth/token").Is(405)
+
+		// A change is stored after the events before it. Wrong secrets in a row make one for each application.
+		register(admin, nil)
+		assert.Equal(t, 2, admin.Get("/audit?action=application.authenticate").Is(200).Int("total"))
 	})
 }
 
