@@ -11,6 +11,7 @@ server:
   mode: development # production refuses unsafe settings and plain HTTP
   public_url: "" # as users reach it, with any sub-path; default http://localhost:PORT
   trusted_proxies: [] # addresses or ranges whose X-Forwarded-For and -Proto are believed
+  country_header: "" # in which a trusted proxy names the client's country, for policies
   tls: # to serve HTTPS directly
     cert_file: ""
     key_file: ""

@@ -118,7 +118,7 @@ func wire(cfg *config.Config, store *repository.Store, opts Options) *App {
 	a.Vault = challenge.NewVault(store.Challenges, keys.SecretsOf(cfg.JWT), clock)
 	a.Authz = authz.NewService(store, a.Changes, a.Audit, clock)
 	a.RBAC = &rbac.Service{Store: store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit}
-	a.Tenants = &tenant.Service{Store: store, Changes: a.Changes, Locale: cfg.Locale}
+	a.Tenants = tenant.NewService(store, a.Changes, a.Jobs, a.Audit, cfg.Locale, clock)
 	a.wireSessions()
 	a.wireSignIn()
 	a.wireKnowledge()
@@ -131,7 +131,7 @@ func (a *App) prepare(ctx context.Context) error {
 	if err := a.Keys.Prepare(ctx); err != nil {
 		return err
 	}
-	home, err := a.Tenants.Ensure(ctx, models.DefaultTenant)
+	home, err := a.Tenants.EnsureDefault(ctx)
 	if err != nil {
 		return err
 	}

@@ -34,12 +34,17 @@ func (a *App) routes() (*router.Router, *api.API) {
 	api.Grants{Accounts: a.Accounts, Authz: a.Authz}.Mount(rest)
 	api.Roles{RBAC: a.RBAC}.Mount(rest)
 	api.Permissions{RBAC: a.RBAC}.Mount(rest)
+	api.Policies{RBAC: a.RBAC}.Mount(rest)
+	api.Explanations{Authz: a.Authz}.Mount(rest)
+	api.AuthZEN{Authz: a.Authz, PublicURL: cfg.Server.URL()}.Mount(rest)
+	api.Tenants{Tenants: a.Tenants, Accounts: a.Accounts}.Mount(rest)
 	a.mountKnowledge(routes, rest)
 	a.mountSSO(routes, rest)
 	api.Audit{Recorder: a.Audit}.Mount(rest)
 	api.Keys{Ring: a.Keys}.Mount(rest)
+	routes.Redirect("/", "/home")
 	probes.Mount(routes, a.Ready)
-	swagger.Mount(routes, sync.OnceValues(rest.Document), cfg.Server.BasePath())
+	swagger.Mount(routes, sync.OnceValues(rest.Document))
 	return routes, rest
 }
 

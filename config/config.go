@@ -47,6 +47,7 @@ type Server struct {
 	Mode            string         `mapstructure:"mode"`
 	PublicURL       string         `mapstructure:"public_url"`
 	TrustedProxies  []netip.Prefix `mapstructure:"trusted_proxies"`
+	CountryHeader   string         `mapstructure:"country_header"`
 	TLS             TLS            `mapstructure:"tls"`
 	RequestTimeout  time.Duration  `mapstructure:"request_timeout"`
 	ShutdownTimeout time.Duration  `mapstructure:"shutdown_timeout"`

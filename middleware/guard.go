@@ -23,6 +23,10 @@ type Access struct {
 	Delegated bool
 	// Service routes take service tokens although they need no right.
 	Service bool
+	// OperatorOnly routes are about the whole installation, so only the default tenant may call them.
+	OperatorOnly bool
+
+	somewhere, recovery bool
 }
 
 // Public lets anyone call.
@@ -33,6 +37,23 @@ func SignedIn() Access { return Access{declared: true} }
 
 // Needs lets a user who holds a right call with their own token, and an application that holds it with a service token.
 func Needs(right models.Right) Access { return Access{declared: true, Right: &right} }
+
+// NeedsSomewhere is Needs for a right that may be held in one category, or on one's
+// own resources only. The service must then decide for each resource.
+func NeedsSomewhere(right models.Right) Access {
+	return Access{declared: true, Right: &right, somewhere: true}
+}
+
+// Operator lets only the default tenant's holders of system:CONFIG call.
+func Operator() Access {
+	return Access{declared: true, Right: &models.ConfigureSystem, OperatorOnly: true}
+}
+
+// ForRecovery marks a route that lifts policies or denials: none of those keeps an Admin out of it.
+func (a Access) ForRecovery() Access {
+	a.recovery = true
+	return a
+}
 
 // OrDelegated also accepts a token that the user gave to an application. Never
 // use it for administration or account security.
@@ -48,7 +69,7 @@ func (a Access) OrService() Access {
 	return a
 }
 
-// Declared reports whether the value came from Public, SignedIn or Needs.
+// Declared reports whether the value came from one of the functions above.
 func (a Access) Declared() bool { return a.declared }
 
 type callerKey struct{}
@@ -81,7 +102,12 @@ func Guard(sessions *session.Service, decisions *authz.Service, access Access) g
 			return nil, decisions.Refuse(ctx, caller.Subject, "a service token stands for no user, so it cannot be used here")
 		case !caller.Application && caller.ClientID != "" && !access.Delegated:
 			return nil, decisions.Refuse(ctx, caller.Subject, "a token given to an application cannot be used here")
+		case access.OperatorOnly && caller.Tenant.Name != models.DefaultTenant:
+			return nil, decisions.Refuse(ctx, caller.Subject, "only the default tenant manages the whole installation")
+		case access.somewhere:
+			return caller, decisions.RequireSomewhere(ctx, caller.Subject, *access.Right)
 		case access.Right != nil:
+			caller.Recovering = access.recovery
 			return caller, decisions.Require(ctx, caller.Subject, authz.Request{Right: *access.Right})
 		}
 		return caller, nil

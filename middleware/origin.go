@@ -18,8 +18,8 @@ const RequestIDHeader = "X-Request-Id"
 
 var plainRequestID = regexp.MustCompile(`^[\w.:-]{1,64}$`)
 
-// Origin puts the request's id, client address and scheme into its context.
-func Origin(proxies Proxies) gin.HandlerFunc {
+// Origin puts the request's id, client address, country and scheme into its context.
+func Origin(proxies Proxies, countryHeader string) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		request := c.Request
 		origin := &models.Origin{
@@ -30,6 +30,11 @@ func Origin(proxies Proxies) gin.HandlerFunc {
 			origin.RequestID = string(models.NewID())
 		}
 		origin.IP, origin.Secure = proxies.client(request)
+		if countryHeader != "" {
+			if peer, _ := parseAddress(request.RemoteAddr); proxies.contain(peer) {
+				origin.Country = strings.ToUpper(models.Clip(request.Header.Get(countryHeader), 8))
+			}
+		}
 		c.Writer.Header()[RequestIDHeader] = []string{origin.RequestID}
 		c.Request = request.WithContext(models.WithOrigin(request.Context(), origin))
 	}

@@ -16,6 +16,9 @@ var (
 	ConfigureSystem = Right{"system", "CONFIG"}
 )
 
+// AdminRights are what an Admin needs to undo any other change.
+func AdminRights() []Right { return []Right{ManageUsers, ManageRoles, ConfigureSystem} }
+
 // Chinese is the locale of Simplified Chinese; the other locale is "en".
 const Chinese = "zh-CN"
 

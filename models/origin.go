@@ -10,6 +10,8 @@ type Origin struct {
 	UserAgent string
 	// AcceptLanguage picks the language of pages and messages.
 	AcceptLanguage string
+	// Country is a two-letter code, if a trusted proxy said which.
+	Country string
 	// Secure is set when the client used TLS, directly or to a trusted proxy.
 	Secure    bool
 	ActorID   ID

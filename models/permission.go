@@ -60,6 +60,25 @@ func (r Right) CoveredBy() [6]Right {
 	}
 }
 
+// Covers reports whether holding r includes other.
+func (r Right) Covers(other Right) bool {
+	return (r.Resource == Any || r.Resource == other.Resource) && (r.allActions() || r.Action == other.Action)
+}
+
+// Overlaps reports whether some action on some resource falls under both rights.
+func (r Right) Overlaps(other Right) bool {
+	return (r.Resource == Any || other.Resource == Any || r.Resource == other.Resource) &&
+		(r.allActions() || other.allActions() || r.Action == other.Action)
+}
+
+// Restricts reports whether a denial or policy on r bears on a question about
+// asked. A question with a wildcard is about everything that it stands for.
+func (r Right) Restricts(asked Right) bool {
+	return r.Covers(asked) || (asked.Resource == Any || asked.Action == Any) && r.Overlaps(asked)
+}
+
+func (r Right) allActions() bool { return r.Action == Any || r.Action == Manage }
+
 // CleanRightPart cleans a resource or an action.
 func CleanRightPart(s string) (string, error) {
 	s, err := Name(1, 64)(s)

@@ -11,7 +11,14 @@ import (
 type Tenants interface {
 	Entities[models.Tenant]
 	ByName(ctx context.Context, name string) (*models.Tenant, error)
+	// List leaves out tenants that are being deleted.
+	List(ctx context.Context, query ListQuery) (Page[models.Tenant], error)
+	// Purge removes all that a tenant has, except its own document and its audit events.
+	Purge(ctx context.Context, tenant models.ID) error
 }
+
+// TenantSorts are the orders of a list of tenants.
+var TenantSorts = Sorts{Default: "created_at", Fields: map[string]string{"created_at": "created_at", "name": "name"}}
 
 // UserKey is a field that identifies a user within a tenant.
 type UserKey string
@@ -40,6 +47,9 @@ type Users interface {
 	Find(ctx context.Context, tenant models.ID, key UserKey, value string) (*models.User, error)
 	List(ctx context.Context, tenant models.ID, filter UserFilter, query ListQuery) (Page[models.User], error)
 	Any(ctx context.Context, tenant models.ID) (bool, error)
+	Count(ctx context.Context, tenant models.ID) (int64, error)
+	// After returns up to limit users in id order, beginning after an id, which may be empty.
+	After(ctx context.Context, tenant, after models.ID, limit int) ([]*models.User, error)
 	// OtherHoldsForGood reports whether HoldsForGood is true of anyone but the given user.
 	OtherHoldsForGood(ctx context.Context, tenant, role, except models.ID) (bool, error)
 	// RecordLogin updates the login history. It changes no decision, so it is not announced.
@@ -74,6 +84,16 @@ type Permissions interface {
 	All(ctx context.Context, tenant models.ID) ([]*models.Permission, error)
 	// List matches every category if category is empty.
 	List(ctx context.Context, tenant models.ID, category string, query ListQuery) (Page[models.Permission], error)
+}
+
+// PolicySorts are the orders of a list of policies.
+var PolicySorts = Sorts{Default: "name", Fields: map[string]string{"created_at": "created_at", "name": "name_key"}}
+
+// Policies stores policies.
+type Policies interface {
+	Entities[models.Policy]
+	All(ctx context.Context, tenant models.ID) ([]*models.Policy, error)
+	List(ctx context.Context, tenant models.ID, query ListQuery) (Page[models.Policy], error)
 }
 
 // SessionFilter picks live sessions of one user; its other fields narrow that when set.

@@ -19,6 +19,7 @@ type Store struct {
 	Users       Users
 	Roles       Roles
 	Permissions Permissions
+	Policies    Policies
 	Sessions    Sessions
 	KeySets     Entities[models.KeySet]
 	Counters    Counters

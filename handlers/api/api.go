@@ -111,6 +111,9 @@ func Register[In, Out any](section Section, op Op, handler func(context.Context,
 		operation.Description = strings.TrimSpace(fmt.Sprintf("Needs `%s`. %s", right, op.Description))
 		operation.Extensions = map[string]any{"x-permission": right.String()}
 	}
+	if op.Access.OperatorOnly {
+		operation.Description = "For the tenant `default` only. " + operation.Description
+	}
 	if op.Adjust != nil {
 		op.Adjust(&operation)
 	}

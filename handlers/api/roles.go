@@ -38,13 +38,15 @@ type Role struct {
 	Level       int                     `json:"level"`
 	Status      models.Status           `json:"status" enum:"active,inactive"`
 	BuiltIn     bool                    `json:"built_in"`
-	Permissions []models.RolePermission `json:"permissions"`
+	ParentIDs   []models.ID             `json:"parent_ids"`
+	Permissions []models.RolePermission `json:"permissions" doc:"Its own, without the inherited ones."`
 }
 
 func viewRole(role *models.Role) Role {
 	return Role{
 		Stamps: StampsOf(role.Meta), Name: role.Name, DisplayName: role.DisplayName, Description: role.Description,
-		Level: role.Level, Status: role.Status, BuiltIn: role.BuiltIn, Permissions: append([]models.RolePermission{}, role.Permissions...),
+		Level: role.Level, Status: role.Status, BuiltIn: role.BuiltIn,
+		ParentIDs: append([]models.ID{}, role.ParentIDs...), Permissions: append([]models.RolePermission{}, role.Permissions...),
 	}
 }
 
@@ -53,11 +55,16 @@ type RoleFields struct {
 	DisplayName *string        `json:"display_name,omitempty" example:"Auditor"`
 	Description *string        `json:"description,omitempty" example:"Reads user accounts"`
 	Level       *int           `json:"level,omitempty" minimum:"0" maximum:"1000" doc:"1 for a new role, unless given. Admin is 4." example:"2"`
-	Status      *models.Status `json:"status,omitempty" enum:"active,inactive" doc:"An inactive role allows nothing."`
+	Status      *models.Status `json:"status,omitempty" enum:"active,inactive" doc:"An inactive role allows nothing, and passes nothing on."`
+	ParentIDs   []ID           `json:"parent_ids,omitempty" maxItems:"16" uniqueItems:"true" doc:"The roles that it inherits from." example:"[]"`
 }
 
 func (f RoleFields) patch(name *string) rbac.RolePatch {
-	return rbac.RolePatch{Name: name, DisplayName: f.DisplayName, Description: f.Description, Level: f.Level, Status: f.Status}
+	patch := rbac.RolePatch{Name: name, DisplayName: f.DisplayName, Description: f.Description, Level: f.Level, Status: f.Status}
+	if f.ParentIDs != nil {
+		patch.ParentIDs = Views(f.ParentIDs, ID.Stored)
+	}
+	return patch
 }
 
 // CreateRoleRequest describes a new role.
@@ -94,11 +101,12 @@ func (h Roles) delete(ctx context.Context, in *ByID) (*Nothing, error) {
 
 // AddPermissionRequest names a permission.
 type AddPermissionRequest struct {
-	PermissionID ID `json:"permission_id"`
+	PermissionID ID           `json:"permission_id"`
+	Scope        models.Scope `json:"scope,omitempty" enum:"own,team,all" doc:"Judged from the resource's owner_id or department." example:"all"`
 }
 
 func (h Roles) addPermission(ctx context.Context, in *BodyByID[AddPermissionRequest]) (*Reply[Role], error) {
-	return Show(viewRole)(h.RBAC.AddPermission(ctx, Actor(ctx), in.ID.Stored(), in.Body.PermissionID.Stored()))
+	return Show(viewRole)(h.RBAC.AddPermission(ctx, Actor(ctx), in.ID.Stored(), in.Body.PermissionID.Stored(), in.Body.Scope))
 }
 
 type byPermissionID struct {

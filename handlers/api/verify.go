@@ -17,7 +17,7 @@ type VerifyRequest struct {
 	Token    string         `json:"token" doc:"The access token."`
 	Resource *string        `json:"resource,omitempty" maxLength:"64" doc:"With action: also check this permission."`
 	Action   *string        `json:"action,omitempty" maxLength:"64"`
-	Context  map[string]any `json:"context,omitempty" doc:"Attributes of the resource."`
+	Context  map[string]any `json:"context,omitempty" doc:"Attributes of the resource, such as owner_id, department and category_id; and the person's ip and country, if policies need them."`
 	Tenant   string         `json:"tenant,omitempty" maxLength:"64" doc:"The one tenant whose tokens are accepted: default if left out, any if *."`
 	Audience string         `json:"audience,omitempty" maxLength:"64" doc:"A client_id: accept only tokens that were issued to this application."`
 }
@@ -51,7 +51,7 @@ func (r *VerifyRequest) question() (session.Question, error) {
 	if right.Action == "" {
 		checks.Fail("action", "must not be empty when a permission is checked")
 	}
-	question.Request = &authz.Request{Right: right, Context: r.Context}
+	question.Request = new(authz.Relayed(right, r.Context))
 	return question, checks.Err()
 }
 

@@ -87,7 +87,7 @@ func New(opts Options) *Router {
 	r.engine.RedirectTrailingSlash = false
 	r.engine.HandleMethodNotAllowed = true
 	r.engine.Use(
-		middleware.Origin(cfg.Server.TrustedProxies),
+		middleware.Origin(cfg.Server.TrustedProxies, cfg.Server.CountryHeader),
 		middleware.AccessLog(opts.AccessLog),
 		middleware.Recover,
 		middleware.SecurityHeaders(cfg.Server.Production()),
@@ -125,6 +125,12 @@ func (r *Router) Handle(method, path string, policy Policy, handler gin.HandlerF
 		return
 	}
 	r.engine.Handle(method, path, r.chain(policy, handler)...)
+}
+
+// Redirect sends anyone from one of our paths to another.
+func (r *Router) Redirect(from, to string) {
+	location := r.opts.Config.Server.BasePath() + to
+	r.Handle(http.MethodGet, from, Policy{Access: middleware.Public()}, func(c *gin.Context) { c.Redirect(http.StatusFound, location) })
 }
 
 // Handler serves the routes. Under a public URL with a sub-path it works whether

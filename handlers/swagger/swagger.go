@@ -22,8 +22,8 @@ var page embed.FS
 // Swagger UI sets styles inline, but needs no inline script.
 const contentPolicy = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'"
 
-// Mount adds /openapi.json and /swagger/. basePath is the public URL's sub-path.
-func Mount(routes *router.Router, document func() ([]byte, error), basePath string) {
+// Mount adds /openapi.json and /swagger/.
+func Mount(routes *router.Router, document func() ([]byte, error)) {
 	public := router.Policy{Access: middleware.Public()}
 	routes.Handle(http.MethodGet, "/openapi.json", public, func(c *gin.Context) {
 		content, err := document()
@@ -33,8 +33,8 @@ func Mount(routes *router.Router, document func() ([]byte, error), basePath stri
 		}
 		c.Data(http.StatusOK, "application/json", content)
 	})
-	for _, path := range []string{"/", "/swagger", "/swagger/"} {
-		routes.Handle(http.MethodGet, path, public, func(c *gin.Context) { c.Redirect(http.StatusFound, basePath+"/swagger/index.html") })
+	for _, path := range []string{"/swagger", "/swagger/"} {
+		routes.Redirect(path, "/swagger/index.html")
 	}
 	for name, files := range map[string]fs.FS{
 		"index.html": page, "start.js": page,

@@ -54,6 +54,11 @@ func (c collection[T, P]) Get(ctx context.Context, tenant, id models.ID) (*T, er
 	return c.findOne(ctx, c.in(tenant, bson.M{"_id": id}))
 }
 
+// All reads every document of a tenant. Only entities that are few offer it.
+func (c collection[T, P]) All(ctx context.Context, tenant models.ID) ([]*T, error) {
+	return c.find(ctx, c.in(tenant, bson.M{}))
+}
+
 func (c collection[T, P]) Update(ctx context.Context, tenant, id models.ID, change func(*T) error) (*T, error) {
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()

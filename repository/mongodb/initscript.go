@@ -24,7 +24,7 @@ func InitScript() ([]byte, error) {
 	}
 	seeds := map[string]map[string][]any{}
 	for _, locale := range []string{"en", models.Chinese} {
-		seed := map[string][]any{tenantSpec.name: {&models.Tenant{Name: models.DefaultTenant, Status: models.Active}}}
+		seed := map[string][]any{tenantSpec.name: {models.NewDefaultTenant()}}
 		for _, permission := range models.BuiltInPermissions(locale) {
 			seed[permissionSpec.name] = append(seed[permissionSpec.name], permission)
 		}

@@ -21,10 +21,6 @@ func (r roles) ByName(ctx context.Context, tenant models.ID, name string) (*mode
 	return r.findOne(ctx, r.in(tenant, bson.M{"name_key": models.Fold(name)}))
 }
 
-func (r roles) All(ctx context.Context, tenant models.ID) ([]*models.Role, error) {
-	return r.find(ctx, r.in(tenant, bson.M{}))
-}
-
 func (r roles) List(ctx context.Context, tenant models.ID, query repository.ListQuery) (repository.Page[models.Role], error) {
 	return r.list(ctx, r.in(tenant, bson.M{}), query, repository.RoleSorts, "search")
 }
@@ -35,10 +31,6 @@ var permissionSpec = &spec{name: "permissions", noun: "permission", watched: tru
 
 type permissions struct {
 	collection[models.Permission, *models.Permission]
-}
-
-func (p permissions) All(ctx context.Context, tenant models.ID) ([]*models.Permission, error) {
-	return p.find(ctx, p.in(tenant, bson.M{}))
 }
 
 func (p permissions) List(ctx context.Context, tenant models.ID, category string, query repository.ListQuery) (repository.Page[models.Permission], error) {

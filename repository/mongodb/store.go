@@ -49,6 +49,7 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 		Users:       users{open[models.User](db, userSpec)},
 		Roles:       roles{open[models.Role](db, roleSpec)},
 		Permissions: permissions{open[models.Permission](db, permissionSpec)},
+		Policies:    policies{open[models.Policy](db, policySpec)},
 		Sessions:    sessions{open[models.Session](db, sessionSpec)},
 		KeySets:     open[models.KeySet](db, keySetSpec),
 		Counters:    counters{open[models.Counter](db, counterSpec)},
@@ -66,7 +67,7 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 // specs lists every collection.
 func specs() []*spec {
 	return slices.Concat([]*spec{
-		tenantSpec, userSpec, roleSpec, permissionSpec, sessionSpec,
+		tenantSpec, userSpec, roleSpec, permissionSpec, policySpec, sessionSpec,
 		keySetSpec, counterSpec, challengeSpec, changeSpec, jobSpec, auditSpec,
 	}, ssoSpecs(), signInSpecs(), knowledgeSpecs())
 }

@@ -39,11 +39,26 @@ func (u users) Any(ctx context.Context, tenant models.ID) (bool, error) {
 	return u.exists(ctx, u.in(tenant, bson.M{}))
 }
 
+func (u users) Count(ctx context.Context, tenant models.ID) (int64, error) {
+	ctx, cancel := u.db.bound(ctx)
+	defer cancel()
+	count, err := u.docs.CountDocuments(ctx, u.in(tenant, bson.M{}))
+	return count, outage(err)
+}
+
+func (u users) After(ctx context.Context, tenant, after models.ID, limit int) ([]*models.User, error) {
+	filter := u.in(tenant, bson.M{})
+	if after != "" {
+		filter["_id"] = bson.M{"$gt": after}
+	}
+	return u.find(ctx, filter, options.Find().SetSort(bson.M{"_id": 1}).SetLimit(int64(limit)))
+}
+
 func (u users) OtherHoldsForGood(ctx context.Context, tenant, role, except models.ID) (bool, error) {
 	return u.exists(ctx, u.in(tenant, bson.M{
 		"_id":    bson.M{"$ne": except},
 		"status": models.Active,
-		"roles":  bson.M{"$elemMatch": bson.M{"role_id": role, "expires_at": nil}},
+		"roles":  bson.M{"$elemMatch": bson.M{"role_id": role, "expires_at": nil, "category_id": nil}},
 	}))
 }
 

@@ -22,10 +22,6 @@ func (r roles) ByName(ctx context.Context, tenant models.ID, name string) (*mode
 	return r.findOne(ctx, r.in(tenant).and("name_key = ?", models.Fold(name)))
 }
 
-func (r roles) All(ctx context.Context, tenant models.ID) ([]*models.Role, error) {
-	return r.find(ctx, r.in(tenant))
-}
-
 func (r roles) List(ctx context.Context, tenant models.ID, query repository.ListQuery) (repository.Page[models.Role], error) {
 	return r.list(ctx, r.in(tenant), query, repository.RoleSorts, "search")
 }
@@ -39,10 +35,6 @@ var permissionSpec = &spec[models.Permission]{
 
 type permissions struct {
 	table[models.Permission, *models.Permission]
-}
-
-func (p permissions) All(ctx context.Context, tenant models.ID) ([]*models.Permission, error) {
-	return p.find(ctx, p.in(tenant))
 }
 
 func (p permissions) List(ctx context.Context, tenant models.ID, category string, query repository.ListQuery) (repository.Page[models.Permission], error) {

@@ -58,6 +58,7 @@ func (db *database) store() *repository.Store {
 		Users:       users{open(db, userSpec)},
 		Roles:       roles{open(db, roleSpec)},
 		Permissions: permissions{open(db, permissionSpec)},
+		Policies:    policies{open(db, policySpec)},
 		Sessions:    sessions{open(db, sessionSpec)},
 		KeySets:     open(db, keySetSpec),
 		Counters:    counters{open(db, counterSpec)},
@@ -75,7 +76,7 @@ func (db *database) store() *repository.Store {
 // layouts lists every table of documents.
 func layouts() []layout {
 	return slices.Concat([]layout{
-		tenantSpec.layout(), userSpec.layout(), roleSpec.layout(), permissionSpec.layout(), sessionSpec.layout(),
+		tenantSpec.layout(), userSpec.layout(), roleSpec.layout(), permissionSpec.layout(), policySpec.layout(), sessionSpec.layout(),
 		keySetSpec.layout(), counterSpec.layout(), challengeSpec.layout(), jobSpec.layout(), auditSpec.layout(),
 	}, ssoLayouts(), signInLayouts(), knowledgeLayouts())
 }
@@ -184,15 +185,21 @@ func (db *database) RemoveExpired(ctx context.Context) error {
 		}
 	}
 	for table, match := range expired {
-		statement := fmt.Sprintf("DELETE FROM %s WHERE rowid IN (SELECT rowid FROM %[1]s WHERE %s LIMIT %d)", table, match.sql, batchSize)
-		for removed := int64(batchSize); removed == batchSize; {
-			var err error
-			if removed, err = db.exec(ctx, statement, match.args...); err != nil {
-				return err
-			}
+		if err := db.deleteAll(ctx, table, match); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// deleteAll removes every match, a batch to a transaction.
+func (db *database) deleteAll(ctx context.Context, table string, match clause) error {
+	statement := fmt.Sprintf("DELETE FROM %s WHERE rowid IN (SELECT rowid FROM %[1]s WHERE %s LIMIT %d)", table, match.sql, batchSize)
+	for {
+		if removed, err := db.exec(ctx, statement, match.args...); err != nil || removed < batchSize {
+			return err
+		}
+	}
 }
 
 func (db *database) Close(context.Context) error {

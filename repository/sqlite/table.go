@@ -64,6 +64,11 @@ func (t table[T, P]) Get(ctx context.Context, tenant, id models.ID) (*T, error) 
 	return t.findOne(ctx, t.byID(tenant, id))
 }
 
+// All reads every document of a tenant. Only entities that are few offer it.
+func (t table[T, P]) All(ctx context.Context, tenant models.ID) ([]*T, error) {
+	return t.find(ctx, t.in(tenant))
+}
+
 func (t table[T, P]) Update(ctx context.Context, tenant, id models.ID, change func(*T) error) (*T, error) {
 	return t.first(t.modify(ctx, t.byID(tenant, id), "", announced, change))
 }

@@ -3,6 +3,7 @@ package sqlite
 import (
 	"context"
 	"slices"
+	"strconv"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -52,6 +53,14 @@ func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFil
 
 func (u users) Any(ctx context.Context, tenant models.ID) (bool, error) {
 	return u.exists(ctx, u.in(tenant))
+}
+
+func (u users) Count(ctx context.Context, tenant models.ID) (int64, error) {
+	return u.db.number(ctx, u.db.reader, "SELECT count(*) FROM users WHERE tenant_id = ?", tenant)
+}
+
+func (u users) After(ctx context.Context, tenant, after models.ID, limit int) ([]*models.User, error) {
+	return u.load(ctx, u.db.reader, where("+tenant_id = ? AND id > ?", tenant, after), "ORDER BY id LIMIT "+strconv.Itoa(limit))
 }
 
 func (u users) OtherHoldsForGood(ctx context.Context, tenant, role, except models.ID) (bool, error) {

@@ -3,7 +3,7 @@ package authz
 import (
 	"context"
 	"errors"
-	"fmt"
+	"slices"
 	"time"
 
 	"authcenter/models"
@@ -12,9 +12,7 @@ import (
 
 const administrationTime = 10 * time.Second
 
-// Authority is an actor during one administrative change. Its methods are the
-// rules against escalation: nobody but an Admin hands out what they do not hold,
-// or changes a user or role above their own level.
+// Authority is an actor during one administrative change, with the roles as they are stored.
 type Authority struct {
 	*Subject
 	service *Service
@@ -40,7 +38,7 @@ func (s *Service) Administer(ctx context.Context, actor *Subject, needs models.R
 			return err
 		}
 		current := *actor
-		current.User, current.catalog, current.at = user, roles, s.clock()
+		current.User, current.catalog, current.now, current.at = user, roles, s.clock(), s.clock()
 		if err := s.Require(ctx, &current, Request{Right: needs}); err != nil {
 			return err
 		}
@@ -53,69 +51,6 @@ func (s *Service) Exclusively(ctx context.Context, tenant models.ID, work func(c
 	return repository.Lease{Counters: s.store.Counters, Clock: s.clock, Name: "administration", Work: administrationTime}.Do(ctx, tenant, work)
 }
 
-func (a *Authority) unless(ctx context.Context, ok bool, format string, args ...any) error {
-	if ok || a.IsAdmin() {
-		return nil
-	}
-	return a.service.Refuse(ctx, a.Subject, fmt.Sprintf(format, args...))
-}
-
-// MaySetLevel guards the level of a new or changed role.
-func (a *Authority) MaySetLevel(ctx context.Context, level int) error {
-	return a.unless(ctx, level <= a.Level(), "level %d is above your own", level)
-}
-
-// MayChangeRole guards any change to a role, or to who holds it.
-func (a *Authority) MayChangeRole(ctx context.Context, role *models.Role) error {
-	return a.unless(ctx, !role.IsAdmin() && role.Level <= a.Level(), "role %s is above your own level", role.Name)
-}
-
-// MayGrantRight guards putting a right within anyone's reach.
-func (a *Authority) MayGrantRight(ctx context.Context, right models.Right) error {
-	role, _ := a.grantOf(right)
-	return a.unless(ctx, role != nil, "you do not hold %s yourself", right)
-}
-
-// MayGrantRole guards putting all of a role's rights within anyone's reach.
-func (a *Authority) MayGrantRole(ctx context.Context, role *models.Role) error {
-	if err := a.MayChangeRole(ctx, role); err != nil {
-		return err
-	}
-	for _, permission := range a.catalog.roles[role.ID].permissions {
-		if err := a.MayGrantRight(ctx, permission.Right()); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// MayChangeUser guards any change to a user.
-func (a *Authority) MayChangeUser(ctx context.Context, user *models.User) error {
-	target := a.As(user)
-	return a.unless(ctx, !target.IsAdmin() && target.Level() <= a.Level(), "the user is above your own level")
-}
-
-// MayActAs guards what lets the actor sign in as a user, such as setting their
-// password: that is as good as granting oneself all of the user's roles.
-func (a *Authority) MayActAs(ctx context.Context, user *models.User) error {
-	for _, role := range a.As(user).Roles() {
-		if err := a.MayGrantRole(ctx, role); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Until is the authority that the actor will still have just before a time; nil
-// means for ever. What one grants oneself must not outlast it.
-func (a *Authority) Until(end *time.Time) *Authority {
-	at := time.Date(9999, time.December, 31, 23, 59, 59, 999_999_999, time.UTC)
-	if end != nil {
-		at = end.Add(-time.Millisecond)
-	}
-	return &Authority{Subject: a.At(at), service: a.service}
-}
-
 // Role finds a role of the tenant. The result must not be modified.
 func (a *Authority) Role(id models.ID) (*models.Role, error) {
 	if role := a.catalog.roles[id]; role != nil {
@@ -126,22 +61,48 @@ func (a *Authority) Role(id models.ID) (*models.Role, error) {
 
 // RolesWith lists the tenant's roles that have a permission.
 func (a *Authority) RolesWith(permission models.ID) []*models.Role {
+	return a.rolesWhere(func(role *models.Role) bool { return role.Has(permission) })
+}
+
+// Heirs lists the tenant's roles that name a role as a parent.
+func (a *Authority) Heirs(parent models.ID) []*models.Role {
+	return a.rolesWhere(func(role *models.Role) bool { return slices.Contains(role.ParentIDs, parent) })
+}
+
+func (a *Authority) rolesWhere(wanted func(*models.Role) bool) []*models.Role {
 	var roles []*models.Role
 	for _, role := range a.catalog.roles {
-		if role.Has(permission) {
+		if wanted(role.Role) {
 			roles = append(roles, role.Role)
 		}
 	}
 	return roles
 }
 
-// KeepAnAdmin fails with LastAdmin if changing a user from before to after would
-// leave the tenant without an active Admin whose grant never expires.
+// Permission finds a permission of the tenant. The result must not be modified.
+func (a *Authority) Permission(id models.ID) (*models.Permission, error) {
+	if permission := a.catalog.permissions[id]; permission != nil {
+		return permission, nil
+	}
+	return nil, repository.Missing("permission")
+}
+
+// Descends reports whether a role is another or inherits from it, active or not.
+func (a *Authority) Descends(role *models.Role, from models.ID) bool {
+	return slices.ContainsFunc(a.catalog.roles[role.ID].potential().lineage, func(each *ancestor) bool { return each.ID == from })
+}
+
+// KeepAnAdmin fails with LastAdmin if changing a user from before to after would leave
+// the tenant without an active Admin whose grant never expires, or would deny the
+// only such Admin a right that administration needs.
 func (a *Authority) KeepAnAdmin(ctx context.Context, before, after *models.User) error {
 	for _, grant := range before.Roles {
 		role := a.catalog.roles[grant.RoleID]
-		if role == nil || !role.IsAdmin() || !before.HoldsForGood(role.ID) || after.HoldsForGood(role.ID) {
+		if role == nil || !role.IsAdmin() || !before.HoldsForGood(role.ID) {
 			continue
+		}
+		if after.HoldsForGood(role.ID) && (a.hampered(before) || !a.hampered(after)) {
+			return nil
 		}
 		other, err := a.service.store.Users.OtherHoldsForGood(ctx, before.TenantID, role.ID, before.ID)
 		if err == nil && !other {
@@ -150,4 +111,8 @@ func (a *Authority) KeepAnAdmin(ctx context.Context, before, after *models.User)
 		return err
 	}
 	return nil
+}
+
+func (a *Authority) hampered(user *models.User) bool {
+	return slices.ContainsFunc(models.AdminRights(), func(right models.Right) bool { return a.As(user).denial(right, models.Right.Overlaps) != nil })
 }

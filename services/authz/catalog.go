@@ -2,20 +2,45 @@ package authz
 
 import (
 	"context"
+	"slices"
+	"sync"
 
 	"authcenter/models"
 )
 
-// catalog is a tenant's roles, compiled for deciding. It is never modified.
+// catalog is a tenant's roles and permissions, compiled for deciding.
 type catalog struct {
-	roles map[models.ID]*compiledRole
+	roles       map[models.ID]*compiledRole
+	permissions map[models.ID]*models.Permission
 }
 
 type compiledRole struct {
 	*models.Role
-	// rights come from the permissions themselves, not from the copies in the role.
-	rights      map[models.Right]*models.Permission
-	permissions []*models.Permission
+	// Worked out on first use, so that a tenant with thousands of roles pays only for those that are held.
+	flattened func() *flatRole
+	// potential is what the role would hold if it and all its ancestors were active.
+	potential func() *flatRole
+}
+
+// flatRole is an active role with all that it inherits.
+type flatRole struct {
+	// lineage is the role and its active ancestors, nearest first.
+	lineage []*ancestor
+	entries []entry
+	byRight map[models.Right][]entry
+}
+
+// ancestor is a role, and the one that inherits from it on the shortest way there.
+type ancestor struct {
+	*models.Role
+	heir *ancestor
+}
+
+// entry is a permission in a role. It comes from the permission itself, not from the role's copy of it.
+type entry struct {
+	permission *models.Permission
+	scope      models.Scope
+	in         *ancestor
 }
 
 func (s *Service) loadCatalog(ctx context.Context, tenant, _ models.ID) (*catalog, error) {
@@ -27,29 +52,78 @@ func (s *Service) loadCatalog(ctx context.Context, tenant, _ models.ID) (*catalo
 	if err != nil {
 		return nil, err
 	}
-	byID := make(map[models.ID]*models.Permission, len(permissions))
+	c := &catalog{roles: make(map[models.ID]*compiledRole, len(roles)), permissions: make(map[models.ID]*models.Permission, len(permissions))}
 	for _, permission := range permissions {
-		byID[permission.ID] = permission
+		c.permissions[permission.ID] = permission
 	}
-	compiled := &catalog{roles: make(map[models.ID]*compiledRole, len(roles))}
 	for _, role := range roles {
-		entry := &compiledRole{Role: role, rights: map[models.Right]*models.Permission{}}
-		for _, listed := range role.Permissions {
-			if permission := byID[listed.PermissionID]; permission != nil {
-				entry.rights[permission.Right()] = permission
-				entry.permissions = append(entry.permissions, permission)
-			}
+		c.roles[role.ID] = &compiledRole{
+			Role:      role,
+			flattened: sync.OnceValue(func() *flatRole { return c.flatten(role, false) }),
+			potential: sync.OnceValue(func() *flatRole { return c.flatten(role, true) }),
 		}
-		compiled.roles[role.ID] = entry
 	}
-	return compiled, nil
+	return c, nil
 }
 
-func (r *compiledRole) covering(right models.Right) *models.Permission {
-	for _, wider := range right.CoveredBy() {
-		if permission := r.rights[wider]; permission != nil {
-			return permission
+// flatten follows the parents of a role. An inactive role passes nothing on, unless
+// withInactive asks what the role could come to hold. It ends even if the store has a cycle.
+func (c *catalog) flatten(role *models.Role, withInactive bool) *flatRole {
+	flat := &flatRole{byRight: map[models.Right][]entry{}}
+	seen := map[models.ID]bool{}
+	visit := func(role *models.Role, heir *ancestor) {
+		if !seen[role.ID] && (withInactive || role.Status == models.Active) {
+			seen[role.ID] = true
+			flat.lineage = append(flat.lineage, &ancestor{role, heir})
 		}
 	}
-	return nil
+	visit(role, nil)
+	for i := 0; i < len(flat.lineage); i++ {
+		current := flat.lineage[i]
+		for _, listed := range current.Permissions {
+			if permission := c.permissions[listed.PermissionID]; permission != nil {
+				held := entry{permission, listed.Scope, current}
+				flat.entries = append(flat.entries, held)
+				flat.byRight[permission.Right()] = append(flat.byRight[permission.Right()], held)
+			}
+		}
+		for _, id := range current.ParentIDs {
+			if parent := c.roles[id]; parent != nil {
+				visit(parent.Role, current)
+			}
+		}
+	}
+	return flat
+}
+
+// covering yields the entries that include a right, the narrowest first.
+func (f *flatRole) covering(right models.Right) func(yield func(entry) bool) {
+	return func(yield func(entry) bool) {
+		for _, wider := range right.CoveredBy() {
+			for _, held := range f.byRight[wider] {
+				if !yield(held) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// path lists the roles from the granted one to this ancestor.
+func (a *ancestor) path() []*models.Role {
+	var roles []*models.Role
+	for ; a != nil; a = a.heir {
+		roles = append(roles, a.Role)
+	}
+	slices.Reverse(roles)
+	return roles
+}
+
+func (c *catalog) defines(right models.Right) bool {
+	for _, permission := range c.permissions {
+		if permission.Right().Covers(right) {
+			return true
+		}
+	}
+	return false
 }

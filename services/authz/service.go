@@ -5,8 +5,6 @@ package authz
 
 import (
 	"context"
-	"fmt"
-	"slices"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -21,6 +19,9 @@ const (
 
 // Service decides.
 type Service struct {
+	// Categories is set at wiring, by the knowledge base.
+	Categories Categories
+
 	store    *repository.Store
 	changes  *changes.Log
 	audit    *audit.Recorder
@@ -28,6 +29,7 @@ type Service struct {
 	users    *changes.Cache[*models.User]
 	tenants  *changes.Cache[*models.Tenant]
 	catalogs *changes.Cache[*catalog]
+	policies *changes.Cache[policySet]
 }
 
 // NewService decides from memory, which log keeps current.
@@ -36,6 +38,7 @@ func NewService(store *repository.Store, log *changes.Log, recorder *audit.Recor
 	s.users = changes.NewCache(log, models.UserChanged, cachedUsers, store.Users.Get)
 	s.tenants = changes.NewCache(log, models.TenantChanged, cachedTenants, store.Tenants.Get)
 	s.catalogs = changes.NewTenantCache(log, cachedTenants, s.loadCatalog, models.RoleChanged, models.PermissionChanged)
+	s.policies = changes.NewTenantCache(log, cachedTenants, s.loadPolicies, models.PolicyChanged)
 	return s
 }
 
@@ -61,7 +64,12 @@ func (s *Service) SubjectOf(ctx context.Context, user *models.User) (*Subject, e
 	if err != nil {
 		return nil, err
 	}
-	return &Subject{User: user, Tenant: tenant, catalog: roles, at: s.clock()}, nil
+	policies, err := s.policies.Get(ctx, user.TenantID, user.TenantID)
+	if err != nil {
+		return nil, err
+	}
+	now := s.clock()
+	return &Subject{User: user, Tenant: tenant.At(now), catalog: roles, policies: policies, now: now, at: now}, nil
 }
 
 // ApplicationSubject is an application acting for itself. standIn carries its id,
@@ -73,55 +81,6 @@ func (s *Service) ApplicationSubject(ctx context.Context, standIn *models.User, 
 	}
 	subject.Application, subject.implied = true, implied
 	return subject, nil
-}
-
-// Request is a question about one action.
-type Request struct {
-	models.Right
-	// Context holds the attributes of the resource that the asker knows.
-	Context map[string]any
-}
-
-// Decision is an answer with its grounds.
-type Decision struct {
-	Allowed bool
-	// Role and Permission are what allowed the action.
-	Role       *models.Role
-	Permission *models.Permission
-	// Reason says why it was denied.
-	Reason string
-}
-
-// Err is nil if the action is allowed, and otherwise a PermissionDenied error with the reason.
-func (d Decision) Err() error {
-	if d.Allowed {
-		return nil
-	}
-	return models.PermissionDenied.New("Not allowed: %s.", d.Reason)
-}
-
-// Decide is the one decision function. It records nothing.
-func (s *Service) Decide(_ context.Context, subject *Subject, request Request) Decision {
-	if subject.User.Status != models.Active || subject.Tenant.Status != models.Active {
-		return Decision{Reason: "the account is not active"}
-	}
-	if role, permission := subject.grantOf(request.Right); role != nil {
-		return Decision{Allowed: true, Role: role, Permission: permission}
-	}
-	if slices.Contains(subject.implied, request.Right) {
-		return Decision{Allowed: true}
-	}
-	for _, grant := range subject.User.Roles {
-		role := subject.catalog.roles[grant.RoleID]
-		switch {
-		case role == nil || role.covering(request.Right) == nil:
-		case !grant.InForce(subject.at):
-			return Decision{Reason: fmt.Sprintf("the grant of role %s, which has %s, has expired", role.Name, request.Right)}
-		default:
-			return Decision{Reason: fmt.Sprintf("role %s, which has %s, is inactive", role.Name, request.Right)}
-		}
-	}
-	return Decision{Reason: "no role of the user has " + request.String()}
 }
 
 // Check is Decide, with a denial recorded.
@@ -138,6 +97,14 @@ func (s *Service) Require(ctx context.Context, subject *Subject, request Request
 	return s.Check(ctx, subject, request).Err()
 }
 
+// RequireSomewhere is Require for a right that is then decided for each resource.
+func (s *Service) RequireSomewhere(ctx context.Context, subject *Subject, right models.Right) error {
+	if subject.HoldsSomewhere(right) {
+		return nil
+	}
+	return s.Require(ctx, subject, Request{Right: right})
+}
+
 // Refuse records a denial that a service's own rule has decided, and returns it as an error.
 func (s *Service) Refuse(ctx context.Context, subject *Subject, reason string) error {
 	s.recordDenial(ctx, subject, map[string]string{"reason": reason})
@@ -149,15 +116,4 @@ func (s *Service) recordDenial(ctx context.Context, subject *Subject, details ma
 		Tenant: subject.Tenant.ID, Action: "authz.deny", Outcome: models.Denied,
 		TargetType: "user", TargetID: subject.User.ID, Details: details,
 	})
-}
-
-// Inspect returns a user as a subject, for themselves or for a holder of user:READ.
-func (s *Service) Inspect(ctx context.Context, actor *Subject, user models.ID) (*Subject, error) {
-	if user == actor.User.ID {
-		return actor, nil
-	}
-	if err := s.Require(ctx, actor, Request{Right: models.ReadUsers}); err != nil {
-		return nil, err
-	}
-	return s.Subject(ctx, actor.Tenant.ID, user)
 }

@@ -19,17 +19,22 @@ type PermissionPatch struct {
 func (p PermissionPatch) clean() error {
 	var checks models.Checks
 	checks.Clean("name", p.Name, models.Name(1, 64))
-	checks.Clean("resource", p.Resource, models.CleanRightPart)
-	checks.Clean("action", p.Action, models.CleanRightPart)
+	cleanRight(&checks, p.Resource, p.Action)
 	checks.Clean("description", p.Description, models.Text(1000))
 	checks.Clean("category", p.Category, models.Text(64))
-	if p.Resource != nil {
-		*p.Resource = models.NewRight(*p.Resource, "").Resource
-	}
-	if p.Action != nil {
-		*p.Action = models.NewRight("", *p.Action).Action
-	}
 	return checks.Err()
+}
+
+// cleanRight puts the parts of a right that were sent into canonical form.
+func cleanRight(checks *models.Checks, resource, action *string) {
+	checks.Clean("resource", resource, models.CleanRightPart)
+	checks.Clean("action", action, models.CleanRightPart)
+	if resource != nil {
+		*resource = models.NewRight(*resource, "").Resource
+	}
+	if action != nil {
+		*action = models.NewRight("", *action).Action
+	}
 }
 
 func (p PermissionPatch) apply(permission *models.Permission) audit.Diff {
@@ -84,7 +89,7 @@ func (s *Service) UpdatePermission(ctx context.Context, actor *authz.Subject, id
 		if trial.BuiltIn {
 			err = refuseFixed(diff, "permission", "name", "resource", "action")
 		} else if trial.Right() != before {
-			err = mayRedefine(ctx, authority, trial)
+			err = mayRedefine(ctx, authority, id, before, trial.Right())
 		}
 		if err != nil {
 			return err
@@ -104,13 +109,16 @@ func (s *Service) UpdatePermission(ctx context.Context, actor *authz.Subject, id
 	return updated, err
 }
 
-// mayRedefine treats a new meaning as a grant of it to every role that has the permission.
-func mayRedefine(ctx context.Context, authority *authz.Authority, redefined *models.Permission) error {
-	for _, role := range authority.RolesWith(redefined.ID) {
+// mayRedefine guards changing or ending what a permission means. That changes every
+// role that has it, lifts every denial of the old meaning, and grants the new one.
+func mayRedefine(ctx context.Context, authority *authz.Authority, id models.ID, meanings ...models.Right) error {
+	for _, role := range authority.RolesWith(id) {
 		if err := authority.MayChangeRole(ctx, role); err != nil {
 			return err
 		}
-		if err := authority.MayGrantRight(ctx, redefined.Right()); err != nil {
+	}
+	for _, right := range meanings {
+		if err := authority.MayGrantRight(ctx, right); err != nil {
 			return err
 		}
 	}
@@ -127,13 +135,10 @@ func (s *Service) DeletePermission(ctx context.Context, actor *authz.Subject, id
 		if permission.BuiltIn {
 			return models.Conflict.New("A built-in permission cannot be deleted.")
 		}
-		roles := authority.RolesWith(id)
-		for _, role := range roles {
-			if err := authority.MayChangeRole(ctx, role); err != nil {
-				return err
-			}
+		if err := mayRedefine(ctx, authority, id, permission.Right()); err != nil {
+			return err
 		}
-		for _, role := range roles {
+		for _, role := range authority.RolesWith(id) {
 			_, err := s.writeRole(ctx, role, func(role *models.Role) error {
 				role.DropPermission(id)
 				return nil
@@ -141,6 +146,14 @@ func (s *Service) DeletePermission(ctx context.Context, actor *authz.Subject, id
 			if err != nil {
 				return err
 			}
+		}
+		// Direct grants still name it. With a blank resource it covers nothing, and that write cannot go unannounced.
+		_, err = changes.Update(ctx, s.Changes, models.PermissionChanged, s.Store.Permissions, permission.TenantID, id, func(stored *models.Permission) error {
+			stored.Resource = " "
+			return nil
+		})
+		if err != nil {
+			return err
 		}
 		if err := changes.Delete(ctx, s.Changes, models.PermissionChanged, s.Store.Permissions, permission.TenantID, id); err != nil {
 			return err

@@ -2,8 +2,8 @@ package rbac
 
 import (
 	"context"
+	"fmt"
 	"slices"
-	"strconv"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -18,6 +18,8 @@ type RolePatch struct {
 	Name, DisplayName, Description *string
 	Level                          *int
 	Status                         *models.Status
+	// ParentIDs, unless nil, replace the role's parents.
+	ParentIDs []models.ID
 }
 
 func (p RolePatch) clean() error {
@@ -35,6 +37,10 @@ func (p RolePatch) apply(role *models.Role) audit.Diff {
 	audit.Set(diff, "description", &role.Description, p.Description)
 	audit.Set(diff, "level", &role.Level, p.Level)
 	audit.Set(diff, "status", &role.Status, p.Status)
+	if p.ParentIDs != nil && !slices.Equal(p.ParentIDs, role.ParentIDs) {
+		diff["parent_ids"] = fmt.Sprintf("%s -> %s", role.ParentIDs, p.ParentIDs)
+		role.ParentIDs = p.ParentIDs
+	}
 	return diff
 }
 
@@ -54,15 +60,18 @@ func (s *Service) CreateRole(ctx context.Context, actor *authz.Subject, patch Ro
 		return nil, err
 	}
 	role := &models.Role{Meta: models.Meta{TenantID: actor.Tenant.ID}, DisplayName: *patch.Name, Level: 1, Status: models.Active}
-	patch.apply(role)
+	diff := patch.apply(role)
 	return role, s.administer(ctx, actor, func(ctx context.Context, authority *authz.Authority) error {
+		if err := mayInherit(ctx, authority, role, nil); err != nil {
+			return err
+		}
 		if err := authority.MaySetLevel(ctx, role.Level); err != nil {
 			return err
 		}
 		if err := changes.Create(ctx, s.Changes, models.RoleChanged, s.Store.Roles, role); err != nil {
 			return err
 		}
-		return s.record(ctx, "role", "create", &role.Meta, map[string]string{"name": role.Name, "level": strconv.Itoa(role.Level)})
+		return s.record(ctx, "role", "create", &role.Meta, diff)
 	})
 }
 
@@ -124,6 +133,9 @@ func mayBecome(ctx context.Context, authority *authz.Authority, role, changed *m
 			return err
 		}
 	}
+	if err := mayInherit(ctx, authority, changed, role.ParentIDs); err != nil {
+		return err
+	}
 	if role.Status != models.Active && changed.Status == models.Active {
 		if err := authority.MayGrantRole(ctx, role); err != nil {
 			return err
@@ -134,7 +146,7 @@ func mayBecome(ctx context.Context, authority *authz.Authority, role, changed *m
 
 // DeleteRole removes a role. It allows nothing from then on; the sync job removes its grants.
 func (s *Service) DeleteRole(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.administerRole(ctx, actor, id, func(ctx context.Context, _ *authz.Authority, role *models.Role) error {
+	return s.administerRole(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, role *models.Role) error {
 		if role.BuiltIn {
 			return models.Conflict.New("A built-in role cannot be deleted.")
 		}
@@ -142,6 +154,9 @@ func (s *Service) DeleteRole(ctx context.Context, actor *authz.Subject, id model
 			role.Status = models.Inactive
 			return nil
 		})
+		if err == nil {
+			err = s.disinherit(ctx, authority.Heirs(id), id)
+		}
 		if err != nil {
 			return err
 		}
@@ -155,32 +170,39 @@ func (s *Service) DeleteRole(ctx context.Context, actor *authz.Subject, id model
 	})
 }
 
-// AddPermission puts a permission in a role; if it is there already, nothing changes.
-func (s *Service) AddPermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID) (updated *models.Role, err error) {
+// AddPermission puts a permission in a role; if it is there already, its scope is replaced.
+func (s *Service) AddPermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID, scope models.Scope) (updated *models.Role, err error) {
 	err = s.administerRole(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, role *models.Role) error {
-		permission, err := s.Permission(ctx, role.TenantID, permissionID)
+		permission, err := authority.Permission(permissionID)
 		if err != nil {
 			return err
 		}
-		if err := authority.MayGrantRight(ctx, permission.Right()); err != nil {
+		if err := authority.MayGrantScoped(ctx, permission.Right(), scope); err != nil {
 			return err
 		}
+		if scope.Conditional() && essential(role, permission) {
+			return models.LastAdmin.New("The Admin role needs %s without a scope.", permission.Name)
+		}
 		updated, err = s.writeRole(ctx, role, func(role *models.Role) error {
-			if !role.Has(permissionID) {
-				role.Permissions = append(role.Permissions, permission.InRole())
-			}
+			listed := permission.InRole()
+			listed.Scope = scope
+			role.DropPermission(permissionID)
+			role.Permissions = append(role.Permissions, listed)
 			return nil
 		})
 		if err != nil {
 			return err
 		}
-		return s.record(ctx, "role", "add_permission", &role.Meta, describe(permission))
+		details := describe(permission)
+		details["scope"] = string(scope)
+		return s.record(ctx, "role", "add_permission", &role.Meta, details)
 	})
 	return updated, err
 }
 
-// adminRights are what the Admin role needs to undo any other change.
-var adminRights = []models.Right{models.ManageUsers, models.ManageRoles, models.ConfigureSystem}
+func essential(role *models.Role, permission *models.Permission) bool {
+	return role.IsAdmin() && permission.BuiltIn && slices.Contains(models.AdminRights(), permission.Right())
+}
 
 // RemovePermission takes a permission out of a role.
 func (s *Service) RemovePermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID) error {
@@ -189,7 +211,7 @@ func (s *Service) RemovePermission(ctx context.Context, actor *authz.Subject, id
 		if err != nil {
 			return err
 		}
-		if role.IsAdmin() && permission.BuiltIn && slices.Contains(adminRights, permission.Right()) {
+		if essential(role, permission) {
 			return models.LastAdmin.New("The Admin role cannot lose %s.", permission.Name)
 		}
 		_, err = s.writeRole(ctx, role, func(role *models.Role) error {

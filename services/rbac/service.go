@@ -1,4 +1,4 @@
-// Package rbac manages roles and permissions.
+// Package rbac manages roles, permissions and policies.
 package rbac
 
 import (

@@ -1,4 +1,3 @@
-// Package tenant sets tenants up.
 package tenant
 
 import (
@@ -10,23 +9,14 @@ import (
 	"authcenter/services/changes"
 )
 
-// Service sets tenants up.
-type Service struct {
-	Store   *repository.Store
-	Changes *changes.Log
-	// Locale is the language of the built-in display names.
-	Locale string
-}
-
-// Ensure creates a tenant and its built-in permissions and roles, where they are
-// missing. It never changes what exists, and instances may run it together.
-func (s *Service) Ensure(ctx context.Context, name string) (*models.Tenant, error) {
-	tenant, err := s.Store.Tenants.ByName(ctx, name)
+// EnsureDefault creates the default tenant and its built-in permissions and roles, where
+// they are missing. It never changes what exists, and instances may run it together.
+func (s *Service) EnsureDefault(ctx context.Context) (*models.Tenant, error) {
+	tenant, err := s.store.Tenants.ByName(ctx, models.DefaultTenant)
 	if errors.Is(err, models.NotFound) {
-		id := models.NewID()
-		tenant = &models.Tenant{Meta: models.Meta{ID: id, TenantID: id}, Name: name, Status: models.Active}
-		if err = changes.Create(ctx, s.Changes, models.TenantChanged, s.Store.Tenants, tenant); errors.Is(err, models.Conflict) {
-			tenant, err = s.Store.Tenants.ByName(ctx, name)
+		tenant = models.NewDefaultTenant()
+		if err = s.insert(ctx, tenant); errors.Is(err, models.Conflict) {
+			tenant, err = s.store.Tenants.ByName(ctx, models.DefaultTenant)
 		}
 	}
 	if err != nil {
@@ -35,19 +25,25 @@ func (s *Service) Ensure(ctx context.Context, name string) (*models.Tenant, erro
 	return tenant, s.seed(ctx, tenant.ID)
 }
 
+func (s *Service) insert(ctx context.Context, tenant *models.Tenant) error {
+	tenant.ID = models.NewID()
+	tenant.TenantID = tenant.ID
+	return changes.Create(ctx, s.changes, models.TenantChanged, s.store.Tenants, tenant)
+}
+
 func (s *Service) seed(ctx context.Context, tenant models.ID) error {
 	permissionName := func(p *models.Permission) string { return p.Name }
-	permissions, err := ensureAll(ctx, s, tenant, models.PermissionChanged, s.Store.Permissions, models.BuiltInPermissions(s.Locale), permissionName)
+	permissions, err := ensureAll(ctx, s, tenant, models.PermissionChanged, s.store.Permissions, models.BuiltInPermissions(s.locale), permissionName)
 	if err != nil {
 		return err
 	}
-	roles := models.BuiltInRoles(s.Locale)
+	roles := models.BuiltInRoles(s.locale)
 	for _, role := range roles {
 		for i, listed := range role.Permissions {
 			role.Permissions[i].PermissionID = permissions[listed.Name]
 		}
 	}
-	_, err = ensureAll(ctx, s, tenant, models.RoleChanged, s.Store.Roles, roles, func(r *models.Role) string { return r.Name })
+	_, err = ensureAll(ctx, s, tenant, models.RoleChanged, s.store.Roles, roles, func(r *models.Role) string { return r.Name })
 	return err
 }
 
@@ -81,7 +77,7 @@ func ensureAll[T any, P models.Entity[T]](ctx context.Context, s *Service, tenan
 			return nil, err
 		}
 	}
-	if err := s.Changes.Announce(ctx, created...); err != nil {
+	if err := s.changes.Announce(ctx, created...); err != nil {
 		return nil, err
 	}
 	return ids, read()

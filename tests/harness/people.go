@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"context"
 	"encoding/base64"
 	"net/http"
 	"net/url"
@@ -9,6 +10,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
+
+	"authcenter/models"
+	"authcenter/services/tenant"
 )
 
 // Person is a signed-in user. Their Client sends the access token.
@@ -65,8 +69,8 @@ func (admin *Person) NewUser(name string, roles ...string) *Person {
 	for _, role := range roles {
 		admin.Grant(id, admin.RoleID(role)).Is(http.StatusCreated)
 	}
-	tenant := Claims(admin.T, admin.Token).Get("tenant").String()
-	return admin.PersonOf(admin.Post("/auth/login", JSON{"username": name, "password": Password, "tenant": tenant}))
+	home := Claims(admin.T, admin.Token).Get("tenant").String()
+	return admin.PersonOf(admin.Post("/auth/login", JSON{"username": name, "password": Password, "tenant": home}))
 }
 
 // Grant posts a role grant.
@@ -100,9 +104,10 @@ func (admin *Person) NewRole(name string, level int, permissions ...string) stri
 // NewTenant sets up another tenant and signs in its Admin, who is also called admin.
 func (s *Server) NewTenant(name string) *Person {
 	s.T.Helper()
-	tenant, err := s.App.Tenants.Ensure(s.T.Context(), name)
-	require.NoError(s.T, err)
-	_, err = s.App.Accounts.EnsureFirstAdmin(s.T.Context(), tenant.ID, "admin", "", AdminPassword)
+	_, err := s.App.Tenants.Create(s.T.Context(), s.App.DefaultTenant, name, tenant.Patch{Plan: new(models.Enterprise)}, func(ctx context.Context, id models.ID) error {
+		_, err := s.App.Accounts.EnsureFirstAdmin(ctx, id, "admin", "", AdminPassword)
+		return err
+	})
 	require.NoError(s.T, err)
 	return s.PersonOf(s.Post("/auth/login", JSON{"username": "admin", "password": AdminPassword, "tenant": name}))
 }

@@ -54,7 +54,7 @@ func (s *stack) testExamples(t *testing.T) {
 		case "oidc":
 			browser.Open(origin+"/").Submit().Shows(200, "Password")
 		case "apache":
-			browser.Open(origin+"/admin").Shows(401)
+			browser.Open(origin + "/admin").Shows(401)
 			browser.Open(origin+"/callback?logout="+url.QueryEscape(origin+"/")).Shows(200, "Password")
 		default:
 			browser.Open("/logout").Submit().Shows(200, "You are signed out")

@@ -1,0 +1,188 @@
+package authz
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"authcenter/models"
+)
+
+// Request is a question about one action.
+type Request struct {
+	models.Right
+	// Context holds the attributes of the resource. Scopes read owner_id and
+	// department; scoped grants read category_ids, which follows from category_id if it is absent.
+	Context map[string]any
+	// Client is where the person is. If nil, they are whoever sent this request.
+	Client *Client
+}
+
+// Client is what is known of where a person is; either part may be empty.
+type Client struct{ IP, Country string }
+
+// Relayed is a question that an application asks for someone else. The person's
+// address is what the application says in ip and country, never the application's own.
+func Relayed(right models.Right, attributes map[string]any) Request {
+	request := Request{Right: right, Context: attributes}
+	request.Client = &Client{IP: request.text("ip"), Country: request.text("country")}
+	return request
+}
+
+func (r Request) text(attribute string) string {
+	text, _ := r.Context[attribute].(string)
+	return text
+}
+
+// Cause is the kind of a denial.
+type Cause string
+
+// The causes, in the order in which they are looked for.
+const (
+	InactiveAccount    Cause = "inactive_account"
+	DirectDenial       Cause = "denied"
+	RestrictedCategory Cause = "restricted_category"
+	OutOfScope         Cause = "out_of_scope"
+	ExpiredGrant       Cause = "expired"
+	InactiveRole       Cause = "inactive_role"
+	NoGrant            Cause = "no_grant"
+	NoSuchPermission   Cause = "no_such_permission"
+	DenyPolicy         Cause = "denied_by_policy"
+	NoAllowPolicy      Cause = "no_allow_policy"
+)
+
+// Decision is an answer with its grounds.
+type Decision struct {
+	Allowed bool
+	// Held is the grant that counted: of those that match, the one with the widest
+	// written scope. For DirectDenial it is the permission that is denied.
+	Held
+	// Policy is the allow policy that let the action pass, or the policy that stopped it.
+	Policy *models.Policy
+	// Cause and Reason say why it was denied.
+	Cause  Cause
+	Reason string
+}
+
+// Err is nil if the action is allowed, and otherwise a PermissionDenied error with the reason.
+func (d Decision) Err() error {
+	if d.Allowed {
+		return nil
+	}
+	return models.PermissionDenied.New("Not allowed: %s.", d.Reason)
+}
+
+func refusal(cause Cause, format string, args ...any) Decision {
+	return Decision{Cause: cause, Reason: fmt.Sprintf(format, args...)}
+}
+
+// Decide is the one decision function. An action is allowed if no denial covers
+// it, a grant does, and the policies let it pass. It records nothing.
+func (s *Service) Decide(ctx context.Context, subject *Subject, request Request) Decision {
+	if !subject.active() {
+		return refusal(InactiveAccount, "the account or its tenant is not active")
+	}
+	exempt := subject.Recovering && subject.IsAdmin()
+	if denied := subject.denial(request.Right, models.Right.Restricts); denied != nil && !exempt {
+		decision := refusal(DirectDenial, "the user is denied %s (%s)", denied.Name, denied.Right())
+		decision.Permission = denied
+		return decision
+	}
+	request, categories, restriction := s.locate(ctx, subject, request)
+	if restriction != "" {
+		return refusal(RestrictedCategory, "%s", restriction)
+	}
+	decision := Decision{Allowed: slices.Contains(subject.implied, request.Right)}
+	for held := range subject.holding(request.Right) {
+		if (!decision.Allowed || held.Scope.Rank() > decision.Scope.Rank()) && subject.inScope(held, request, categories) {
+			decision.Allowed, decision.Held = true, held
+		}
+	}
+	switch {
+	case !decision.Allowed:
+		return subject.whyNot(request.Right)
+	case exempt:
+		return decision
+	}
+	return subject.policies.narrow(ctx, subject, request, categories, decision, true)
+}
+
+// Categories places a resource in the tree of categories.
+type Categories interface {
+	// Locate gives a category's id with its ancestors' and, if one of them is
+	// restricted to roles that the subject lacks, a reason. An unknown category is NotFound.
+	Locate(ctx context.Context, subject *Subject, id models.ID) (lineage []string, restriction string, err error)
+}
+
+func (s *Service) locate(ctx context.Context, subject *Subject, request Request) (located Request, categories []string, restriction string) {
+	// JSON never decodes to []string, so only our own services can vouch for a lineage.
+	categories, vouched := request.Context["category_ids"].([]string)
+	id := request.text("category_id")
+	if vouched || id == "" || s.Categories == nil {
+		return request, categories, ""
+	}
+	categories, restriction, err := s.Categories.Locate(ctx, subject, models.ID(id))
+	if err != nil && !errors.Is(err, models.NotFound) {
+		return request, nil, "the categories cannot be read now"
+	}
+	request.Context = maps.Clone(request.Context)
+	request.Context["category_ids"] = categories
+	return request, categories, restriction
+}
+
+// inScope says no when the attribute that a scope needs is missing.
+func (s *Subject) inScope(held Held, request Request, categories []string) bool {
+	if held.CategoryID != "" && !slices.Contains(categories, string(held.CategoryID)) {
+		return false
+	}
+	switch held.Scope {
+	case models.ScopeOwn:
+		return request.text("owner_id") == string(s.User.ID)
+	case models.ScopeTeam:
+		department := s.User.Profile.Department
+		return department != "" && request.text("department") == department
+	}
+	return true
+}
+
+// whyNot names the grant that came nearest to allowing a right.
+func (s *Subject) whyNot(right models.Right) Decision {
+	for held := range s.holding(right) {
+		decision := refusal(OutOfScope, "role %s has %s only %s", held.Through()[0].Name, right, held.confines())
+		decision.Held = held
+		return decision
+	}
+	for _, grant := range s.User.Permissions {
+		if permission := s.catalog.permissions[grant.PermissionID]; permission != nil && grant.Effect == models.Allow && permission.Right().Covers(right) {
+			return refusal(ExpiredGrant, "the direct grant of %s has expired", permission.Name)
+		}
+	}
+	for _, grant := range s.User.Roles {
+		role := s.catalog.roles[grant.RoleID]
+		if role == nil {
+			continue
+		}
+		for held := range role.potential().covering(right) {
+			path := held.in.path()
+			if inactive := slices.IndexFunc(path, func(role *models.Role) bool { return role.Status != models.Active }); inactive >= 0 && grant.InForce(s.at) {
+				return refusal(InactiveRole, "role %s, which gives %s, is inactive", path[inactive].Name, right)
+			}
+			return refusal(ExpiredGrant, "the grant of role %s, which has %s, has expired", role.Name, right)
+		}
+	}
+	return Decision{Cause: NoGrant, Reason: "no role of the user has " + right.String()}
+}
+
+func (h Held) confines() string {
+	confines := map[models.Scope]string{
+		models.ScopeOwn:  "where the resource's owner_id is the user's id",
+		models.ScopeTeam: "where the resource's department is the user's",
+	}[h.Scope]
+	if h.CategoryID == "" {
+		return confines
+	}
+	return strings.TrimSpace(fmt.Sprintf("in category %s and below %s", h.CategoryID, confines))
+}
