@@ -6,9 +6,8 @@ import (
 	"hash/maphash"
 	"sync/atomic"
 
-	"github.com/maypok86/otter/v2"
-
 	"authcenter/models"
+	"authcenter/services/bounded"
 )
 
 const stripes = 1 << 14
@@ -19,7 +18,7 @@ const stripes = 1 << 14
 // An entry is good only while its stripe's generation is the one read before the
 // entry was loaded. So a load that raced with a change can never be served later.
 type Cache[V any] struct {
-	entries     *otter.Cache[cacheKey, cacheEntry[V]]
+	entries     bounded.Map
 	load        Loader[V]
 	keyOf       func(models.Change) models.ID
 	seed        maphash.Seed
@@ -28,8 +27,6 @@ type Cache[V any] struct {
 
 // Loader reads one value from the store. NotFound is remembered too.
 type Loader[V any] func(ctx context.Context, tenant, id models.ID) (V, error)
-
-type cacheKey struct{ tenant, id models.ID }
 
 type cacheEntry[V any] struct {
 	value      V
@@ -50,7 +47,7 @@ func NewTenantCache[V any](log *Log, size int, load Loader[V], kinds ...models.C
 
 func newCache[V any](log *Log, size int, load Loader[V], keyOf func(models.Change) models.ID, kinds ...models.ChangeKind) *Cache[V] {
 	cache := &Cache[V]{
-		entries: otter.Must(&otter.Options[cacheKey, cacheEntry[V]]{MaximumSize: size}),
+		entries: bounded.New(size),
 		load:    load, keyOf: keyOf, seed: maphash.MakeSeed(),
 	}
 	log.Subscribe(cache, kinds...)
@@ -59,7 +56,7 @@ func newCache[V any](log *Log, size int, load Loader[V], keyOf func(models.Chang
 
 // Get returns the value from memory if it is current, and otherwise loads it.
 func (c *Cache[V]) Get(ctx context.Context, tenant, id models.ID) (V, error) {
-	if entry, ok := c.entries.GetIfPresent(cacheKey{tenant, id}); ok && entry.generation == c.generation(id).Load() {
+	if entry, ok := c.entries.Get(bounded.Key{string(tenant), string(id)}).(*cacheEntry[V]); ok && entry.generation == c.generation(id).Load() {
 		return entry.value, entry.missing
 	}
 	return c.Reload(ctx, tenant, id)
@@ -70,7 +67,7 @@ func (c *Cache[V]) Reload(ctx context.Context, tenant, id models.ID) (V, error) 
 	generation := c.generation(id).Load()
 	value, err := c.load(ctx, tenant, id)
 	if err == nil || errors.Is(err, models.NotFound) {
-		c.entries.Set(cacheKey{tenant, id}, cacheEntry[V]{value, err, generation})
+		c.entries.Set(bounded.Key{string(tenant), string(id)}, &cacheEntry[V]{value, err, generation})
 	}
 	return value, err
 }

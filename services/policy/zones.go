@@ -11,16 +11,17 @@ import (
 	"cel.dev/cel-go/common/overloads"
 	"cel.dev/cel-go/common/types"
 	"cel.dev/cel-go/common/types/ref"
-	"github.com/maypok86/otter/v2"
+
+	"authcenter/services/bounded"
 )
 
 // timeZones speeds up getHours("Asia/Shanghai") and its kin, for which CEL
 // reads the zone's file at every call, and checks a written zone when it is saved.
 // t.getHours(zone) becomes wallClock(t, zone).getHours().
 func timeZones() []cel.EnvOption {
-	known := otter.Must(&otter.Options[string, *time.Location]{MaximumSize: 1000})
+	known := bounded.New(1000)
 	zoneOf := func(name string) (*time.Location, error) {
-		if zone, ok := known.GetIfPresent(name); ok {
+		if zone, ok := known.Get(bounded.Key{name}).(*time.Location); ok {
 			return zone, nil
 		}
 		zone, err := time.LoadLocation(name)
@@ -31,7 +32,7 @@ func timeZones() []cel.EnvOption {
 		if err != nil || name == "Local" {
 			return nil, fmt.Errorf("unknown time zone %q", name)
 		}
-		known.Set(name, zone)
+		known.Set(bounded.Key{name}, zone)
 		return zone, nil
 	}
 	var macros []cel.Macro

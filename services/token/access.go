@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
-	"github.com/maypok86/otter/v2"
 
 	"authcenter/config"
 	"authcenter/models"
+	"authcenter/services/bounded"
 	"authcenter/services/keys"
 )
 
@@ -65,7 +65,7 @@ type Service struct {
 	anyLocalPort            bool
 	refreshKeys, cookieKeys [][]byte
 	parser                  *jwt.Parser
-	verified                *otter.Cache[[sha256.Size]byte, *Access]
+	verified                bounded.Map
 }
 
 // NewService signs with the ring's keys and keys derived from jwt.secret.
@@ -76,7 +76,7 @@ func NewService(ring *keys.Ring, cfg *config.Config, clock models.Clock) *Servic
 		refreshKeys:  keys.SecretsOf(cfg.JWT).Derive("refresh-tokens"),
 		cookieKeys:   keys.SecretsOf(cfg.JWT).Derive("sign-in-cookies"),
 		parser:       newParser("ES256", "RS256"),
-		verified:     otter.Must(&otter.Options[[sha256.Size]byte, *Access]{MaximumSize: verifiedTokens}),
+		verified:     bounded.New(verifiedTokens),
 	}
 }
 
@@ -128,13 +128,14 @@ func (s *Service) CheckAccess(ctx context.Context, raw string) (*Access, error) 
 		return nil, invalidAccess()
 	}
 	digest := sha256.Sum256([]byte(raw))
-	access, seen := s.verified.GetIfPresent(digest)
+	key := bounded.Key{string(digest[:])}
+	access, seen := s.verified.Get(key).(*Access)
 	var err error
 	if seen {
 		// The key may have been withdrawn since.
 		_, err = s.ring.Verifier(ctx, models.AccessKey, access.kid)
 	} else if access, err = s.parseAccess(ctx, raw); err == nil {
-		s.verified.Set(digest, access)
+		s.verified.Set(key, access)
 	}
 	switch {
 	case err == nil && s.clock().Before(access.ExpiresAt):
