@@ -78,8 +78,102 @@ log:
 
 locale: en # or zh-CN: the fallback language, and that of the built-in display names
 
+# How the hosted pages look. See docs/sso.md.
+branding:
+  name: AuthCenter
+  # logo: ./logo.svg  # or a web address
+
+# Applications can be declared here as well as registered at /api/v1/applications. See docs/sso.md.
+# applications:
+#   - client_id: wiki
+#     name: Wiki
+#     client_secret: ${WIKI_SECRET}  # or public: true
+#     redirect_uris: [https://wiki.example.com/callback]
+#     token_redirect: false  # true allows /login?redirect_uri=...
+#     allowed_roles: [User]
+
+oidc:
+  # Lets tenants other than default have back-channel logouts sent to private addresses.
+  tenants_reach_private_networks: false
+
+# Who may reach the sites behind nginx, Caddy or Traefik. Anything not listed is refused. See docs/forward-auth.md.
+# forward_auth:
+#   rules:
+#     - { host: wiki.example.com, permission: "knowledge:READ" }
+#     - { host: wiki.example.com, path: /admin, roles: [Admin] }
+
+# The ways to sign in: docs/sign-in.md.
+sign_in:
+  qr: true
+  # Passkeys also need a public_url with a domain name, on https or localhost.
+  passkeys: true
+  # How long after signing in a person may change their address, phone, factors or linked accounts.
+  recent: 10m
+
+password:
+  # Any of lower, upper, digit, symbol.
+  required_classes: []
+  # How many passwords, the current one included, cannot be chosen again (up to 24).
+  history: 0
+  # 0s: passwords never expire.
+  max_age: 0s
+  # A secret mixed into every hash. Losing it loses the passwords. To rotate, move it to previous_peppers.
+  # pepper: ${PASSWORD_PEPPER}
+  # previous_peppers: []
+
+mfa:
+  # Names of roles whose holders must have a second factor, or "*" for everyone.
+  required_roles: []
+
+# Without a sender, development writes codes and mail to outbox/ in data_dir, and production turns them off.
 sms:
-  default_region: CN # for phone numbers written without a country code
+  # The country of numbers typed without a country code.
+  default_region: CN
+  # Countries that codes are sent to, or "*". With a sender, the default is default_region alone.
+  # allowed_regions: [CN]
+  code_expire: 5m
+  resend_wait: 60s
+  daily_per_number: 10
+  daily_per_address: 200
+  # sender: aliyun   # or tencent, twilio, webhook
+  # aliyun: {access_key_id: "", access_key_secret: "${ALIYUN_SECRET}", sign_name: "", template_code: ""}
+  # tencent: {secret_id: "", secret_key: "${TENCENT_SECRET}", region: ap-guangzhou, app_id: "", sign_name: "", template_id: ""}
+  # twilio: {account_sid: "", auth_token: "${TWILIO_TOKEN}", from: ""}
+  # webhook: {url: "https://sms.example.com/send", secret: "${SMS_WEBHOOK_SECRET}"}
+
+mail:
+  verify_expire: 24h
+  reset_expire: 30m
+  # Links that one client address may have sent to one mailbox in an hour.
+  hourly_limit: 10
+  # from: AuthCenter <no-reply@example.com>
+  # smtp:
+  #   host: smtp.example.com
+  #   security: starttls   # or tls, none; the port follows (587, 465, 25) unless set
+  #   username: no-reply@example.com
+  #   password: ${SMTP_PASSWORD}
+
+# Outside providers: docs/providers.md.
+# providers:
+#   - type: wechat   # or dingtalk, wecom, feishu, github, google, oidc
+#     client_id: wx0123456789abcdef
+#     client_secret: ${WECHAT_SECRET}
 
 knowledge:
+  # If true, a document or an edit is published only after a holder of knowledge:APPROVE has approved it.
   require_approval: false
+
+sync:
+  # How often one instance compares every copy and count with its source. 0s turns the schedule off.
+  reconcile_interval: 6h
+
+# The assistant's model: any OpenAI-compatible endpoint. It is sent the question, recent messages
+# and passages of documents. Without base_url the assistant replies with the passages themselves.
+ai:
+  # base_url: http://localhost:11434/v1
+  # model: qwen3:8b
+  # api_key: ${AI_API_KEY}
+  timeout: 2m # for a whole answer, with its retries
+  max_retries: 2
+  max_tokens: 2048 # of an answer
+  history_messages: 10

@@ -14,13 +14,15 @@ import (
 func adminCommand() *cobra.Command {
 	var tenant string
 	var fromInput bool
+	named := func(args []string, instance *app.App) login.Identifier {
+		return login.Identifier{Tenant: tenant, Username: append(args, instance.Config.Admin.Username)[0]}
+	}
 	reset := &cobra.Command{
 		Use:   "reset-password [USERNAME or E-MAIL]",
 		Short: "Set a user's password, end their sessions and lift their lockout",
 		Long:  "Sets a random password and prints it. Without a name, it resets admin.username.",
 		Args:  cobra.MaximumNArgs(1),
 		RunE: withApp(func(cmd *cobra.Command, args []string, instance *app.App) error {
-			name := append(args, instance.Config.Admin.Username)[0]
 			password := instance.Hasher.Generate()
 			if fromInput {
 				typed, err := io.ReadAll(io.LimitReader(cmd.InOrStdin(), 4096))
@@ -29,7 +31,7 @@ func adminCommand() *cobra.Command {
 				}
 				password = strings.TrimRight(strings.TrimPrefix(string(typed), "\ufeff"), "\r\n")
 			}
-			user, err := instance.Accounts.ResetPassword(cmd.Context(), login.Identifier{Tenant: tenant, Username: name}, password)
+			user, err := instance.Accounts.ResetPassword(cmd.Context(), named(args, instance), password)
 			if user == nil {
 				return err
 			}
@@ -43,7 +45,18 @@ func adminCommand() *cobra.Command {
 			return err
 		}),
 	}
-	reset.Flags().StringVar(&tenant, "tenant", models.DefaultTenant, "the user's tenant")
 	reset.Flags().BoolVar(&fromInput, "password-stdin", false, "read the new password from standard input")
-	return group("admin", "Recover accounts", reset)
+	resetMFA := &cobra.Command{
+		Use: "reset-mfa [USERNAME or E-MAIL]", Short: "Remove a user's second factors", Args: cobra.MaximumNArgs(1),
+		RunE: withApp(func(cmd *cobra.Command, args []string, instance *app.App) error {
+			user, err := instance.Accounts.ResetFactorsOf(cmd.Context(), named(args, instance))
+			if err == nil {
+				cmd.Printf("Removed the second factors of %s.\n", user.Label())
+			}
+			return err
+		}),
+	}
+	admin := group("admin", "Recover accounts", reset, resetMFA)
+	admin.PersistentFlags().StringVar(&tenant, "tenant", models.DefaultTenant, "the user's tenant")
+	return admin
 }

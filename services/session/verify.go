@@ -69,6 +69,7 @@ func (s *Service) Resume(ctx context.Context, ref Ref) (*Caller, error) {
 	if session == nil {
 		return nil, revoked()
 	}
+	subject.SignIn = session
 	return &Caller{Subject: subject, Session: session, ClientID: session.ClientID, ExpiresAt: session.ExpiresAt}, nil
 }
 

@@ -84,6 +84,7 @@ func TestCommandsWorkWhileTheServerRuns(t *testing.T) {
 			assert.Equal(t, ok, err == nil, "%s", output)
 		}
 		s.Login("lilei", "fern ladder comet 17")
+		assert.Contains(t, run("admin", "reset-mfa", "lilei", "--tenant", "default"), "Removed the second factors of lilei")
 
 		kid := harness.TokenHeader(t, admin.Token).Get("kid").String()
 		assert.Regexp(t, regexp.QuoteMeta(kid)+` +access +ES256 +signing`, run("keys", "list"))
