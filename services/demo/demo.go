@@ -116,7 +116,7 @@ func (r run) users(ctx context.Context, demo content) error {
 		if err != nil {
 			return err
 		}
-		if user, err = r.Accounts.GrantRole(ctx, r.admin, user.ID, role.ID, nil); err != nil {
+		if user, err = r.Accounts.GrantRole(ctx, r.admin, user.ID, models.RoleGrant{RoleID: role.ID}); err != nil {
 			return err
 		}
 		if r.people[person.Username], err = r.Authz.SubjectOf(ctx, user); err != nil {
