@@ -98,7 +98,7 @@ func (d *Directory) find(ctx context.Context, pick func(*index) *models.Applicat
 	if errors.Is(err, models.NotFound) {
 		return nil, nil
 	}
-	if err != nil || tenant.Status != models.Active {
+	if err != nil || tenant.At(d.clock()).Status != models.Active {
 		return nil, err
 	}
 	return app, nil
