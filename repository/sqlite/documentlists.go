@@ -114,7 +114,8 @@ func (d documents) List(ctx context.Context, tenant models.ID, filter repository
 		from, match := listed(tenant, filter)
 		if from == d.spec.name && page.Total > repository.FewDocuments {
 			from += " INDEXED BY knowledge_documents__" + strings.ReplaceAll(documentOrders[key], ", ", "__")
-		} else {
+		} else if filter.TagID == "" {
+			// The plus keeps the planner off the index of the order.
 			key = "+" + key
 		}
 		ids, err = column[models.ID](ctx, d.db, "SELECT id FROM "+from+" WHERE "+match.sql+" ORDER BY "+key+" "+window, match.args...)

@@ -12,11 +12,11 @@ import (
 
 const (
 	// listedColumns are what lists filter and sort by. document_tags repeats them
-	// for each tag, so that a tag's list is read from one place.
+	// for each tag, so that a tag's list is read from one place, in its usual order.
 	listedColumns = "tenant_id, id, status, category_id, author_id, department, in_review, created_at, edited_at, title_key, view_count"
 	copyTags      = `INSERT INTO document_tags SELECT tag.value, d.number, d.tenant_id, d.id, status, category_id, author_id, department, in_review,
 		created_at, edited_at, title_key, view_count FROM knowledge_documents d, json_each(d.tag_ids) tag WHERE d.number = new.number;`
-	dropTags = `DELETE FROM document_tags WHERE number = old.number AND tag_id IN (SELECT value FROM json_each(old.tag_ids));`
+	dropTags = `DELETE FROM document_tags WHERE tag_id IN (SELECT value FROM json_each(old.tag_ids)) AND created_at = old.created_at AND id = old.id;`
 )
 
 // documentOrders are the indexes of the orders of a list, by column.
@@ -48,7 +48,7 @@ var documentSpec = &spec[models.Document]{
 	extra: []string{
 		`CREATE INDEX IF NOT EXISTS knowledge_documents__revised ON knowledge_documents (tenant_id) WHERE revised`,
 		`CREATE INDEX IF NOT EXISTS knowledge_documents__in_review ON knowledge_documents (tenant_id) WHERE in_review`,
-		`CREATE TABLE IF NOT EXISTS document_tags (tag_id, number, ` + listedColumns + `, PRIMARY KEY (tag_id, number)) WITHOUT ROWID`,
+		`CREATE TABLE IF NOT EXISTS document_tags (tag_id, number, ` + listedColumns + `, PRIMARY KEY (tag_id, created_at, id)) WITHOUT ROWID`,
 		`CREATE TRIGGER IF NOT EXISTS knowledge_documents__inserted AFTER INSERT ON knowledge_documents BEGIN ` + copyTags + ` END`,
 		`CREATE TRIGGER IF NOT EXISTS knowledge_documents__updated AFTER UPDATE OF tag_ids ON knowledge_documents BEGIN ` + dropTags + copyTags + ` END`,
 	},
