@@ -22,9 +22,13 @@ func (a *App) wireKnowledge() {
 	cfg, ai := a.Config, a.Config.AI
 	a.Sync.Clock, a.Sync.IndexContent = a.Clock, cfg.Performance.EnableTextSearch
 	a.Knowledge = knowledge.NewService(knowledge.Parts{
-		Store: a.Store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit, Clock: a.Clock, RequireApproval: cfg.Knowledge.RequireApproval,
+		Store: a.Store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit, Tenants: a.Tenants, Clock: a.Clock,
+		RequireApproval: cfg.Knowledge.RequireApproval,
 	})
-	a.Assistant = &assistant.Service{Store: a.Store, Knowledge: a.Knowledge, Audit: a.Audit, Clock: a.Clock, History: ai.HistoryMessages, Locale: cfg.Locale}
+	a.Authz.Categories = a.Knowledge
+	a.Assistant = &assistant.Service{
+		Store: a.Store, Knowledge: a.Knowledge, Tenants: a.Tenants, Audit: a.Audit, Clock: a.Clock, History: ai.HistoryMessages, Locale: cfg.Locale,
+	}
 	if ai.BaseURL != "" {
 		a.Assistant.Model = llm.New(llm.Options{
 			BaseURL: ai.BaseURL, APIKey: string(ai.APIKey), Model: ai.Model, MaxTokens: ai.MaxTokens, MaxRetries: ai.MaxRetries, Timeout: ai.Timeout,

@@ -14,9 +14,9 @@ import (
 	"authcenter/services/knowledge"
 )
 
-// knowledgeAccess lets in whoever holds a right. The service then decides on the document or category itself.
+// knowledgeAccess lets in whoever holds a right somewhere. The service then decides on the document or category itself.
 func knowledgeAccess(right models.Right) middleware.Access {
-	return middleware.Needs(right).OrDelegated()
+	return middleware.NeedsSomewhere(right).OrDelegated()
 }
 
 // Categories is the tree that documents are filed in.

@@ -20,7 +20,7 @@ type Documents struct{ Knowledge *knowledge.Service }
 func (h Documents) Mount(a *API) {
 	section := a.Section("Documents", "A document goes from draft through pending to published, and may be archived. "+
 		"Unpublished texts are seen only by their author, by reviewers and by publishers; to anyone else they are 404.")
-	read, signedIn := knowledgeAccess(models.ReadDocuments), middleware.SignedIn().OrDelegated()
+	read, signedIn := knowledgeAccess(models.ReadDocuments), middleware.SignedIn().OrDelegated().OrService()
 	publish, approve := knowledgeAccess(models.PublishDocuments), knowledgeAccess(models.ApproveDocuments)
 	const editors = "Needs `knowledge:PUBLISH`, or `knowledge:UPDATE` for one's own document."
 	Register(section, Op{

@@ -16,7 +16,7 @@ type Tags struct{ Knowledge *knowledge.Service }
 // Mount adds the operations.
 func (h Tags) Mount(a *API) {
 	section := a.Section("Tags", "Names that differ only in case, width or spacing are one tag. Counts are of the published documents that the caller may read.")
-	read, signedIn := knowledgeAccess(models.ReadDocuments), middleware.SignedIn().OrDelegated()
+	read, signedIn := knowledgeAccess(models.ReadDocuments), middleware.SignedIn().OrDelegated().OrService()
 	const owners = "For the tag's creator, or a holder of `tag:MANAGE`. Documents follow in the background."
 	Register(section, Op{
 		ID: "listTags", Route: "GET /tags", Summary: "List tags", Access: read,

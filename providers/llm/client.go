@@ -43,6 +43,9 @@ func New(opts Options) *Client {
 	return &Client{opts: opts, http: &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}}
 }
 
+// MaxTokens is the most that an answer may have.
+func (c *Client) MaxTokens() int64 { return int64(c.opts.MaxTokens) }
+
 // Message is one turn; its role is system, user or assistant.
 type Message struct {
 	Role    string `json:"role"`

@@ -63,15 +63,13 @@ func (s *Service) Chat(ctx context.Context, actor *authz.Subject, question Quest
 	}
 	text, mode := quote(sources, s.Locale), ModeSearch
 	if s.Model != nil {
-		answer, err := s.Model.Chat(ctx, prompt(sources, history, question.Message, cmp.Or(question.Context, conversation.Context), s.History), emit)
-		if err != nil {
-			return nil, err
-		}
-		text, mode = answer.Text, ModeModel
-	} else if emit != nil {
-		if err := emit(text); err != nil {
-			return nil, err
-		}
+		mode = ModeModel
+		text, err = s.askModel(ctx, actor.Tenant, prompt(sources, history, question.Message, cmp.Or(question.Context, conversation.Context), s.History), emit)
+	} else if err = s.Tenants.Take(ctx, actor.Tenant, models.QuotaAssistantMessages, 1); err == nil && emit != nil {
+		err = emit(text)
+	}
+	if err != nil {
+		return nil, err
 	}
 	answered := s.message(conversation, models.FromAssistant, text)
 	answered.Sources, answered.Mode = sources, mode
@@ -88,7 +86,7 @@ func (s *Service) resume(ctx context.Context, actor *authz.Subject, question Que
 		return &models.Conversation{
 			Meta: models.Meta{ID: models.NewID(), TenantID: actor.Tenant.ID}, UserID: actor.User.ID,
 			Title: string(title), Context: question.Context, ExpiresAt: s.Clock.Now().Add(lifetime),
-		}, nil, nil
+		}, nil, s.Knowledge.RequireAnywhere(ctx, actor, models.UseAssistant)
 	}
 	conversation, err := s.own(ctx, actor, question.Conversation)
 	if err != nil {

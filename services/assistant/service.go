@@ -12,6 +12,7 @@ import (
 	"authcenter/services/audit"
 	"authcenter/services/authz"
 	"authcenter/services/knowledge"
+	"authcenter/services/tenant"
 )
 
 const (
@@ -24,6 +25,7 @@ const (
 type Service struct {
 	Store     *repository.Store
 	Knowledge *knowledge.Service
+	Tenants   *tenant.Service
 	Audit     *audit.Recorder
 	Clock     models.Clock
 	// Model is nil if none is configured.
@@ -35,6 +37,9 @@ type Service struct {
 
 // Conversations returns a page of the actor's conversations.
 func (s *Service) Conversations(ctx context.Context, actor *authz.Subject, query repository.ListQuery) (repository.Page[models.Conversation], error) {
+	if err := s.Knowledge.RequireAnywhere(ctx, actor, models.UseAssistant); err != nil {
+		return repository.Page[models.Conversation]{}, err
+	}
 	return s.Store.Conversations.List(ctx, actor.Tenant.ID, actor.User.ID, query)
 }
 
@@ -70,6 +75,9 @@ func (s *Service) Forget(ctx context.Context, actor *authz.Subject, id models.ID
 
 // own reports another user's conversation as missing, to an Admin too.
 func (s *Service) own(ctx context.Context, actor *authz.Subject, id models.ID) (*models.Conversation, error) {
+	if err := s.Knowledge.RequireAnywhere(ctx, actor, models.UseAssistant); err != nil {
+		return nil, err
+	}
 	conversation, err := s.Store.Conversations.Get(ctx, actor.Tenant.ID, id)
 	if err == nil && conversation.UserID != actor.User.ID {
 		return nil, repository.Missing("conversation")

@@ -18,18 +18,27 @@ type facts struct {
 	status     models.Status
 }
 
-// request leaves out what is unknown, so that a rule which needs it says no.
+// request gives an attribute that a thing lacks as empty, so that a policy can compare it without failing.
 func (f facts) request(right models.Right) authz.Request {
-	attributes := map[string]any{}
-	for name, value := range map[string]string{"owner_id": string(f.owner), "department": f.department, "status": string(f.status)} {
-		if value != "" {
-			attributes[name] = value
-		}
-	}
+	var category models.ID
 	if f.category != nil {
-		attributes["category_id"] = string(f.category.ID)
+		category = f.category.ID
 	}
-	return authz.Request{Right: right, Context: attributes}
+	return authz.Request{Right: right, Context: map[string]any{
+		"owner_id": string(f.owner), "department": f.department, "status": string(f.status),
+		"category_id": string(category), "category_ids": lineageOf(f.category),
+	}}
+}
+
+func lineageOf(category *models.Category) []string {
+	if category == nil {
+		return []string{}
+	}
+	lineage := make([]string, 0, category.Level+1)
+	for _, id := range category.AncestorIDs {
+		lineage = append(lineage, string(id))
+	}
+	return append(lineage, string(category.ID))
 }
 
 // access is one actor's standing in the knowledge base, for one request.
@@ -74,13 +83,24 @@ func (a *access) admitted(category *models.Category) bool {
 }
 
 // passes reports whether the actor, in a category, passes one restriction. An Admin passes all.
-func (a *access) passes(allowed []models.ID, _ *models.Category) bool {
-	return len(allowed) == 0 || a.actor.IsAdmin() ||
-		slices.ContainsFunc(a.actor.Roles(), func(role *models.Role) bool { return slices.Contains(allowed, role.ID) })
+func (a *access) passes(allowed []models.ID, category *models.Category) bool {
+	if len(allowed) == 0 || a.actor.IsAdmin() {
+		return true
+	}
+	held := a.actor.RoleIDsIn(lineageOf(category))
+	return slices.ContainsFunc(allowed, func(role models.ID) bool { return held[role] })
+}
+
+func (a *access) decide(ctx context.Context, right models.Right, f facts) authz.Decision {
+	// A list asks thousands of times, mostly about rights that the actor holds nowhere.
+	if !a.actor.HoldsSomewhere(right) {
+		return authz.Decision{}
+	}
+	return a.Authz.Decide(ctx, a.actor, f.request(right))
 }
 
 func (a *access) allows(ctx context.Context, right models.Right, f facts) bool {
-	return a.Authz.Decide(ctx, a.actor, f.request(right)).Allowed
+	return a.decide(ctx, right, f).Allowed
 }
 
 func (a *access) require(ctx context.Context, right models.Right, all ...facts) error {
@@ -92,9 +112,14 @@ func (a *access) require(ctx context.Context, right models.Right, all ...facts) 
 	return nil
 }
 
-// edits is the rule for changing a document: any with PUBLISH, one's own with UPDATE.
+// edits is the rule for changing a document: any with PUBLISH, and one's own with
+// UPDATE, unless a role has that with the scope team or all.
 func (a *access) edits(ctx context.Context, f facts) bool {
-	return a.allows(ctx, models.PublishDocuments, f) || f.owner == a.actor.User.ID && a.allows(ctx, models.UpdateDocuments, f)
+	if a.allows(ctx, models.PublishDocuments, f) {
+		return true
+	}
+	update := a.decide(ctx, models.UpdateDocuments, f)
+	return update.Allowed && (f.owner == a.actor.User.ID || update.Scope == models.ScopeTeam || update.Scope == models.ScopeAll)
 }
 
 // reads is the rule for a published text.

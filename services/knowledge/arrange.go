@@ -103,6 +103,14 @@ func (a *access) mayHold(parent, subtree *models.Category, field string) error {
 	return nil
 }
 
+// mayCarry refuses to move what is closed to the actor: under a role of theirs that is scoped to its new place, it would open.
+func (a *access) mayCarry(ctx context.Context, root *models.Category) error {
+	if slices.ContainsFunc(a.tree.Subtree(root), func(category *models.Category) bool { return !a.admitted(category) }) {
+		return a.Authz.Refuse(ctx, a.actor, "the category has a subcategory that is restricted to other roles")
+	}
+	return nil
+}
+
 // mayRestrict checks the roles that a category is newly restricted to.
 func (a *access) mayRestrict(ctx context.Context, before, after *models.Category) error {
 	for _, id := range after.RoleIDs {
@@ -171,7 +179,7 @@ func (s *Service) UpdateCategory(ctx context.Context, actor *authz.Subject, id m
 		if trial.ParentID != category.ParentID {
 			parent, err := a.managed(ctx, trial.ParentID, "parent_id")
 			if err == nil {
-				err = a.mayHold(parent, category, "parent_id")
+				err = errors.Join(a.mayHold(parent, category, "parent_id"), a.mayCarry(ctx, category))
 			}
 			if err != nil {
 				return err

@@ -23,7 +23,11 @@ func (s *Service) Categories(ctx context.Context, actor *authz.Subject) ([]*Bran
 	if err != nil {
 		return nil, err
 	}
-	return a.branches(ctx, a.tree.Roots...)
+	branches, err := a.branches(ctx, a.tree.Roots...)
+	if err == nil && len(branches) == 0 {
+		err = a.explainNothing(ctx, models.ReadDocuments)
+	}
+	return branches, err
 }
 
 // Category returns one category with its subtree.

@@ -59,6 +59,9 @@ func (a *access) dissolve(ctx context.Context, category *models.Category, target
 	if err != nil {
 		return err
 	}
+	if err := a.mayCarry(ctx, category); err != nil {
+		return err
+	}
 	if slices.Contains(target.Lineage(), category.ID) {
 		return models.Conflict.Field("move_to", "is the category itself or one of its descendants")
 	}

@@ -35,7 +35,9 @@ func (s *Service) CreateDocument(ctx context.Context, actor *authz.Subject, patc
 	}
 	doc.Search = search.Index(&doc.Edition, s.Sync.IndexContent)
 	err = s.Sync.AroundDocument(ctx, a.tenant, doc.ID, datasync.Recount{}, func() error {
-		return a.filing(ctx, doc.Category.ID, func(ctx context.Context) error { return s.Store.Documents.Create(ctx, doc) })
+		return a.filing(ctx, doc.Category.ID, func(ctx context.Context) error {
+			return s.Tenants.Within(ctx, actor.Tenant, models.QuotaDocuments, func(ctx context.Context) error { return s.Store.Documents.Create(ctx, doc) })
+		})
 	})
 	if err != nil {
 		return nil, err

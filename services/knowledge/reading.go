@@ -58,22 +58,27 @@ func (s *Service) Documents(ctx context.Context, actor *authz.Subject, listing L
 	if err != nil {
 		return page, err
 	}
-	rule, states := a.sees, statuses
+	sees, states, needed := a.sees, statuses, []models.Right{models.ReadDocuments}
 	if listing.InReview {
-		rule = a.works
+		sees = a.works
 	}
 	if listing.Status != "" {
 		states = []models.Status{listing.Status}
 	}
-	if models.Fold(query.Q) != "" {
-		if err := s.Authz.Require(ctx, actor, authz.Request{Right: models.SearchDocuments}); err != nil {
-			return page, err
+	rule, searching := sees, models.Fold(query.Q) != ""
+	if searching {
+		rule = func(ctx context.Context, f facts) bool {
+			return a.allows(ctx, models.SearchDocuments, f) && sees(ctx, f)
 		}
+		needed = append(needed, models.SearchDocuments)
 		if filter.Terms = search.Query(query.Q); len(filter.Terms) == 0 {
 			states = nil
 		}
 	}
-	if filter.Visible, err = a.visibility(ctx, rule, states...); err != nil {
+	if filter.Visible, err = a.visibility(ctx, rule, slices.Concat(seeingRights, needed), states...); err == nil && len(filter.Visible) == 0 {
+		err = a.explainNothing(ctx, needed...)
+	}
+	if err != nil {
 		return page, err
 	}
 	page, err = s.Store.Documents.List(ctx, a.tenant, filter, query)

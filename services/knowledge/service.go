@@ -11,6 +11,7 @@ import (
 	"authcenter/services/authz"
 	"authcenter/services/changes"
 	"authcenter/services/datasync"
+	"authcenter/services/tenant"
 )
 
 const (
@@ -26,6 +27,7 @@ type Parts struct {
 	Authz   *authz.Service
 	Sync    *datasync.Service
 	Audit   *audit.Recorder
+	Tenants *tenant.Service
 	Clock   models.Clock
 	// RequireApproval makes approval a precondition of publishing.
 	RequireApproval bool
@@ -45,6 +47,9 @@ func NewService(parts Parts) *Service {
 		stored, err := s.Store.Categories.All(ctx, tenant)
 		return models.NewCategoryTree(stored), err
 	}, models.CategoryChanged)
+	parts.Tenants.Counts(models.QuotaDocuments, func(ctx context.Context, tenant models.ID) (int64, error) {
+		return s.Store.Documents.Count(ctx, tenant, repository.DocumentFilter{Visible: repository.Visibility{{}}})
+	})
 	return s
 }
 

@@ -66,7 +66,7 @@ func (p TagPatch) apply(tag *models.Tag) audit.Diff {
 func (s *Service) Tags(ctx context.Context, actor *authz.Subject, createdBy models.ID, query repository.ListQuery) (repository.Page[models.Tag], error) {
 	page, err := s.Store.Tags.List(ctx, actor.Tenant.ID, createdBy, query)
 	if err == nil {
-		err = s.countUsage(ctx, actor, page.Items...)
+		err = s.showUsage(ctx, actor, page.Items...)
 	}
 	if strings.HasSuffix(query.Sort, "usage_count") {
 		slices.SortStableFunc(page.Items, func(a, b *models.Tag) int {
@@ -91,7 +91,7 @@ func (s *Service) Tag(ctx context.Context, actor *authz.Subject, id models.ID) (
 	if err != nil {
 		return nil, err
 	}
-	return tag, s.countUsage(ctx, actor, tag)
+	return tag, s.showUsage(ctx, actor, tag)
 }
 
 func (s *Service) liveTag(ctx context.Context, tenant, id models.ID) (*models.Tag, error) {
@@ -102,35 +102,10 @@ func (s *Service) liveTag(ctx context.Context, tenant, id models.ID) (*models.Ta
 	return tag, err
 }
 
-// countUsage leaves out of the tags' counts the documents that the actor may not read.
-func (s *Service) countUsage(ctx context.Context, actor *authz.Subject, tags ...*models.Tag) error {
-	a, err := s.accessOf(ctx, actor)
-	if err != nil {
-		return err
-	}
-	readable, err := a.readable(ctx)
-	if err != nil || byCategoryAlone(readable) && readable[0].Categories.Everything() {
-		return err
-	}
-	for _, tag := range tags {
-		if tag.UsageCount == 0 {
-			continue
-		}
-		if tag.UsageCount, err = s.Store.Documents.Count(ctx, a.tenant, repository.DocumentFilter{Visible: readable, TagID: tag.ID}); err != nil {
-			return err
-		}
-		if tag.UsageCount == 0 {
-			tag.LastUsedAt = nil
-		}
-	}
-	return nil
-}
-
 // CreateTag adds a tag.
 func (s *Service) CreateTag(ctx context.Context, actor *authz.Subject, patch TagPatch) (*models.Tag, error) {
 	creator := personOf(actor)
-	own := facts{owner: creator.ID, department: creator.Department}
-	if err := s.Authz.Require(ctx, actor, own.request(models.CreateTags)); err != nil {
+	if err := s.RequireAnywhere(ctx, actor, models.CreateTags); err != nil {
 		return nil, err
 	}
 	if err := patch.clean(); err != nil {
@@ -188,7 +163,8 @@ func (s *Service) UpdateTag(ctx context.Context, actor *authz.Subject, id models
 	if tag, err = s.writeTag(ctx, tag, func(stored *models.Tag) { diff = patch.apply(stored) }); err != nil {
 		return nil, err
 	}
-	return tag, errors.Join(s.record(ctx, "tag", "update", tag.Meta, diff), s.countUsage(ctx, actor, tag))
+	_, _, err = s.countUsage(ctx, actor, tag)
+	return tag, errors.Join(s.record(ctx, "tag", "update", tag.Meta, diff), err)
 }
 
 // DeleteTag removes a tag; the sync job takes it off its documents.
@@ -208,13 +184,14 @@ func (s *Service) MergeTag(ctx context.Context, actor *authz.Subject, id, target
 	if id == targetID {
 		return nil, models.InvalidParams.Field("target_id", "must be another tag")
 	}
+	var target *models.Tag
 	// Under the lease, so that two tags cannot be merged into each other at once.
 	err := s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
 		tag, err := s.ownedTag(ctx, actor, id)
 		if err != nil {
 			return err
 		}
-		target, err := s.liveTag(ctx, tag.TenantID, targetID)
+		target, err = s.liveTag(ctx, tag.TenantID, targetID)
 		if errors.Is(err, models.NotFound) {
 			return models.NotFound.Field("target_id", "names no tag")
 		} else if err != nil {
@@ -228,5 +205,6 @@ func (s *Service) MergeTag(ctx context.Context, actor *authz.Subject, id, target
 	if err != nil {
 		return nil, err
 	}
-	return s.Tag(ctx, actor, targetID)
+	_, _, err = s.countUsage(ctx, actor, target)
+	return target, err
 }

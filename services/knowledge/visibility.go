@@ -2,6 +2,7 @@ package knowledge
 
 import (
 	"context"
+	"slices"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -12,6 +13,9 @@ import (
 // for each class, and the classes that it allows become the filter.
 
 var statuses = []models.Status{models.Published, models.Draft, models.Pending, models.Archived}
+
+// seeingRights are those that the rule sees asks about.
+var seeingRights = []models.Right{models.ReadDocuments, models.CreateDocuments, models.UpdateDocuments, models.PublishDocuments, models.ApproveDocuments}
 
 // categoryClass is categories that the rules treat like their sample.
 type categoryClass struct {
@@ -26,13 +30,31 @@ type ownerClass struct {
 	department string
 }
 
+// policyReach says which attributes of a document the policies on some rights tell apart.
+type policyReach struct{ category, owner, department, status bool }
+
+func (a *access) policyReach(rights []models.Right) (reach policyReach) {
+	for _, right := range rights {
+		if !a.actor.HoldsSomewhere(right) {
+			continue
+		}
+		names, all := a.actor.AttributesRead(right)
+		reads := func(name string) bool { return all || slices.Contains(names, name) }
+		reach.category = reach.category || reads("category_id") || reads("category_ids")
+		reach.owner = reach.owner || reads("owner_id")
+		reach.department = reach.department || reads("department")
+		reach.status = reach.status || reads("status")
+	}
+	return reach
+}
+
 // categoryClasses groups the categories by their nearest ancestor on which a rule
 // turns. The first class is the rest, with the documents that have no category.
-func (a *access) categoryClasses() []categoryClass {
-	classes, classOf := []categoryClass{{}}, map[models.ID]int{}
+func (a *access) categoryClasses(reach policyReach) []categoryClass {
+	classes, classOf, scoped := []categoryClass{{}}, map[models.ID]int{}, repository.Only(a.actor.ScopedCategories()...).Lookup()
 	for _, category := range a.tree.Ordered {
 		class := classOf[category.ParentID]
-		if len(category.RoleIDs) > 0 {
+		if reach.category || len(category.RoleIDs) > 0 || scoped(category.ID) {
 			class, classes = len(classes), append(classes, categoryClass{sample: category})
 		}
 		if class > 0 {
@@ -42,27 +64,48 @@ func (a *access) categoryClasses() []categoryClass {
 	return classes
 }
 
-// ownerClasses are the actor, their department's other members, and everyone else.
-func (a *access) ownerClasses() []ownerClass {
+// ownerClasses are the actor, the rest of their department, and everyone else. Where
+// a policy tells authors or departments apart, each that has documents is a class.
+func (a *access) ownerClasses(ctx context.Context, reach policyReach) ([]ownerClass, error) {
 	self, department := a.actor.User.ID, a.actor.User.Profile.Department
-	return []ownerClass{
-		{repository.Selection{Authors: repository.Except(self), Departments: repository.Except(department)}, "", ""},
-		{repository.Selection{Authors: repository.Except(self), Departments: repository.Only(department)}, "", department},
-		{repository.Selection{Authors: repository.Only(self)}, self, department},
+	others := repository.Except(self)
+	classes := []ownerClass{{repository.Selection{Authors: repository.Only(self), Departments: repository.Only(department)}, self, department}}
+	if !reach.owner && !reach.department {
+		classes[0].Departments = repository.Except[string]()
+		return append(classes,
+			ownerClass{repository.Selection{Authors: others, Departments: repository.Except(department)}, "", ""},
+			ownerClass{repository.Selection{Authors: others, Departments: repository.Only(department)}, "", department}), nil
 	}
+	groups, err := a.Store.Documents.Groups(ctx, a.tenant, repository.Visibility{{Authors: others}}, repository.Grouping{Author: reach.owner, Department: true})
+	for i, group := range groups {
+		groups[i] = repository.Group{Author: group.Author, Department: group.Department}
+	}
+	for _, group := range distinct(groups) {
+		class := ownerClass{repository.Selection{Authors: others, Departments: repository.Only(group.Department)}, group.Author, group.Department}
+		if reach.owner {
+			class.Authors = repository.Only(group.Author)
+		}
+		classes = append(classes, class)
+	}
+	return classes, err
 }
 
-// visibility is the documents in the given states for which a rule holds.
-func (a *access) visibility(ctx context.Context, rule func(context.Context, facts) bool, states ...models.Status) (repository.Visibility, error) {
-	categories, owners := a.categoryClasses(), a.ownerClasses()
+// visibility is the documents in the given states for which a rule holds. rights are all that the rule asks about.
+func (a *access) visibility(ctx context.Context, rule func(context.Context, facts) bool, rights []models.Right, states ...models.Status) (repository.Visibility, error) {
+	reach := a.policyReach(rights)
+	categories := a.categoryClasses(reach)
+	owners, err := a.ownerClasses(ctx, reach)
+	if err != nil {
+		return nil, err
+	}
 	var visible repository.Visibility
-	for _, status := range states {
+	for _, alike := range statusClasses(reach, states) {
 		var inState repository.Visibility
 		for _, owner := range owners {
 			selection := owner.Selection
-			selection.Statuses = repository.Only(status)
+			selection.Statuses = repository.Only(alike...)
 			selection.Categories = allowedCategories(categories, func(sample *models.Category) bool {
-				return rule(ctx, facts{sample, owner.owner, owner.department, status})
+				return rule(ctx, facts{sample, owner.owner, owner.department, alike[0]})
 			})
 			if !selection.Categories.Only || len(selection.Categories.Values) > 0 {
 				inState = inState.With(selection)
@@ -83,6 +126,14 @@ func (a *access) visibility(ctx context.Context, rule func(context.Context, fact
 	return visible, nil
 }
 
+// statusClasses treats the unpublished states alike, unless a policy does not.
+func statusClasses(reach policyReach, states []models.Status) [][]models.Status {
+	if len(states) == len(statuses) && !reach.status {
+		return [][]models.Status{statuses[:1], statuses[1:]}
+	}
+	return slices.Collect(slices.Chunk(states, 1))
+}
+
 // allowedCategories lists the classes whose answer differs from that of the first.
 func allowedCategories(classes []categoryClass, allows func(*models.Category) bool) repository.Set[models.ID] {
 	set := repository.Set[models.ID]{Only: !allows(nil)}
@@ -96,7 +147,7 @@ func allowedCategories(classes []categoryClass, allows func(*models.Category) bo
 
 // readable is the published documents that the actor may read.
 func (a *access) readable(ctx context.Context) (repository.Visibility, error) {
-	return a.visibility(ctx, a.reads, models.Published)
+	return a.visibility(ctx, a.reads, []models.Right{models.ReadDocuments}, models.Published)
 }
 
 // byCategoryAlone reports whether a visibility shows each category's documents either all or not at all.
