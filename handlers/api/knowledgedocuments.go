@@ -76,7 +76,7 @@ type listDocumentsInput struct {
 }
 
 func (h Documents) list(ctx context.Context, in *listDocumentsInput) (*Reply[List[DocumentSummary]], error) {
-	return in.DocumentPaging.list(ctx, h.Knowledge, knowledge.Listing{
+	return in.list(ctx, h.Knowledge, knowledge.Listing{
 		CategoryID: in.CategoryID.Stored(), Descendants: in.Descendants, TagID: in.TagID.Stored(), Favorites: in.Favorite, InReview: in.InReview,
 	})
 }

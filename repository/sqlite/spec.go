@@ -30,7 +30,9 @@ type spec[T any] struct {
 type layout struct {
 	name              string
 	watched, expiring bool
-	schema            []string
+	// documents is false for a side table, which triggers keep in step.
+	documents bool
+	schema    []string
 }
 
 func (s *spec[T]) ownColumns() []string {
@@ -61,7 +63,7 @@ func (s *spec[T]) layout() layout {
 	if s.expiresAt != nil {
 		index("INDEX", "expires_at", "")
 	}
-	return layout{name: s.name, watched: s.watched, expiring: s.expiresAt != nil, schema: append(schema, s.extra...)}
+	return layout{name: s.name, documents: true, watched: s.watched, expiring: s.expiresAt != nil, schema: append(schema, s.extra...)}
 }
 
 // orNull stores an empty value as NULL.

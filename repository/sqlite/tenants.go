@@ -30,7 +30,7 @@ func (t tenants) List(ctx context.Context, query repository.ListQuery) (reposito
 
 func (t tenants) Purge(ctx context.Context, tenant models.ID) error {
 	for _, table := range layouts() {
-		if table.name == tenantSpec.name || table.name == auditSpec.name {
+		if !table.documents || table.name == tenantSpec.name || table.name == auditSpec.name {
 			continue
 		}
 		if err := t.db.deleteAll(ctx, table.name, where("tenant_id = ?", tenant)); err != nil {

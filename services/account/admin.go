@@ -40,7 +40,7 @@ func (s *Service) administer(ctx context.Context, actor *authz.Subject, id model
 // write applies change to a user, unless that would remove the last admin.
 func (s *Service) write(ctx context.Context, authority *authz.Authority, user *models.User, change func(*models.User) error) (*models.User, error) {
 	trial := *user
-	trial.Grants = user.Grants.Clone()
+	trial.Grants = user.Clone()
 	if err := change(&trial); err != nil {
 		return nil, err
 	}

@@ -56,7 +56,7 @@ func (s Secrets) Sealer(purpose string) *Sealer {
 
 // Seal encrypts under the current secret. The result opens only for the same owner.
 func (s *Sealer) Seal(plain []byte, owner string) []byte {
-	return s.ciphers[0].Seal(nil, nil, plain, []byte(owner))
+	return s.ciphers[0].Seal(nil, nil, plain, []byte(owner)) //nolint:gosec // the cipher draws a random nonce itself
 }
 
 // ErrWrongSecret means that no configured secret opens a sealed value.
