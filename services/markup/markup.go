@@ -31,11 +31,12 @@ var sanitizer = sync.OnceValue(func() *bluemonday.Policy {
 })
 
 // Render gives HTML that can run no script and load no style or frame.
+// Markdown that would take too long to convert is shown as plain text.
 func Render(contentType, content string) (string, error) {
-	switch contentType {
-	case models.HTML:
+	switch {
+	case contentType == models.HTML:
 		return sanitizer().Sanitize(content), nil
-	case models.Markdown:
+	case contentType == models.Markdown && cost(content) <= maxCost:
 		var converted bytes.Buffer
 		if err := converter().Convert([]byte(content), &converted); err != nil {
 			return "", err

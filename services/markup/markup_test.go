@@ -42,3 +42,13 @@ func TestRenderKeepsFormatting(t *testing.T) {
 		assert.Contains(t, rendered, part)
 	}
 }
+
+func TestOnlyCostlyMarkdownIsShownAsPlainText(t *testing.T) {
+	ordinary := "## Step\n\n" + strings.Repeat("Run **this**, then [that](https://example.com) with `go_test`. ", 5) + "\n\n- one\n  - two\n\n"
+	assert.Less(t, cost(strings.Repeat(ordinary, 2<<20/len(ordinary))), int64(maxCost))
+	for _, unit := range []string{">", "[a](", "*a_ ", "*a_\n", "1. "} {
+		rendered, err := Render(models.Markdown, strings.Repeat(unit, 100_000)+"<script>")
+		require.NoError(t, err)
+		assert.True(t, strings.HasPrefix(rendered, "<pre>") && strings.HasSuffix(rendered, "&lt;script&gt;</pre>"), unit)
+	}
+}
