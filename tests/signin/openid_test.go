@@ -13,6 +13,7 @@ import (
 
 	"authcenter/tests/doubles"
 	"authcenter/tests/harness"
+	"authcenter/tests/visitor"
 )
 
 // openIDUser puts token into the ID token, over its standard claims, and info into userinfo.
@@ -79,5 +80,38 @@ func TestAnyOpenIDProviderAndGoogle(t *testing.T) {
 
 		require.NoError(t, gone.Close())
 		s.Post("/auth/providers/gone/start", nil).Fails(503, "UNAVAILABLE")
+	})
+}
+
+func TestASecondAuthCenterAsTheProvider(t *testing.T) {
+	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
+		// Another host name, since cookies ignore ports.
+		listener := harness.Listen(t)
+		issuer := "http://" + listener.Addr().String()
+		head := harness.Embedded(t).StartOn(listener, Settings{"server.public_url": issuer})
+		headAdmin, branchListener := head.Admin(), harness.Listen(t)
+		registered := headAdmin.Post("/applications", JSON{
+			"name": "Branch", "redirect_uris": []string{"http://localhost:" + harness.Port(branchListener) + "/auth/login/providers/head/callback"},
+		}).Is(201)
+		doubles.UseProviders(store, JSON{
+			"type": "oidc", "name": "head", "display_name": "Head office", "issuer": issuer,
+			"client_id": registered.Str("client_id"), "client_secret": registered.Str("client_secret"),
+		})
+		public := "http://localhost:" + harness.Port(branchListener) + "/auth"
+		branch := store.StartOn(branchListener, Settings{"server.public_url": public})
+		signIn := func(name string) *visitor.Page {
+			return visitor.New(t, public, issuer).Open("/security").Follow("Head office").Shows(200, "Branch").SignIn(name, password)
+		}
+
+		there, here := headAdmin.NewUser("li"), branch.Admin().NewUser("li")
+		headAdmin.Put("/users/"+there.ID, JSON{"email_verified": true}).Is(200)
+		signIn("li").Shows(409, "has not verified it")
+		branch.Admin().Put("/users/"+here.ID, JSON{"email_verified": true}).Is(200)
+		signIn("li").Shows(200, "Account security", "<strong>li</strong>", "Unlink")
+
+		headAdmin.NewUser("han")
+		assert.NotContains(t, signIn("han").Shows(200, "Account security", "Unlink").Body, "han@example.com", "the head office has not verified it")
+		signIn("han").Shows(200, "Account security")
+		assert.Equal(t, 3, branch.Admin().Get("/users").Int("total"))
 	})
 }
