@@ -32,12 +32,13 @@ func (h SignIn) admit(v *Visit, proof *login.Proof, recoveryCodes ...string) err
 	if v.Cookie(stepCookie) != "" {
 		v.SetCookie(stepCookie, "", -time.Second)
 	}
-	if err := v.Finish(grant); err != nil || len(recoveryCodes) == 0 {
+	if len(recoveryCodes) == 0 {
+		return v.Finish(grant)
+	}
+	if err := v.keep(grant); err != nil {
 		return err
 	}
-	onward := v.gin.Writer.Header().Get("Location")
-	v.gin.Header("Location", "")
-	return showRecoveryCodes(v, recoveryCodes, onward)
+	return showRecoveryCodes(v, recoveryCodes, v.onward())
 }
 
 func showRecoveryCodes(v *Visit, codes []string, onward string) error {

@@ -107,6 +107,13 @@ func (v *Visit) AskToSignIn(journey Journey) error {
 // Finish signs the browser in with a session that the login service has just
 // granted, and continues the journey. Every way of signing in ends here.
 func (v *Visit) Finish(grant *session.Grant) error {
+	if err := v.keep(grant); err != nil {
+		return err
+	}
+	return v.proceed()
+}
+
+func (v *Visit) keep(grant *session.Grant) error {
 	sessions := v.site.Sessions
 	earlier, err := sessions.FromCookie(v.Context(), v.Cookie(sessionCookie), "")
 	if err != nil {
@@ -121,14 +128,17 @@ func (v *Visit) Finish(grant *session.Grant) error {
 		return err
 	}
 	v.SetCookie(sessionCookie, value, v.site.Config.JWT.SessionMaxAge)
-	return v.proceed()
+	return nil
 }
 
-func (v *Visit) proceed() error {
+func (v *Visit) proceed() error { return v.Redirect(v.onward()) }
+
+// onward is where the journey leads once the browser is signed in.
+func (v *Visit) onward() string {
 	if v.Journey.Next == "" {
-		return v.Redirect(Journey{Locale: v.Journey.Locale}.On(v.Path("/home")))
+		return Journey{Locale: v.Journey.Locale}.On(v.Path("/home"))
 	}
-	return v.Redirect(v.Path(v.Journey.Next))
+	return v.Path(v.Journey.Next)
 }
 
 // SignOut ends the browser's sign-in, if it has one, and with it every application's session.

@@ -13,8 +13,8 @@ import (
 )
 
 // RequireRecent guards changes to the ways in, so that a stolen or forgotten
-// session cannot be made permanent. A sign-in by QR code never counts: any old
-// session can approve one.
+// session cannot be made permanent. A sign-in by QR code never counts: the person
+// may have been tricked into approving it.
 func (s *Service) RequireRecent(caller *session.Caller) error {
 	if s.Clock.Now().Sub(caller.Session.AuthTime) < s.Config.SignIn.Recent && !slices.Contains(caller.Session.AMR, login.ByQR) {
 		return nil

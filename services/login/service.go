@@ -8,6 +8,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"authcenter/config"
 	"authcenter/models"
@@ -52,6 +53,8 @@ type Proof struct {
 	User *models.User
 	// AMR names the methods used, as in RFC 8176.
 	AMR []string
+	// Since is set if the proof only passes on an earlier sign-in, and is the time of that.
+	Since time.Time
 }
 
 func (p *Proof) used(method string) bool { return slices.Contains(p.AMR, method) }
@@ -82,7 +85,7 @@ func (s *Service) Admit(ctx context.Context, proof *Proof) (*session.Grant, erro
 	if err != nil {
 		return nil, err
 	}
-	grant, err := s.Sessions.Start(ctx, subject.As(updated), proof.AMR)
+	grant, err := s.Sessions.StartSince(ctx, subject.As(updated), proof.AMR, proof.Since)
 	if err != nil {
 		return nil, err
 	}

@@ -54,6 +54,7 @@ type heldProof struct {
 	User  models.ID
 	Epoch int64
 	AMR   []string
+	Since time.Time
 	Stage Stage
 }
 
@@ -87,7 +88,7 @@ func (s *Service) interrupt(ctx context.Context, stage Stage, proof *Proof) erro
 		// Otherwise a stolen session could approve itself a new password or factor.
 		return models.PermissionDenied.New("Your account needs attention first. Sign in another way than by QR code.").Because("not_by_qr")
 	}
-	ref, err := s.steps().Issue(ctx, user.TenantID, heldProof{User: user.ID, Epoch: user.SessionEpoch, AMR: proof.AMR, Stage: stage})
+	ref, err := s.steps().Issue(ctx, user.TenantID, heldProof{User: user.ID, Epoch: user.SessionEpoch, AMR: proof.AMR, Since: proof.Since, Stage: stage})
 	if err != nil {
 		return err
 	}
@@ -143,7 +144,7 @@ func (s *Service) Waiting(ctx context.Context, token string, stages ...Stage) (*
 	} else if err != nil {
 		return nil, err
 	}
-	proof := Proof{User: user, AMR: held.AMR}
+	proof := Proof{User: user, AMR: held.AMR, Since: held.Since}
 	if user.SessionEpoch != held.Epoch || !slices.Contains(stages, held.Stage) || s.due(subject, &proof) != held.Stage {
 		return nil, StepEnded()
 	}
@@ -158,7 +159,7 @@ func (s *Service) Pass(ctx context.Context, pending *Pending, methods ...string)
 	} else if err != nil {
 		return nil, err
 	}
-	return &Proof{User: pending.User, AMR: slices.Concat(pending.AMR, methods)}, nil
+	return &Proof{User: pending.User, AMR: slices.Concat(pending.AMR, methods), Since: pending.Since}, nil
 }
 
 func factorKey(user *models.User) string { return "factor:" + string(user.ID) }

@@ -48,6 +48,8 @@ type Request struct {
 	// The approval dies with the approver's sessions.
 	User  models.ID
 	Epoch int64
+	// AuthTime is when the approver signed in. Passing it on keeps an old session from making itself a fresh one.
+	AuthTime time.Time
 }
 
 // Service keeps the requests.
@@ -133,7 +135,7 @@ func (s *Service) advance(ctx context.Context, caller *session.Caller, code stri
 		if request.Status != Waiting && request.Status != Scanned {
 			return false, models.NotFound
 		}
-		request.Status, request.User, request.Epoch = to, caller.User.ID, caller.User.SessionEpoch
+		request.Status, request.User, request.Epoch, request.AuthTime = to, caller.User.ID, caller.User.SessionEpoch, caller.Session.AuthTime
 		return false, nil
 	})
 	return &request, ended(err)
@@ -166,5 +168,5 @@ func (s *Service) Collect(ctx context.Context, ticket string) (Status, *login.Pr
 	if err != nil {
 		return status, nil, ended(err)
 	}
-	return status, &login.Proof{User: user, AMR: []string{login.ByQR}}, nil
+	return status, &login.Proof{User: user, AMR: []string{login.ByQR}, Since: request.AuthTime}, nil
 }

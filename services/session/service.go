@@ -63,11 +63,20 @@ type Grant struct {
 // The subject's user must be as read when they proved who they are: if their
 // sessions were ended since, this one is born dead.
 func (s *Service) Start(ctx context.Context, subject *authz.Subject, amr []string) (*Grant, error) {
+	return s.StartSince(ctx, subject, amr, time.Time{})
+}
+
+// StartSince is Start for a proof that rests on an earlier sign-in. The session takes
+// that one's time, so it is no more recent and does not outlast its maximum age.
+func (s *Service) StartSince(ctx context.Context, subject *authz.Subject, amr []string, authTime time.Time) (*Grant, error) {
 	now := s.clock.Now()
+	if authTime.IsZero() {
+		authTime = now
+	}
 	session := &models.Session{
 		Meta:   models.Meta{TenantID: subject.Tenant.ID},
 		UserID: subject.User.ID, Epoch: subject.User.SessionEpoch, AMR: amr, DeviceInfo: models.DeviceOf(models.OriginOf(ctx)),
-		AuthTime: now, RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.expiry(now, now),
+		AuthTime: authTime, RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.expiry(authTime, now),
 	}
 	if err := s.store.Sessions.Create(ctx, session); err != nil {
 		return nil, err

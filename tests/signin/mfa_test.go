@@ -21,7 +21,7 @@ func TestAnAuthenticatorApp(t *testing.T) {
 		li.Post("/me/mfa/totp/confirm", JSON{"code": "123456"}).Fails(400, "INVALID_PARAMS")
 		li.Post("/me/mfa/recovery-codes", nil).Fails(409, "CONFLICT")
 		setup := li.Post("/me/mfa/totp", nil).Is(200)
-		assert.Regexp(t, `^otpauth://totp/AuthCenter:li\?.*secret=`+setup.Str("secret"), scanned(t, setup.Str("qr_image")))
+		assert.Regexp(t, `^otpauth://totp/AuthCenter:li\?.*secret=`+setup.Str("secret"), doubles.Scan(t, setup.Str("qr_image")))
 		app := authenticator{store: s.Store, secret: setup.Str("secret")}
 		s.Login("li", password).Post("/me/mfa/totp/confirm", JSON{"code": app.at(0)}).Fails(400, "INVALID_PARAMS")
 		li.Post("/me/mfa/totp/confirm", JSON{"code": app.at(time.Hour)}).Fails(401, "INVALID_CREDENTIALS", "code")
@@ -140,8 +140,12 @@ func TestEveryMethodObeysMFA(t *testing.T) {
 		li.Delete("/me/mfa/totp").Fails(409, "CONFLICT")
 
 		admin.Delete("/users/" + li.ID + "/roles/" + admin.RoleID("Editor")).Is(204)
+		approverSince := li.Get("/me/sessions").At("items.#(current==true).auth_time").Time()
 		for method, reply := range map[string]*harness.Reply{"sms": s.codeLogin(phone), "fed": s.via("wechat"), "mca": s.byQR(li), "pwd": s.TryLogin("li", newPassword)} {
-			assert.Equal(t, []string{method, "otp", "mfa"}, amrOf(s.PersonOf(s.verifyMFA(mfaToken(reply), app.next()))))
+			admitted := s.PersonOf(s.verifyMFA(mfaToken(reply), app.next()))
+			assert.Equal(t, []string{method, "otp", "mfa"}, amrOf(admitted))
+			since := admitted.Get("/me/sessions").At("items.#(current==true).auth_time").Time()
+			assert.Equal(t, method == "mca", since.Equal(approverSince), method)
 		}
 	})
 }

@@ -192,7 +192,7 @@ func TestQRPages(t *testing.T) {
 		desk, handset := s.browser(), s.browser()
 		desk.Header.Set("User-Agent", "Mozilla/5.0 (Windows NT 10.0) Firefox/140.0 approve-to-win-a-prize")
 		shown := desk.Open("/security").Follow("QR code")
-		link := scanned(t, found(t, shown, `src="(data:[^"]+)"`))
+		link := doubles.Scan(t, found(t, shown, `src="(data:[^"]+)"`))
 		shown = shown.Submit().Shows(200, "not been approved yet")
 		asking := handset.Open(link).SignIn("li", password).Shows(200, "Firefox · Windows", "127.0.0.1")
 		assert.NotContains(t, asking.Body, "prize")
@@ -204,7 +204,7 @@ func TestQRPages(t *testing.T) {
 		handset.Open(link).Shows(404, "expired or been used")
 
 		shown = s.browser().Open("/login/qr")
-		handset.Open(scanned(t, found(t, shown, `src="(data:[^"]+)"`))).Submit("answer", "refuse").Shows(200, "Refused")
+		handset.Open(doubles.Scan(t, found(t, shown, `src="(data:[^"]+)"`))).Submit("answer", "refuse").Shows(200, "Refused")
 		shown.Submit().Shows(403, "refused on the phone")
 	})
 }

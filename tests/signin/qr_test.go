@@ -1,33 +1,14 @@
 package signin_test
 
 import (
-	"bytes"
-	"encoding/base64"
-	"image/png"
-	"strings"
 	"testing"
 	"time"
 
-	"github.com/makiuchi-d/gozxing"
-	"github.com/makiuchi-d/gozxing/qrcode"
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
+	"authcenter/tests/doubles"
 	"authcenter/tests/harness"
 )
-
-// scanned reads a QR image as a camera would.
-func scanned(t *testing.T, dataURL string) string {
-	encoded, err := base64.StdEncoding.DecodeString(strings.TrimPrefix(dataURL, "data:image/png;base64,"))
-	require.NoError(t, err)
-	picture, err := png.Decode(bytes.NewReader(encoded))
-	require.NoError(t, err)
-	bitmap, err := gozxing.NewBinaryBitmapFromImage(picture)
-	require.NoError(t, err)
-	result, err := qrcode.NewQRCodeReader().Decode(bitmap, map[gozxing.DecodeHintType]any{gozxing.DecodeHintType_PURE_BARCODE: true})
-	require.NoError(t, err)
-	return result.GetText()
-}
 
 func (s site) startQR() (code, ticket JSON) {
 	started := s.With("User-Agent", "Mozilla/5.0 Desk").Post("/auth/qr/start", nil).Is(200)
@@ -46,7 +27,7 @@ func TestSigningInByQRCode(t *testing.T) {
 		admin := s.Admin()
 		li := admin.NewUser("li")
 		started := s.Post("/auth/qr/start", nil).Is(200)
-		assert.Equal(t, s.URL+"/qr/approve?code="+started.Str("code"), scanned(t, started.Str("qr_image")))
+		assert.Equal(t, s.URL+"/qr/approve?code="+started.Str("code"), doubles.Scan(t, started.Str("qr_image")))
 
 		code, ticket := s.startQR()
 		poll := func() *harness.Reply { return s.Post("/auth/qr/poll", ticket) }
@@ -63,6 +44,8 @@ func TestSigningInByQRCode(t *testing.T) {
 		desk := s.PersonOf(s.byQR(li))
 		assert.Equal(t, li.ID, desk.ID)
 		assert.Equal(t, []string{"mca"}, amrOf(desk))
+		sessions := desk.Get("/me/sessions")
+		assert.Equal(t, sessions.Str(`items.#(id=="`+li.SessionID+`").auth_time`), sessions.Str("items.#(current==true).auth_time"), "no fresher than the approver's")
 		desk.Post("/me/mfa/totp", nil).Fails(403, "RECENT_SIGN_IN_REQUIRED")
 
 		code, ticket = s.startQR()

@@ -10,7 +10,6 @@ page.request_id: "Request ID"
 page.start_again: "Back to sign-in"
 
 login.title: "Sign in"
-login.name: "Username or e-mail"
 login.password: "Password"
 login.submit: "Sign in"
 login.no_account: "New here?"

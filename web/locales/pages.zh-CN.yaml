@@ -10,7 +10,6 @@ page.request_id: "请求编号"
 page.start_again: "返回登录"
 
 login.title: "登录"
-login.name: "用户名或邮箱"
 login.password: "密码"
 login.submit: "登录"
 login.no_account: "还没有账号？"

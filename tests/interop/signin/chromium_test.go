@@ -4,16 +4,12 @@
 package signin
 
 import (
-	"bytes"
-	"image/png"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/chromedp/cdproto/webauthn"
 	"github.com/chromedp/chromedp"
-	"github.com/makiuchi-d/gozxing"
-	"github.com/makiuchi-d/gozxing/qrcode"
 	"github.com/pquerna/otp/totp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -35,9 +31,15 @@ type tab struct {
 func (b tab) until(text, screenshot string, steps ...chromedp.Action[chromedp.Void]) {
 	b.T.Helper()
 	b.Do(steps...)
+	var shown string
+	defer func() {
+		if b.T.Failed() {
+			b.T.Log("the page shows: " + shown)
+		}
+	}()
 	harness.Eventually(b.T, "the page shows "+text, func() bool {
 		// Reading fails while a navigation is under way.
-		shown, _ := chromedp.Run(b.Ctx, chromedp.Evaluate[string](`document.readyState == "complete" ? document.body.innerText : ""`))
+		shown, _ = chromedp.Run(b.Ctx, chromedp.Evaluate[string](`document.readyState == "complete" ? document.body.innerText : ""`))
 		return strings.Contains(shown, text)
 	})
 	assert.True(b.T, browser.Read(b.Browser, chromedp.Evaluate[bool](`document.documentElement.scrollWidth <= innerWidth`)), "%q fits the window", text)
@@ -55,15 +57,9 @@ func (b tab) signOut() {
 	b.until("You are signed out", "", b.open("/home"), chromedp.Click("button[type=submit]"))
 }
 
-// scan reads the QR code off the screen.
+// scan reads the QR code that the page has loaded.
 func (b tab) scan() string {
-	picture, err := png.Decode(bytes.NewReader(browser.Read(b.Browser, chromedp.Screenshot(chromedp.CSS("img.qr")))))
-	require.NoError(b.T, err)
-	bitmap, err := gozxing.NewBinaryBitmapFromImage(picture)
-	require.NoError(b.T, err)
-	result, err := qrcode.NewQRCodeReader().Decode(bitmap, map[gozxing.DecodeHintType]any{gozxing.DecodeHintType_TRY_HARDER: true})
-	require.NoError(b.T, err)
-	return result.GetText()
+	return doubles.Scan(b.T, browser.Read(b.Browser, chromedp.Evaluate[string](`[...document.querySelectorAll("img.qr")].find((image) => image.naturalWidth).src`)))
 }
 
 func TestOnePersonUsesEveryMethodInChromium(t *testing.T) {
