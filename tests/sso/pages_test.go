@@ -114,7 +114,7 @@ func TestLanguageBrandingAndCookies(t *testing.T) {
 	browser := visitor.New(t, s.URL)
 	browser.Open("/login").Shows(200, `lang="zh-CN"`, "Acme & Sons", "/assets/logo").SignIn("admin", "x").Shows(401, "账号或密码不正确")
 	browser.Header.Set("Accept-Language", "de, en;q=0.5")
-	browser.Open("/login").Shows(200, "Username or e-mail").Follow("简体中文").Follow("注册账号").
+	browser.Open("/login").Shows(200, "Username, e-mail or phone").Follow("简体中文").Follow("注册账号").
 		Submit("email", "a@example.com", "password", "123").Shows(400, "至少 8 个字符")
 	assert.Equal(t, "image/svg+xml", browser.Open("/assets/logo").Shows(200, "<svg/>").Header.Get("Content-Type"))
 	assert.Contains(t, browser.Open("/assets/theme.css").Shows(200).Header.Get("Content-Type"), "text/css")
