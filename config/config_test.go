@@ -102,7 +102,9 @@ admin: {password: hunter2, password_file: also}
 		"locale: en\nlocale: zh-CN":          "already defined",
 		"locale: en\n---\ndata_dir: x":       "second document",
 		"locale：zh-CN":                       "ASCII colon",
-		"server:\n\tport: 1":                 "line 2",
+		"locale:\u00a0en\ndata_dir: x":       "line 1 has a non-breaking",
+		"```yaml\nlocale: en\n```":           "Markdown fence",
+		"server:\n\tport: 1":                 "line 2 is indented with a tab",
 		"admin:\n  password: [hunter2\nx: 1": "line ",
 	} {
 		_, err := loadText(t, content)

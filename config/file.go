@@ -61,9 +61,24 @@ func readFile(path string) (*viper.Viper, error) {
 	}
 	settings.SetConfigType("yaml")
 	if err := settings.ReadConfig(strings.NewReader(text)); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+		return nil, fmt.Errorf("%s: %w%s", path, errors.Unwrap(err), likelyCause(text))
 	}
 	return settings, nil
+}
+
+// likelyCause names what pasting leaves in a file, since the parser's messages do not and an editor hides it.
+func likelyCause(text string) string {
+	for i, line := range strings.Split(text, "\n") {
+		switch {
+		case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
+			return fmt.Sprintf(" (line %d is indented with a tab: use spaces)", i+1)
+		case strings.ContainsAny(line, "\u00a0\u3000") && !strings.HasPrefix(strings.TrimSpace(line), "#"):
+			return fmt.Sprintf(" (line %d has a non-breaking or full-width space: retype it)", i+1)
+		case strings.HasPrefix(line, "```"):
+			return fmt.Sprintf(" (line %d is a Markdown fence: remove it)", i+1)
+		}
+	}
+	return ""
 }
 
 // literalYAML keeps every value as the text that was typed. YAML's own guesses
