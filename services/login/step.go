@@ -65,7 +65,7 @@ func (s *Service) steps() challenge.Kind[heldProof] {
 // NeedsFactor reports whether one of the subject's roles demands a second factor.
 func (s *Service) NeedsFactor(subject *authz.Subject) bool {
 	return slices.ContainsFunc(s.Config.MFA.RequiredRoles, func(required string) bool {
-		return required == config.Any || slices.ContainsFunc(subject.RoleNames(), func(held string) bool { return models.Fold(held) == models.Fold(required) })
+		return required == config.Any || subject.HoldsAnywhere(required)
 	})
 }
 

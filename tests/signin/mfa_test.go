@@ -167,3 +167,15 @@ func TestFactorsOutliveAChangeOfSecret(t *testing.T) {
 	assert.Contains(t, s.verifyMFA(token, absent.next()).Is(401).Str("detail"), "recovery code")
 	s.verifyMFA(token, absent.recoveryCodes[0]).Is(200)
 }
+
+func TestAnInheritedOrScopedRoleDemandsAFactorToo(t *testing.T) {
+	t.Parallel()
+	s := start(harness.Embedded(t), Settings{"mfa.required_roles": "Editor"})
+	admin := s.Admin()
+	heir, scoped, editor := admin.NewUser("heir"), admin.NewUser("scoped"), admin.RoleID("Editor")
+	admin.Grant(heir.ID, admin.Post("/roles", JSON{"name": "Chief", "parent_ids": []string{editor}}).Is(201).Str("id")).Is(201)
+	category := admin.Post("/categories", JSON{"name": "Legal"}).Is(201).Str("id")
+	admin.Post("/users/"+scoped.ID+"/roles", JSON{"role_id": editor, "category_id": category}).Is(201)
+	s.TryLogin("heir", password).Fails(401, "MFA_REQUIRED")
+	s.TryLogin("scoped", password).Fails(401, "MFA_REQUIRED")
+}
