@@ -3,7 +3,7 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-RUN CGO_ENABLED=0 go build -trimpath -ldflags=-s -o /out/authcenter ./cmd/authcenter && mkdir -m 700 /out/data
+RUN CGO_ENABLED=0 go build -tags nomsgpack -trimpath -ldflags=-s -o /out/authcenter ./cmd/authcenter && mkdir -m 700 /out/data
 
 FROM gcr.io/distroless/static-debian12:nonroot
 COPY --from=build /out/authcenter /usr/local/bin/authcenter

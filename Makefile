@@ -6,8 +6,9 @@ WITH_MONGO := scripts/with-mongo.sh
 
 .PHONY: build test test-interop lint generate check-generated bench
 
+# nomsgpack leaves out a large codec that Gin brings and we never use.
 build:
-	CGO_ENABLED=0 go build -trimpath -o bin/authcenter ./cmd/authcenter
+	CGO_ENABLED=0 go build -tags nomsgpack -o bin/authcenter ./cmd/authcenter
 
 # Everything that needs only Go and MongoDB, on both stores.
 test:

@@ -83,6 +83,16 @@ func (s *Server) ResidentMB() float64 {
 	return must(strconv.ParseFloat(strings.TrimSpace(string(kilobytes)), 64)) / 1024
 }
 
+// Memory is ResidentMB and, on Linux, the part of it that is not pages of the program's own file.
+func (s *Server) Memory() string {
+	memory := fmt.Sprintf("%.0f MB", s.ResidentMB())
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.pid))
+	if _, rest, found := strings.Cut(string(status), "RssAnon:"); found {
+		memory += fmt.Sprintf(", of which %.0f MB private", must(strconv.ParseFloat(strings.Fields(rest)[0], 64))/1024)
+	}
+	return memory
+}
+
 // Call makes one JSON request below /api/v1, for setting up. Any status but 2xx ends the benchmark.
 func (s *Server) Call(method, path, token string, body any) gjson.Result {
 	var content []byte

@@ -39,9 +39,9 @@ func (r *Run) BenchVerify() {
 	server := r.Serve()
 	r.Report("Ready on an existing store", "%s", server.ReadyAfter.Round(time.Millisecond))
 	time.Sleep(5 * time.Second)
-	r.Report("Resident when idle", "%.0f MB", server.ResidentMB())
+	r.Report("Resident when idle", "%s", server.Memory())
 	r.Report("Verify, every token new to the instance", "%s", load.On(server))
 	load.Duration = 3 * time.Second
 	r.AgainstEmpty("Verify with a permission, 10,000 live tokens", server, load)
-	r.Report("Resident after that", "%.0f MB", server.ResidentMB())
+	r.Report("Resident after that", "%s", server.Memory())
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -63,6 +64,8 @@ func serve(cmd *cobra.Command, instance *app.App, demo bool) error {
 		return fmt.Errorf("%w (server.host and server.port set the address)", err)
 	}
 	cmd.Printf("AuthCenter is ready at %s (listening on %s)\n  API:   %[1]s/swagger/index.html\n  store: %[3]s\n", cfg.Server.URL(), listener.Addr(), describeStore(cfg))
+	// Start-up leaves garbage that an idle server would otherwise keep for minutes.
+	go debug.FreeOSMemory()
 	return instance.Serve(ctx, listener, handler)
 }
 

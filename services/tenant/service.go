@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"time"
+	"unicode/utf8"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -82,13 +83,13 @@ func (p Patch) apply(tenant *models.Tenant) audit.Diff {
 }
 
 // A tenant's name goes into addresses, cookies and tokens.
-var tenantName = regexp.MustCompile(`^[\p{L}\p{N}][\p{L}\p{N}\p{M}._-]{1,63}$`)
+var tenantName = regexp.MustCompile(`^[\p{L}\p{N}][\p{L}\p{N}\p{M}._-]+$`)
 
 // Create sets up a tenant with the built-in roles, and has addAdmin give it its
 // first Admin. Nobody can enter it before that, and if a step fails it is removed.
 func (s *Service) Create(ctx context.Context, operator models.ID, name string, patch Patch, addAdmin func(ctx context.Context, tenant models.ID) error) (*models.Tenant, error) {
 	var checks models.Checks
-	if name = models.Fold(name); !tenantName.MatchString(name) {
+	if name = models.Fold(name); !tenantName.MatchString(name) || utf8.RuneCountInString(name) > 64 {
 		checks.Fail("name", "must be 2 to 64 letters, digits, dots, hyphens or underscores")
 	}
 	patch.check(&checks)
