@@ -152,6 +152,7 @@ mail:
   #   security: starttls   # or tls, none; the port follows (587, 465, 25) unless set
   #   username: no-reply@example.com
   #   password: ${SMTP_PASSWORD}
+  #   ca_file: ""   # PEM certificates to trust, for a server with a private CA
 
 # Outside providers: docs/providers.md.
 # providers:
