@@ -13,7 +13,7 @@ build:
 # Everything that needs only Go and MongoDB, on both stores. The race detector skips the
 # inside of SQLite, which is translated C: watching it makes the tests several times slower.
 test:
-	$(WITH_MONGO) go test -race -gcflags='modernc.org/...=-race=false' -vet=off -timeout 20m \
+	$(WITH_MONGO) go test -race -gcflags='modernc.org/sqlite/lib=-race=false' -vet=off -timeout 20m \
 		-coverpkg=./services/...,./repository/... -coverprofile=coverage.out ./...
 	scripts/check-coverage.sh coverage.out
 
