@@ -8,6 +8,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"authcenter/config"
+	"authcenter/middleware"
 )
 
 const (
@@ -31,7 +32,7 @@ func newLogs(settings config.Log, out io.Writer) (*logrus.Logger, *batchedLog) {
 		log := logrus.New()
 		log.SetOutput(writer)
 		log.SetLevel(level)
-		log.SetFormatter(&logrus.JSONFormatter{TimestampFormat: "2006-01-02T15:04:05.000Z07:00"})
+		log.SetFormatter(&logrus.JSONFormatter{TimestampFormat: middleware.LogTimeLayout})
 		return log
 	}
 	access := &batchedLog{out: out}

@@ -23,8 +23,15 @@ var benchConditions = []string{
 	"action == 'DELETE' && subject.level < 3",
 }
 
-// BenchDecide measures one decision in this process, from looking the user up in
-// memory to the answer: in a small store, and then among 1,000 tenants and 10,000 roles.
+func microseconds(call func()) float64 {
+	return float64(testing.Benchmark(func(b *testing.B) {
+		for b.Loop() {
+			call()
+		}
+	}).NsPerOp()) / 1000
+}
+
+// BenchDecide measures one decision in this process: in a small store, and then among 1,000 tenants and 10,000 roles.
 func (r *Run) BenchDecide() {
 	r.Seed(func(instance *app.App) {
 		store, home := instance.Store, models.Meta{TenantID: instance.DefaultTenant}
@@ -43,16 +50,11 @@ func (r *Run) BenchDecide() {
 			check(instance.Changes.Sweep(r.Ctx))
 			for _, c := range [][2]string{{"roles alone", "PUBLISH"}, {"10 matching policies", "DELETE"}} {
 				request := authz.Relayed(models.NewRight("knowledge", c[1]), attributes)
-				decide := func() {
-					check(instance.Authz.Decide(r.Ctx, must(instance.Authz.Subject(r.Ctx, home.TenantID, user.ID)), request).Err())
-				}
-				decide()
-				result := testing.Benchmark(func(b *testing.B) {
-					for b.Loop() {
-						decide()
-					}
-				})
-				r.Report("Decision, "+c[0]+", "+size, "%.2f µs", float64(result.NsPerOp())/1000)
+				lookUp := func() *authz.Subject { return must(instance.Authz.Subject(r.Ctx, home.TenantID, user.ID)) }
+				subject := lookUp()
+				alone := microseconds(func() { check(instance.Authz.Decide(r.Ctx, subject, request).Err()) })
+				whole := microseconds(func() { check(instance.Authz.Decide(r.Ctx, lookUp(), request).Err()) })
+				r.Report("Decision, "+c[0]+", "+size, "%.2f µs; %.2f µs with finding the user in memory", alone, whole)
 			}
 		}
 		measure("small store")

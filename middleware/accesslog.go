@@ -1,48 +1,83 @@
 package middleware
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"runtime/debug"
+	"strconv"
 	"time"
 
 	"github.com/gin-gonic/gin"
+	"github.com/go-json-experiment/json/jsontext"
 	"github.com/sirupsen/logrus"
 
 	"authcenter/handlers/problem"
 	"authcenter/models"
 )
 
-// AccessLog writes one line a request. Tokens, passwords and codes travel in
+// LogTimeLayout is the form of the time in every log line.
+const LogTimeLayout = "2006-01-02T15:04:05.000Z07:00"
+
+// AccessLog takes over log, and writes one JSON line a request to it.
+// Tokens, passwords and codes travel in
 // queries, headers and bodies, so it logs none of those; and it logs the route,
 // not the path, in case one is pasted where an id belongs.
 func AccessLog(log *logrus.Logger) gin.HandlerFunc {
+	log.SetFormatter(accessFormat{})
 	return func(c *gin.Context) {
 		began := time.Now()
 		c.Next()
-		level, status := logrus.InfoLevel, c.Writer.Status()
-		if status >= http.StatusInternalServerError {
+		level := logrus.InfoLevel
+		if c.Writer.Status() >= http.StatusInternalServerError {
 			level = logrus.ErrorLevel
 		}
 		if !log.IsLevelEnabled(level) {
 			return
 		}
-		origin := models.OriginOf(c.Request.Context())
-		fields := logrus.Fields{
-			"method": models.Clip(c.Request.Method, 16), "route": c.FullPath(), "status": status,
-			"duration_ms": float64(time.Since(began).Microseconds()) / 1000, "ip": origin.IP, "request_id": origin.RequestID,
-		}
-		if origin.ActorID != "" {
-			fields["user_id"] = string(origin.ActorID)
-		}
-		if failure := c.Errors.Last(); failure != nil {
-			fields["code"] = string(models.CodeOf(failure.Err))
-			if level == logrus.ErrorLevel {
-				fields["error"] = failure.Error()
-			}
-		}
-		(&logrus.Entry{Logger: log, Data: fields}).Log(level, "request")
+		record := &accessRecord{request: c, took: time.Since(began)}
+		(&logrus.Entry{Logger: log, Context: context.WithValue(context.Background(), accessKey{}, record)}).Log(level, "request")
 	}
+}
+
+type accessKey struct{}
+
+type accessRecord struct {
+	request *gin.Context
+	took    time.Duration
+}
+
+// accessFormat writes what logrus's JSON formatter would, without its maps and
+// reflection, which cost more than verifying a token does.
+type accessFormat struct{}
+
+func (accessFormat) Format(entry *logrus.Entry) ([]byte, error) {
+	record := entry.Context.Value(accessKey{}).(*accessRecord)
+	c, origin := record.request, models.OriginOf(record.request.Request.Context())
+	line := append(entry.Time.AppendFormat(append(entry.Buffer.AvailableBuffer(), `{"time":"`...), LogTimeLayout), '"')
+	text := func(name, value string) {
+		if value != "" {
+			// Bytes that are not UTF-8 are replaced, which is all that the error reports.
+			line, _ = jsontext.AppendQuote(append(append(append(line, `,"`...), name...), `":`...), value)
+		}
+	}
+	text("level", entry.Level.String())
+	text("msg", entry.Message)
+	text("method", models.Clip(c.Request.Method, 16))
+	text("route", c.FullPath())
+	line = strconv.AppendInt(append(line, `,"status":`...), int64(c.Writer.Status()), 10)
+	line = strconv.AppendFloat(append(line, `,"duration_ms":`...), float64(record.took.Microseconds())/1000, 'f', -1, 64)
+	text("ip", origin.IP)
+	text("request_id", origin.RequestID)
+	text("user_id", string(origin.ActorID))
+	if failure := c.Errors.Last(); failure != nil {
+		text("code", string(models.CodeOf(failure.Err)))
+		if entry.Level == logrus.ErrorLevel {
+			text("error", failure.Error())
+		}
+	}
+	entry.Buffer.Write(append(line, "}\n"...))
+	return entry.Buffer.Bytes(), nil
 }
 
 // Recover turns a panic into a 500 whose cause is logged. Gin's own would dump the request's headers.

@@ -52,14 +52,6 @@ func NewRight(resource, action string) Right {
 
 func (r Right) String() string { return r.Resource + ":" + r.Action }
 
-// CoveredBy lists the rights of which any one includes r, the narrowest first.
-func (r Right) CoveredBy() [6]Right {
-	return [6]Right{
-		r, {r.Resource, Manage}, {r.Resource, Any},
-		{Any, r.Action}, {Any, Manage}, {Any, Any},
-	}
-}
-
 // Covers reports whether holding r includes other.
 func (r Right) Covers(other Right) bool {
 	return (r.Resource == Any || r.Resource == other.Resource) && (r.allActions() || r.Action == other.Action)

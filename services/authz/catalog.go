@@ -27,7 +27,8 @@ type flatRole struct {
 	// lineage is the role and its active ancestors, nearest first.
 	lineage []*ancestor
 	entries []entry
-	byRight map[models.Right][]entry
+	// byResource has the entries of each resource, and under * those of every resource.
+	byResource map[string][]entry
 }
 
 // ancestor is a role, and the one that inherits from it on the shortest way there.
@@ -69,7 +70,7 @@ func (s *Service) loadCatalog(ctx context.Context, tenant, _ models.ID) (*catalo
 // flatten follows the parents of a role. An inactive role passes nothing on, unless
 // withInactive asks what the role could come to hold. It ends even if the store has a cycle.
 func (c *catalog) flatten(role *models.Role, withInactive bool) *flatRole {
-	flat := &flatRole{byRight: map[models.Right][]entry{}}
+	flat := &flatRole{byResource: map[string][]entry{}}
 	seen := map[models.ID]bool{}
 	visit := func(role *models.Role, heir *ancestor) {
 		if !seen[role.ID] && (withInactive || role.Status == models.Active) {
@@ -84,7 +85,7 @@ func (c *catalog) flatten(role *models.Role, withInactive bool) *flatRole {
 			if permission := c.permissions[listed.PermissionID]; permission != nil {
 				held := entry{permission, listed.Scope, current}
 				flat.entries = append(flat.entries, held)
-				flat.byRight[permission.Right()] = append(flat.byRight[permission.Right()], held)
+				flat.byResource[permission.Resource] = append(flat.byResource[permission.Resource], held)
 			}
 		}
 		for _, id := range current.ParentIDs {
@@ -96,14 +97,17 @@ func (c *catalog) flatten(role *models.Role, withInactive bool) *flatRole {
 	return flat
 }
 
-// covering yields the entries that include a right, the narrowest first.
+// covering yields the entries that include a right, those that name its resource first.
 func (f *flatRole) covering(right models.Right) func(yield func(entry) bool) {
 	return func(yield func(entry) bool) {
-		for _, wider := range right.CoveredBy() {
-			for _, held := range f.byRight[wider] {
-				if !yield(held) {
+		for _, resource := range [2]string{right.Resource, models.Any} {
+			for _, held := range f.byResource[resource] {
+				if held.permission.Right().Covers(right) && !yield(held) {
 					return
 				}
+			}
+			if resource == models.Any {
+				return
 			}
 		}
 	}

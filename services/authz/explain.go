@@ -54,23 +54,13 @@ func (s *Service) Holders(ctx context.Context, actor *Subject, right models.Righ
 				continue
 			}
 			if page.Total++; page.Total > query.Offset() && len(page.Items) < query.PageSize {
-				page.Items = append(page.Items, &Holder{User: user, Ways: distinct(slices.Collect(subject.holding(right)))})
+				page.Items = append(page.Items, &Holder{User: user, Ways: slices.Collect(subject.holding(right))})
 			}
 		}
 		if len(users) < holderBatch {
 			return page, nil
 		}
 	}
-}
-
-// distinct drops repeats: asking about MANAGE or a wildcard meets one entry more than once.
-func distinct(ways []Held) []Held {
-	listed := map[Held]bool{}
-	return slices.DeleteFunc(ways, func(way Held) bool {
-		again := listed[way]
-		listed[way] = true
-		return again
-	})
 }
 
 // JustSignedIn is the subject as if they had signed in this moment by the given methods.
