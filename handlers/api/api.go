@@ -25,6 +25,7 @@ const Prefix = "/api/v1"
 const (
 	bearerScheme = "bearer"
 	policyKey    = "policy"
+	shortcutKey  = "shortcut"
 	bodyReadTime = 15 * time.Second
 )
 
@@ -86,6 +87,8 @@ type Op struct {
 	// MaxBody and Timeout replace the router's defaults when set.
 	MaxBody int64
 	Timeout time.Duration
+	// Shortcut, if set, sees each request first, and reports whether it has answered.
+	Shortcut func(*gin.Context) bool
 	// Adjust, if set, has the last word on the operation's documentation.
 	Adjust func(*huma.Operation)
 }
@@ -104,6 +107,7 @@ func Register[In, Out any](section Section, op Op, handler func(context.Context,
 		MaxBodyBytes: cmp.Or(op.MaxBody, router.DefaultMaxBody), BodyReadTimeout: bodyReadTime,
 		Metadata: map[string]any{policyKey: router.Policy{Access: op.Access, Limit: op.Limit, MaxBody: op.MaxBody, Timeout: op.Timeout}},
 	}
+	operation.Metadata[shortcutKey] = op.Shortcut
 	if !op.Access.Open {
 		operation.Security = []map[string][]string{{bearerScheme: {}}}
 	}
@@ -126,7 +130,12 @@ type adapter struct{ routes *router.Router }
 func (a adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 	policy, _ := op.Metadata[policyKey].(router.Policy)
 	path := strings.NewReplacer("{", ":", "}", "").Replace(op.Path)
-	a.routes.Handle(op.Method, path, policy, func(c *gin.Context) { handler(humagin.NewContext(op, c)) })
+	shortcut, _ := op.Metadata[shortcutKey].(func(*gin.Context) bool)
+	a.routes.Handle(op.Method, path, policy, func(c *gin.Context) {
+		if shortcut == nil || !shortcut(c) {
+			handler(humagin.NewContext(op, c))
+		}
+	})
 }
 
 // ServeHTTP is part of huma.Adapter, but requests come in through the router.

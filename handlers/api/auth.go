@@ -62,7 +62,7 @@ func (h Auth) Mount(a *API) {
 	Register(section, Op{
 		ID: "verify", Route: "POST /auth/verify", Summary: "Check a token, and optionally a permission",
 		Description: "200 means yes. A bad token is 401 with `valid: false`; a denial is 403 with `allowed: false` and a `reason`.",
-		Access:      middleware.Public(), Limit: router.Unlimited,
+		Access:      middleware.Public(), Limit: router.Unlimited, Shortcut: h.verifyDirectly,
 		Adjust: example(map[string]any{"token": "ACCESS_TOKEN", "resource": "knowledge", "action": "READ"}),
 	}, h.verify)
 }

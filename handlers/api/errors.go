@@ -7,14 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"reflect"
 	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humagin"
-	jsonv2 "github.com/go-json-experiment/json"
 
 	"authcenter/handlers/problem"
 	"authcenter/models"
@@ -93,17 +91,7 @@ var jsonFormat = huma.Format{
 		if !utf8.Valid(data) {
 			return errors.New("must be encoded as UTF-8")
 		}
-		data = bytes.TrimPrefix(data, byteOrderMark)
-		// huma decodes each body twice. The newer decoder is several times faster on a long
-		// token; whatever it does not accept is left to the standard one to judge.
-		switch into.(type) {
-		case *any, *VerifyRequest:
-			if jsonv2.Unmarshal(data, into) == nil {
-				return nil
-			}
-			reflect.ValueOf(into).Elem().SetZero()
-		}
-		err := json.Unmarshal(data, into)
+		err := json.Unmarshal(bytes.TrimPrefix(data, byteOrderMark), into)
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 			return fmt.Errorf("is not valid JSON near byte %d", syntax.Offset)
 		}

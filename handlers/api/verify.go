@@ -25,7 +25,7 @@ type VerifyRequest struct {
 // Verification is the answer yes.
 type Verification struct {
 	Valid     bool      `json:"valid"`
-	Allowed   bool      `json:"allowed,omitempty" doc:"Present if a permission was asked about."`
+	Allowed   bool      `json:"allowed,omitempty,omitzero" doc:"Present if a permission was asked about."`
 	UserID    models.ID `json:"user_id" doc:"Empty for a service token, as are username and email."`
 	Username  string    `json:"username"`
 	Email     string    `json:"email"`

@@ -1,0 +1,59 @@
+package api
+
+import (
+	"bytes"
+	"io"
+	"net/http"
+	"sync"
+
+	"github.com/gin-gonic/gin"
+	jsonv2 "github.com/go-json-experiment/json"
+
+	"authcenter/handlers/problem"
+)
+
+// maxNameBytes is within the schema's limit on each name of a VerifyRequest, which counts characters.
+const maxNameBytes = 64
+
+var (
+	bodyBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+	knownFields = jsonv2.RejectUnknownMembers(true)
+)
+
+// verifyDirectly answers a plainly well-formed verification with one pass over its
+// body, where huma makes three. Applications call this on every request of their own.
+// Anything doubtful is left to huma, so validation and its messages stay in one place.
+func (h Auth) verifyDirectly(c *gin.Context) bool {
+	if c.ContentType() != "application/json" || c.Request.ContentLength <= 0 {
+		return false
+	}
+	body := bodyBuffers.Get().(*bytes.Buffer)
+	defer bodyBuffers.Put(body)
+	body.Reset()
+	var in struct{ Body VerifyRequest }
+	_, err := body.ReadFrom(c.Request.Body)
+	if err != nil || jsonv2.Unmarshal(body.Bytes(), &in.Body, knownFields) != nil || !in.Body.plain() {
+		c.Request.Body = io.NopCloser(io.MultiReader(bytes.NewReader(bytes.Clone(body.Bytes())), c.Request.Body))
+		return false
+	}
+	reply, err := h.verify(c.Request.Context(), &in)
+	if err == nil {
+		body.Reset()
+		err = jsonv2.MarshalWrite(body, &reply.Body)
+	}
+	if err != nil {
+		problem.Abort(c, err)
+	} else {
+		c.Data(http.StatusOK, "application/json", body.Bytes())
+	}
+	return true
+}
+
+func (r *VerifyRequest) plain() bool {
+	for _, name := range []*string{r.Resource, r.Action, &r.Tenant, &r.Audience} {
+		if name != nil && len(*name) > maxNameBytes {
+			return false
+		}
+	}
+	return r.Token != ""
+}
