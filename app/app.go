@@ -59,6 +59,8 @@ type App struct {
 	SSOServices
 	SignInServices
 	KnowledgeServices
+	IntegrationServices
+	TransferServices
 
 	// DefaultTenant is the id of the tenant "default".
 	DefaultTenant models.ID
@@ -123,6 +125,8 @@ func wire(cfg *config.Config, store *repository.Store, opts Options) *App {
 	a.wireSignIn()
 	a.wireKnowledge()
 	a.wireSSO()
+	a.wireIntegration()
+	a.wireTransfer()
 	return a
 }
 

@@ -42,7 +42,9 @@ func (a *App) routes() (*router.Router, *api.API) {
 	a.mountSSO(routes, rest)
 	api.Audit{Recorder: a.Audit}.Mount(rest)
 	api.Keys{Ring: a.Keys}.Mount(rest)
-	routes.Redirect("/", "/home")
+	a.mountIntegration(routes, rest)
+	a.mountTransfer(rest)
+	a.mountConsole(routes)
 	probes.Mount(routes, a.Ready)
 	swagger.Mount(routes, sync.OnceValues(rest.Document))
 	return routes, rest

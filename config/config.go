@@ -32,9 +32,11 @@ type Config struct {
 	Log          Log          `mapstructure:"log"`
 	Locale       string       `mapstructure:"locale"`
 
-	SSOSettings       `mapstructure:",squash"`
-	SignInSettings    `mapstructure:",squash"`
-	KnowledgeSettings `mapstructure:",squash"`
+	SSOSettings         `mapstructure:",squash"`
+	SignInSettings      `mapstructure:",squash"`
+	KnowledgeSettings   `mapstructure:",squash"`
+	IntegrationSettings `mapstructure:",squash"`
+	BackupSettings      `mapstructure:",squash"`
 
 	// Warnings are about settings that are allowed but probably not meant.
 	Warnings []string `mapstructure:"-"`
@@ -162,9 +164,11 @@ func Defaults() *Config {
 		Log:         Log{Level: "info"},
 		Locale:      "en",
 
-		SSOSettings:       ssoDefaults(),
-		SignInSettings:    signInDefaults(),
-		KnowledgeSettings: knowledgeDefaults(),
+		SSOSettings:         ssoDefaults(),
+		SignInSettings:      signInDefaults(),
+		KnowledgeSettings:   knowledgeDefaults(),
+		IntegrationSettings: integrationDefaults(),
+		BackupSettings:      backupDefaults(),
 	}
 }
 

@@ -43,6 +43,8 @@ func (c *Config) validate(found *problems) {
 	c.validateSSO(found)
 	c.validateSignIn(found)
 	c.validateKnowledge(found)
+	c.validateIntegration(found)
+	c.validateBackup(found)
 	if c.Server.Production() {
 		c.validateProduction(found)
 	}
