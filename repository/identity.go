@@ -45,6 +45,11 @@ var UserSorts = Sorts{Default: "created_at", Fields: map[string]string{
 type Users interface {
 	Entities[models.User]
 	Find(ctx context.Context, tenant models.ID, key UserKey, value string) (*models.User, error)
+	// FindAll returns the users who have any of the values, in no order.
+	FindAll(ctx context.Context, tenant models.ID, key UserKey, values []string) ([]*models.User, error)
+	// CreateEach is Create for many, and gives the Conflict of each that was refused by
+	// its position. It marks none for the change log. If it fails, some may have been stored.
+	CreateEach(ctx context.Context, users []*models.User) (refused map[int]error, err error)
 	List(ctx context.Context, tenant models.ID, filter UserFilter, query ListQuery) (Page[models.User], error)
 	Any(ctx context.Context, tenant models.ID) (bool, error)
 	Count(ctx context.Context, tenant models.ID) (int64, error)

@@ -27,6 +27,7 @@ type Store struct {
 	Changes     Changes
 	Jobs        Jobs
 	Audit       Audit
+	Archive     Archive
 	SSOStores
 	SignInStores
 	KnowledgeStores

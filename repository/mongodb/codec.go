@@ -32,17 +32,24 @@ func newRegistry() *bson.Registry {
 	return registry
 }
 
-// toDocument gives the fields that an entity is stored with.
-func toDocument(entity any) (bson.D, error) {
+// encode gives an entity as it is stored.
+func encode(registry *bson.Registry, entity any) (bson.Raw, error) {
 	var encoded bytes.Buffer
 	encoder := bson.NewEncoder(bson.NewDocumentWriter(&encoded))
-	encoder.SetRegistry(newRegistry())
+	encoder.SetRegistry(registry)
 	encoder.UseJSONStructTags()
 	encoder.NilSliceAsEmpty()
-	if err := encoder.Encode(entity); err != nil {
+	err := encoder.Encode(entity)
+	return encoded.Bytes(), err
+}
+
+// toDocument gives the fields that an entity is stored with.
+func toDocument(entity any) (bson.D, error) {
+	encoded, err := encode(newRegistry(), entity)
+	if err != nil {
 		return nil, err
 	}
 	var document bson.D
-	err := bson.Unmarshal(encoded.Bytes(), &document)
+	err = bson.Unmarshal(encoded, &document)
 	return document, err
 }

@@ -18,11 +18,14 @@ import (
 type collection[T any, P models.Entity[T]] struct {
 	db   *database
 	spec *spec
-	docs *mongo.Collection
+	// docs is read on the primary, and lagging wherever searches and reports are.
+	docs, lagging *mongo.Collection
 }
 
 func open[T any, P models.Entity[T]](db *database, s *spec) collection[T, P] {
-	return collection[T, P]{db: db, spec: s, docs: db.Collection(s.name)}
+	c := collection[T, P]{db: db, spec: s, docs: db.Collection(s.name), lagging: db.lagging(s.name)}
+	db.opened.Store(s.name, c)
+	return c
 }
 
 // marked is a document as it is written: with the change log's mark if it is watched.
@@ -122,9 +125,17 @@ func (c collection[T, P]) exists(ctx context.Context, filter bson.M) (bool, erro
 }
 
 func (c collection[T, P]) find(ctx context.Context, filter bson.M, opts ...options.Lister[options.FindOptions]) ([]*T, error) {
+	// What is watched fills the caches that decisions rest on, even in the course of a report.
+	if c.spec.watched {
+		return c.findIn(ctx, c.docs, filter, opts...)
+	}
+	return c.findIn(ctx, c.reading(ctx), filter, opts...)
+}
+
+func (c collection[T, P]) findIn(ctx context.Context, source *mongo.Collection, filter bson.M, opts ...options.Lister[options.FindOptions]) ([]*T, error) {
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()
-	cursor, err := c.docs.Find(ctx, filter, opts...)
+	cursor, err := source.Find(ctx, filter, opts...)
 	return drain[*T](ctx, cursor, err)
 }
 
@@ -140,6 +151,7 @@ func (c collection[T, P]) list(ctx context.Context, filter bson.M, query reposit
 		direction = -1
 	}
 	if text := models.Fold(query.Q); text != "" {
+		ctx = repository.AsReport(ctx)
 		// A pattern cannot hold a NUL byte, but it can hold its escape.
 		pattern := bson.Regex{Pattern: strings.ReplaceAll(regexp.QuoteMeta(text), "\x00", `\x00`), Options: "i"}
 		var anywhere bson.A
@@ -150,10 +162,10 @@ func (c collection[T, P]) list(ctx context.Context, filter bson.M, query reposit
 	}
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()
-	if page.Total, err = c.docs.CountDocuments(ctx, filter); err != nil {
+	if page.Total, err = c.reading(ctx).CountDocuments(ctx, filter); err != nil {
 		return page, outage(err)
 	}
-	page.Items, err = c.find(ctx, filter, options.Find().
+	page.Items, err = c.findIn(ctx, c.reading(ctx), filter, options.Find().
 		SetSort(bson.D{{Key: field, Value: direction}, {Key: "_id", Value: direction}}).
 		SetSkip(query.Offset()).SetLimit(int64(query.PageSize)))
 	return page, err

@@ -34,6 +34,9 @@ func (db *database) prepare(ctx context.Context, steps []migration) error {
 	if err != nil {
 		return err
 	}
+	if err := db.refuseHalfLoaded(ctx); err != nil {
+		return err
+	}
 	if version < newest {
 		lease := repository.Lease{Counters: counters{open[models.Counter](db, counterSpec)}, Clock: db.clock, Name: "migration", Work: migrationTime}
 		if err := lease.Do(ctx, models.SystemTenant, func(ctx context.Context) error { return db.migrate(ctx, steps) }); err != nil {

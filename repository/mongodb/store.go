@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"go.mongodb.org/mongo-driver/v2/mongo"
@@ -26,12 +27,17 @@ type Options struct {
 	// Timeout bounds finding and connecting to a server, and MaxQueryTime each operation.
 	Timeout, MaxQueryTime time.Duration
 	Clock                 models.Clock
+	// SecondaryReads sends searches and reports to the secondaries of a replica set.
+	SecondaryReads bool
 }
 
 type database struct {
 	*mongo.Database
-	clock        models.Clock
-	maxQueryTime time.Duration
+	clock          models.Clock
+	maxQueryTime   time.Duration
+	secondaryReads bool
+	// opened has an archived for each name, so that no collection can be left out of a backup.
+	opened sync.Map
 }
 
 // Open connects, migrates and creates the indexes.
@@ -43,7 +49,7 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 	if err := db.prepare(ctx, migrations); err != nil {
 		return nil, errors.Join(err, db.Close(ctx))
 	}
-	return &repository.Store{
+	store := &repository.Store{
 		Backend:     db,
 		Tenants:     tenants{open[models.Tenant](db, tenantSpec)},
 		Users:       users{open[models.User](db, userSpec)},
@@ -57,11 +63,16 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 		Changes:     changes{db},
 		Jobs:        jobs{open[models.Job](db, jobSpec)},
 		Audit:       audit{open[models.AuditEvent](db, auditSpec)},
+		Archive:     archive{db},
 
 		SSOStores:       ssoStores(db),
 		SignInStores:    signInStores(db),
 		KnowledgeStores: knowledgeStores(db),
-	}, nil
+	}
+	if opts.SecondaryReads {
+		store.Documents = searchedOnSecondaries{store.Documents.(documents)}
+	}
+	return store, nil
 }
 
 // specs lists every collection.
@@ -86,7 +97,7 @@ func connect(ctx context.Context, opts Options) (*database, error) {
 		// The driver's message can quote part of the password.
 		return nil, errors.New("mongodb.uri is not usable: check its form, its host names and files, and that special characters in the password are percent-encoded")
 	}
-	db := &database{Database: client.Database(opts.Database), clock: opts.Clock, maxQueryTime: opts.MaxQueryTime}
+	db := &database{Database: client.Database(opts.Database), clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, secondaryReads: opts.SecondaryReads}
 	if err := client.Ping(ctx, nil); err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot reach MongoDB at mongodb.uri: %w", err), db.Close(ctx))
 	}

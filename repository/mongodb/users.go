@@ -28,6 +28,25 @@ func (u users) Find(ctx context.Context, tenant models.ID, key repository.UserKe
 	return u.findOne(ctx, u.in(tenant, bson.M{string(key): value}))
 }
 
+func (u users) FindAll(ctx context.Context, tenant models.ID, key repository.UserKey, values []string) ([]*models.User, error) {
+	if len(values) == 0 {
+		return nil, nil
+	}
+	return u.find(ctx, u.in(tenant, bson.M{string(key): bson.M{"$in": values}}), options.Find().SetHint(inTenant(string(key)).keys))
+}
+
+func (u users) CreateEach(ctx context.Context, users []*models.User) (map[int]error, error) {
+	if len(users) == 0 {
+		return nil, nil
+	}
+	for _, user := range users {
+		if err := repository.Stamp(user, u.db.clock.Now()); err != nil {
+			return nil, err
+		}
+	}
+	return u.insertEach(ctx, users)
+}
+
 func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
 	filter := u.in(tenant, bson.M{})
 	narrow(filter, "status", by.Status)
@@ -51,7 +70,7 @@ func (u users) After(ctx context.Context, tenant, after models.ID, limit int) ([
 	if after != "" {
 		filter["_id"] = bson.M{"$gt": after}
 	}
-	return u.find(ctx, filter, options.Find().SetSort(bson.M{"_id": 1}).SetLimit(int64(limit)))
+	return u.findIn(ctx, u.reading(ctx), filter, options.Find().SetSort(bson.M{"_id": 1}).SetLimit(int64(limit)))
 }
 
 func (u users) OtherHoldsForGood(ctx context.Context, tenant, role, except models.ID) (bool, error) {

@@ -27,7 +27,7 @@ func (c collection[T, P]) Each(ctx context.Context, tenant models.ID, visit func
 // walk streams the matches. Only each fetch is bounded in time, not the whole.
 func (c collection[T, P]) walk(ctx context.Context, filter bson.M, opts *options.FindOptionsBuilder, visit func(*T) error) error {
 	first, cancel := c.db.bound(ctx)
-	cursor, err := c.docs.Find(first, filter, opts.SetBatchSize(walkBatch))
+	cursor, err := c.reading(ctx).Find(first, filter, opts.SetBatchSize(walkBatch))
 	cancel()
 	if err != nil {
 		return outage(err)
@@ -102,7 +102,7 @@ func (c collection[T, P]) adjust(ctx context.Context, tenant, id models.ID, oper
 func (c collection[T, P]) countWhere(ctx context.Context, filter bson.M, opts ...options.Lister[options.CountOptions]) (int64, error) {
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()
-	count, err := c.docs.CountDocuments(ctx, filter, opts...)
+	count, err := c.reading(ctx).CountDocuments(ctx, filter, opts...)
 	return count, outage(err)
 }
 

@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	_ "modernc.org/sqlite" // the driver
@@ -34,6 +35,8 @@ type database struct {
 	writer, reader *sql.DB
 	clock          models.Clock
 	maxQueryTime   time.Duration
+	// opened has an archived for each name, so that no table can be left out of a backup.
+	opened sync.Map
 }
 
 // Open opens or creates the file, migrates it and creates the tables.
@@ -66,6 +69,7 @@ func (db *database) store() *repository.Store {
 		Changes:     changes{db},
 		Jobs:        jobs{open(db, jobSpec)},
 		Audit:       audit{open(db, auditSpec)},
+		Archive:     archive{db},
 
 		SSOStores:       ssoStores(db),
 		SignInStores:    signInStores(db),
@@ -128,7 +132,7 @@ func (db *database) write(ctx context.Context, work func(context.Context, runner
 		return outage(err)
 	}
 	defer func() { _ = tx.Rollback() }()
-	if err := work(ctx, tx); err != nil {
+	if err := work(ctx, preparing(tx)); err != nil {
 		return err
 	}
 	return outage(tx.Commit())

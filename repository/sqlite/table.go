@@ -22,13 +22,15 @@ type table[T any, P models.Entity[T]] struct {
 
 func open[T any, P models.Entity[T]](db *database, s *spec[T]) table[T, P] {
 	columns := slices.Concat([]string{"tenant_id", "created_at", "rev", "unlogged", "doc"}, s.ownColumns())
-	return table[T, P]{
+	t := table[T, P]{
 		db: db, spec: s,
 		insertSQL: fmt.Sprintf("INSERT INTO %s (%s, id) VALUES (%s)", s.name, strings.Join(columns, ", "), placeholders(len(columns)+1)),
 		// An unmarked write keeps a mark that is still waiting to be logged.
 		updateSQL: strings.Replace(fmt.Sprintf("UPDATE %s SET %s = ? WHERE id = ?", s.name, strings.Join(columns, " = ?, ")),
 			"unlogged = ?", "unlogged = coalesce(?, unlogged)", 1),
 	}
+	db.opened.Store(s.name, t)
+	return t
 }
 
 // replaceSQL is insertSQL for a row that may exist, expired or not.

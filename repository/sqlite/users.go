@@ -2,6 +2,7 @@ package sqlite
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strconv"
 
@@ -41,6 +42,26 @@ func holding(tenant, role models.ID) clause {
 
 func (u users) Find(ctx context.Context, tenant models.ID, key repository.UserKey, value string) (*models.User, error) {
 	return u.findOne(ctx, u.in(tenant).and(string(key)+" = ?", value))
+}
+
+func (u users) FindAll(ctx context.Context, tenant models.ID, key repository.UserKey, values []string) ([]*models.User, error) {
+	// The join fixes the order of the loops: left to itself, the planner may go through the whole tenant.
+	return u.find(ctx, where("rowid IN (SELECT u.rowid FROM json_each(?) wanted CROSS JOIN users u WHERE u.tenant_id = ? AND u."+string(key)+" = wanted.value)",
+		jsonList(values), tenant))
+}
+
+func (u users) CreateEach(ctx context.Context, users []*models.User) (map[int]error, error) {
+	refused := map[int]error{}
+	return refused, u.db.write(ctx, func(ctx context.Context, tx runner) error {
+		for i, user := range users {
+			if err := u.save(ctx, tx, u.insertSQL, user, quiet); errors.Is(err, models.Conflict) {
+				refused[i] = err
+			} else if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
 func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
