@@ -2,15 +2,34 @@ package app
 
 import (
 	"context"
+	"time"
 
 	"authcenter/handlers/api"
+	"authcenter/services/backup"
+	"authcenter/services/transfer"
 )
 
 // TransferServices move data in and out: import, export and backup.
-type TransferServices struct{}
+type TransferServices struct {
+	Transfer *transfer.Service
+	Backups  *backup.Service
+}
 
-func (a *App) wireTransfer() {}
+func (a *App) wireTransfer() {
+	a.Transfer = transfer.NewService(transfer.Parts{
+		Store: a.Store, Authz: a.Authz, Tenants: a.Tenants, Hasher: a.Hasher, Audit: a.Audit, Clock: a.Clock, Region: a.Config.SMS.DefaultRegion,
+	})
+	a.Backups = &backup.Service{Store: a.Store, Audit: a.Audit, Clock: a.Clock, Log: a.Log, Settings: a.Config.Backup}
+}
 
-func (a *App) startTransfer(context.Context) error { return nil }
+// backupCheck is how often an instance looks whether it is its turn, so that restarts do not put a backup off.
+const backupCheck = 10 * time.Second
 
-func (a *App) mountTransfer(*api.API) {}
+func (a *App) startTransfer(context.Context) error {
+	if settings := a.Config.Backup; settings.Dir != "" {
+		a.every(min(settings.Interval/10, backupCheck), "scheduling backups", a.Backups.SaveIfDue)
+	}
+	return nil
+}
+
+func (a *App) mountTransfer(rest *api.API) { api.Transfer{Transfer: a.Transfer}.Mount(rest) }

@@ -1,8 +1,42 @@
 package config
 
-// BackupSettings is the section of scheduled backups.
-type BackupSettings struct{}
+import (
+	"time"
+	"unicode/utf8"
 
-func backupDefaults() BackupSettings { return BackupSettings{} }
+	"filippo.io/age"
+)
 
-func (c *Config) validateBackup(*problems) {}
+// BackupSettings is the section of backups.
+type BackupSettings struct {
+	Backup Backup `mapstructure:"backup"`
+}
+
+// Backup says how backups are encrypted, and, with Dir, when they are made.
+type Backup struct {
+	Dir      string        `mapstructure:"dir"`
+	Interval time.Duration `mapstructure:"interval"`
+	Keep     int           `mapstructure:"keep"`
+	// Recipients are age public keys. With them, the server cannot read its own backups.
+	Recipients []string `mapstructure:"recipients"`
+	Passphrase Secret   `mapstructure:"passphrase"`
+}
+
+// MinPassphrase is in characters.
+const MinPassphrase = 12
+
+func backupDefaults() BackupSettings {
+	return BackupSettings{Backup: Backup{Interval: 24 * time.Hour, Keep: 7}}
+}
+
+func (c *Config) validateBackup(found *problems) {
+	backup := c.Backup
+	found.require(backup.Interval >= time.Second, "backup.interval", "must be at least 1s; to make no scheduled backups, leave backup.dir empty")
+	found.require(backup.Keep >= 1, "backup.keep", "must be 1 or more")
+	found.require(backup.Passphrase == "" || utf8.RuneCountInString(string(backup.Passphrase)) >= MinPassphrase, "backup.passphrase", "must be at least 12 characters")
+	found.require(backup.Passphrase == "" || len(backup.Recipients) == 0, "backup.passphrase", "cannot be used beside backup.recipients: keep one")
+	for _, recipient := range backup.Recipients {
+		_, err := age.ParseX25519Recipient(recipient)
+		found.require(err == nil, "backup.recipients", "must hold age public keys, which begin with age1")
+	}
+}

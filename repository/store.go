@@ -8,6 +8,7 @@ package repository
 
 import (
 	"context"
+	"time"
 
 	"authcenter/models"
 )
@@ -51,3 +52,6 @@ type Entities[T any] interface {
 	Update(ctx context.Context, tenant, id models.ID, change func(*T) error) (*T, error)
 	Delete(ctx context.Context, tenant, id models.ID) error
 }
+
+// Observer hears of each operation on a store once it has ended.
+type Observer func(ctx context.Context, operation string, began time.Time, err error)

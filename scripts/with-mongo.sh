@@ -71,4 +71,5 @@ else
   fail "no MongoDB was found, and Docker is not running."
 fi
 
-MONGODB_TEST_URI="mongodb://127.0.0.1:$port" "$@"
+# Tests of replica sets start further servers from the same program.
+MONGODB_TEST_MONGOD=$mongod MONGODB_TEST_URI="mongodb://127.0.0.1:$port" "$@"

@@ -34,7 +34,8 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetOut(os.Stdout)
 	root.PersistentFlags().String("config", "", "settings file (default: "+config.DefaultFile+" in the working folder, if there is one)")
-	root.AddCommand(serveCommand(), versionCommand(), configCommand(), adminCommand(), keysCommand(), syncCommand(), readyCommand())
+	root.AddCommand(serveCommand(), versionCommand(), configCommand(), adminCommand(), keysCommand(), syncCommand(), readyCommand(),
+		usersCommand(), backupCommand(), restoreCommand())
 	return root
 }
 
@@ -55,6 +56,11 @@ func loadConfig(cmd *cobra.Command) (*config.Config, error) {
 	return config.Load(path, os.Environ())
 }
 
+// asCommand is a context whose audit events name the command.
+func asCommand(cmd *cobra.Command) context.Context {
+	return models.WithOrigin(cmd.Context(), &models.Origin{ActorName: "command line", UserAgent: cmd.CommandPath()})
+}
+
 // withApp makes a command's action out of work on an open instance.
 func withApp(work func(cmd *cobra.Command, args []string, instance *app.App) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
@@ -62,7 +68,7 @@ func withApp(work func(cmd *cobra.Command, args []string, instance *app.App) err
 		if err != nil {
 			return err
 		}
-		cmd.SetContext(models.WithOrigin(cmd.Context(), &models.Origin{ActorName: "command line", UserAgent: cmd.CommandPath()}))
+		cmd.SetContext(asCommand(cmd))
 		instance, err := app.Open(cmd.Context(), cfg, app.Options{Clock: time.Now, Log: cmd.ErrOrStderr()})
 		if err != nil {
 			return err

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"go.mongodb.org/mongo-driver/v2/event"
 	"go.mongodb.org/mongo-driver/v2/mongo"
 	"go.mongodb.org/mongo-driver/v2/mongo/options"
 	"go.mongodb.org/mongo-driver/v2/mongo/readconcern"
@@ -29,6 +30,8 @@ type Options struct {
 	Clock                 models.Clock
 	// SecondaryReads sends searches and reports to the secondaries of a replica set.
 	SecondaryReads bool
+	// Observe, if set, is called with the name of each command.
+	Observe repository.Observer
 }
 
 type database struct {
@@ -87,7 +90,7 @@ func connect(ctx context.Context, opts Options) (*database, error) {
 	// The concerns come after the URI so that it cannot weaken them: a decision
 	// must never rest on a write that a failover could roll back.
 	client, err := mongo.Connect(options.Client().
-		SetAppName("authcenter").
+		SetAppName("authcenter").SetMonitor(monitor(opts.Observe)).
 		SetMaxPoolSize(opts.MaxPoolSize).SetMinPoolSize(opts.MinPoolSize).
 		SetConnectTimeout(opts.Timeout).SetServerSelectionTimeout(opts.Timeout).
 		ApplyURI(opts.URI).
@@ -102,6 +105,20 @@ func connect(ctx context.Context, opts Options) (*database, error) {
 		return nil, errors.Join(fmt.Errorf("cannot reach MongoDB at mongodb.uri: %w", err), db.Close(ctx))
 	}
 	return db, nil
+}
+
+func monitor(observe repository.Observer) *event.CommandMonitor {
+	if observe == nil {
+		return nil
+	}
+	return &event.CommandMonitor{
+		Succeeded: func(ctx context.Context, done *event.CommandSucceededEvent) {
+			observe(ctx, done.CommandName, time.Now().Add(-done.Duration), nil)
+		},
+		Failed: func(ctx context.Context, done *event.CommandFailedEvent) {
+			observe(ctx, done.CommandName, time.Now().Add(-done.Duration), done.Failure)
+		},
+	}
 }
 
 func (db *database) bound(ctx context.Context) (context.Context, context.CancelFunc) {

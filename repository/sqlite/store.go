@@ -27,6 +27,8 @@ type Options struct {
 	Path         string
 	MaxQueryTime time.Duration
 	Clock        models.Clock
+	// Observe, if set, is called with "read" for each query and "write" for each transaction.
+	Observe repository.Observer
 }
 
 type database struct {
@@ -35,6 +37,7 @@ type database struct {
 	writer, reader *sql.DB
 	clock          models.Clock
 	maxQueryTime   time.Duration
+	observe        repository.Observer
 	// opened has an archived for each name, so that no table can be left out of a backup.
 	opened sync.Map
 }
@@ -101,7 +104,7 @@ func connect(opts Options) (*database, error) {
 	}
 	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
 	source := fmt.Sprintf("%s?_pragma=busy_timeout(%d)", address.String(), opts.MaxQueryTime.Milliseconds())
-	db := &database{clock: opts.Clock, maxQueryTime: opts.MaxQueryTime}
+	db := &database{clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, observe: opts.Observe}
 	// synchronous(FULL): what was acknowledged survives a power cut.
 	if db.writer, err = sql.Open("sqlite", source+"&_pragma=synchronous(FULL)&_txlock=immediate"); err != nil {
 		return nil, err
@@ -123,8 +126,21 @@ type runner interface {
 	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
 }
 
+// observed reports an operation. A refusal by a caller's own change is no failure of the store.
+func (db *database) observed(ctx context.Context, operation string, began time.Time, result *error) {
+	if db.observe == nil {
+		return
+	}
+	var failure error
+	if errors.Is(*result, models.Unavailable) {
+		failure = *result
+	}
+	db.observe(ctx, operation, began, failure)
+}
+
 // write runs work in one transaction, which holds the write lock from its start.
-func (db *database) write(ctx context.Context, work func(context.Context, runner) error) error {
+func (db *database) write(ctx context.Context, work func(context.Context, runner) error) (err error) {
+	defer db.observed(ctx, "write", time.Now(), &err)
 	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
 	defer cancel()
 	tx, err := db.writer.BeginTx(ctx, nil)
@@ -151,7 +167,8 @@ func (db *database) exec(ctx context.Context, statement string, args ...any) (ch
 }
 
 // each calls scan for every row of a query.
-func (db *database) each(ctx context.Context, on runner, query string, args []any, scan func(*sql.Rows) error) error {
+func (db *database) each(ctx context.Context, on runner, query string, args []any, scan func(*sql.Rows) error) (err error) {
+	defer db.observed(ctx, "read", time.Now(), &err)
 	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
 	defer cancel()
 	rows, err := on.QueryContext(ctx, query, args...)

@@ -64,3 +64,14 @@ func unseal(sealer *Sealer, stored models.SigningKey) (*Key, error) {
 	}
 	return &Key{SigningKey: stored, Private: private}, nil
 }
+
+// CheckOpens fails with ErrWrongSecret unless the secrets open every key of a set.
+func (s Secrets) CheckOpens(set *models.KeySet) error {
+	sealer := s.Sealer(signingPurpose)
+	for _, key := range set.Keys {
+		if _, err := unseal(sealer, key); err != nil {
+			return err
+		}
+	}
+	return nil
+}

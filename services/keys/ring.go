@@ -23,6 +23,8 @@ const JWKSMaxAge = 5 * time.Minute
 // reloadInterval bounds how often tokens with made-up key ids can make us read the store.
 const reloadInterval = 50 * time.Millisecond
 
+const signingPurpose = "signing-keys"
+
 // Ring is the set of signing keys.
 type Ring struct {
 	sets     repository.Entities[models.KeySet]
@@ -41,7 +43,7 @@ type Ring struct {
 func NewRing(store *repository.Store, log *changes.Log, recorder *audit.Recorder, settings config.JWT, clock models.Clock) *Ring {
 	ring := &Ring{
 		sets: store.KeySets, changes: log, audit: recorder, clock: clock, settings: settings,
-		sealer: SecretsOf(settings).Sealer("signing-keys"),
+		sealer: SecretsOf(settings).Sealer(signingPurpose),
 	}
 	ring.cache = changes.NewCache(log, models.KeysChanged, 16, ring.load)
 	return ring

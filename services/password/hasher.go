@@ -93,6 +93,9 @@ func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
 // Matches reports whether password is the one behind a stored hash. With no
 // usable hash, as for an unknown user, it takes as long to say no.
 func (h *Hasher) Matches(ctx context.Context, stored, password string) (bool, error) {
+	if verify, err := readForeign(stored); err == nil {
+		return h.matchesForeign(ctx, verify, password)
+	}
 	hash, input := h.bcryptOf(stored, password)
 	_, unusable := bcrypt.Cost([]byte(hash))
 	if unusable != nil {
@@ -108,15 +111,19 @@ func (h *Hasher) decoy() string { return fmt.Sprintf("$2a$%02d$%s", h.cost, stri
 
 // bcryptOf gives the bcrypt hash inside a stored one, or none, and what to compare with it.
 func (h *Hasher) bcryptOf(stored, password string) (hash string, input []byte) {
-	for _, known := range h.schemes {
-		if hash, ours := strings.CutPrefix(stored, known.prefix); ours {
-			return hash, known.prehash(password)
-		}
-	}
-	if strings.HasPrefix(stored, "$2a$") || strings.HasPrefix(stored, "$2b$") || strings.HasPrefix(stored, "$2y$") {
-		return stored, []byte(password)
+	if own, ok := h.schemeOf(stored); ok {
+		return strings.TrimPrefix(stored, own.prefix), own.prehash(password)
 	}
 	return "", plainScheme.prehash(password)
+}
+
+func (h *Hasher) schemeOf(stored string) (scheme, bool) {
+	for _, known := range h.schemes {
+		if strings.HasPrefix(stored, known.prefix) {
+			return known, true
+		}
+	}
+	return scheme{}, false
 }
 
 // Outdated reports whether a stored hash has another scheme, pepper or cost than new ones.

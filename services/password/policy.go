@@ -30,17 +30,21 @@ var commonHere = []string{
 	"mima", "nihao", "zhongguo", "beijing", "shanghai", "qq123456", "aa123456", "a5201314", "我爱你", "密码",
 }
 
-// Accept judges a new password for a user and hashes it. A refusal is a
-// WeakPassword error that names field and gives the reason.
-func (h *Hasher) Accept(ctx context.Context, field, password string, user *models.User) (string, error) {
+// Judge refuses a weak or reused password with a WeakPassword error that names field and gives the reason.
+func (h *Hasher) Judge(ctx context.Context, field, password string, user *models.User) error {
 	var reason string
 	if err := h.inPool(ctx, func() { reason = h.weakness(password, user) }); err != nil {
-		return "", err
+		return err
 	}
 	if reason != "" {
-		return "", models.WeakPassword.Field(field, "%s", reason)
+		return models.WeakPassword.Field(field, "%s", reason)
 	}
-	if err := h.refuseReuse(ctx, field, password, user); err != nil {
+	return h.refuseReuse(ctx, field, password, user)
+}
+
+// Accept judges a new password for a user and hashes it.
+func (h *Hasher) Accept(ctx context.Context, field, password string, user *models.User) (string, error) {
+	if err := h.Judge(ctx, field, password, user); err != nil {
 		return "", err
 	}
 	return h.Hash(ctx, password)

@@ -21,13 +21,15 @@ type scheme struct {
 
 var plainScheme = scheme{"bcrypt-sha256$", sha256.New}
 
+const pepperedPrefix = "bcrypt-hmac-sha256$"
+
 // peppered keys the digest, so that a copy of the store is not enough to guess
 // passwords. The prefix says which pepper a hash needs.
 func peppered(pepper config.Secret) scheme {
 	digest := func() hash.Hash { return hmac.New(sha256.New, []byte(pepper)) }
 	name := digest()
 	name.Write([]byte("pepper id"))
-	return scheme{fmt.Sprintf("bcrypt-hmac-sha256$%x$", name.Sum(nil)[:4]), digest}
+	return scheme{fmt.Sprintf("%s%x$", pepperedPrefix, name.Sum(nil)[:4]), digest}
 }
 
 func schemesFor(rules config.Password) []scheme {

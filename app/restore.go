@@ -1,0 +1,53 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"time"
+
+	"authcenter/config"
+	"authcenter/models"
+	"authcenter/repository/sqlite"
+	"authcenter/services/audit"
+	"authcenter/services/backup"
+	"authcenter/services/keys"
+	"authcenter/services/password"
+)
+
+// CheckBackup reads a whole backup and tries the settings' secrets on it. It touches no store.
+func CheckBackup(ctx context.Context, cfg *config.Config, content *io.SectionReader, opening backup.Keys) (*backup.Checked, error) {
+	// A secret that an earlier start generated is read, but none is generated: it could only be wrong.
+	if _, err := os.Stat(filepath.Join(cfg.DataDir, "jwt_secret")); err == nil {
+		if err := cfg.EnsureSecret(); err != nil {
+			return nil, err
+		}
+	}
+	return backup.Source{
+		Content: content, Keys: opening, Secrets: keys.SecretsOf(cfg.JWT), Blanks: sqlite.Unopened().Archive.Blanks(),
+		Hasher: password.NewHasher(cfg.Security.BcryptCost, cfg.Security.PasswordMinLength).WithRules(cfg.Password),
+	}.Check(ctx)
+}
+
+// Restore loads a checked backup into the unused store of the settings, and records that in it.
+func Restore(ctx context.Context, cfg *config.Config, opts Options, checked *backup.Checked, endSessions bool) error {
+	store, err := openStore(ctx, cfg, opts.Clock)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(checked.Restore(ctx, store.Archive, endSessions), store.Close(context.WithoutCancel(ctx))); err != nil {
+		return err
+	}
+	instance, err := Open(ctx, cfg, opts)
+	if err != nil {
+		return fmt.Errorf("the backup was restored, but the store does not open: %w", err)
+	}
+	err = instance.Audit.Commit(ctx, audit.Event{Tenant: models.SystemTenant, Action: "backup.restore", Details: map[string]string{
+		"backup_time": checked.CreatedAt.Format(time.RFC3339), "sha256": checked.SHA256, "end_sessions": strconv.FormatBool(endSessions),
+	}})
+	return errors.Join(err, instance.Close())
+}

@@ -1,0 +1,75 @@
+package api
+
+import (
+	"bytes"
+	"context"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"authcenter/middleware"
+	"authcenter/models"
+	"authcenter/services/transfer"
+	"authcenter/services/userfile"
+)
+
+// Transfer is the import and export of users.
+type Transfer struct{ Transfer *transfer.Service }
+
+const uploadReadTime = 2 * time.Minute
+
+// Mount adds the operations.
+func (h Transfer) Mount(a *API) {
+	section := a.Section("Import and export", "Users from and to files. Password hashes are exported only by the command line.")
+	manage := middleware.Needs(models.ManageUsers)
+	Register(section, Op{
+		ID: "importUsers", Route: "POST /users/import", Summary: "Import users", Access: manage, MaxBody: transfer.MaxUpload, Timeout: transfer.UploadTime,
+		Description: "The body is the file: CSV, XLSX, JSON Lines, or an export of Keycloak or Auth0. " +
+			"Users who exist are left alone, and a row that fails does not stop the others.",
+		Adjust: func(op *huma.Operation) { op.BodyReadTimeout = uploadReadTime },
+	}, h.importUsers)
+	Register(section, Op{
+		ID: "exportUsers", Route: "GET /users/export", Summary: "Export users", Access: manage, Timeout: transfer.UploadTime,
+		Adjust: func(op *huma.Operation) {
+			content := map[string]*huma.MediaType{}
+			for _, format := range []userfile.Format{userfile.CSV, userfile.XLSX, userfile.JSONLines} {
+				content[format.MediaType()] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
+			}
+			op.Responses = map[string]*huma.Response{"200": {Description: "The file.", Content: content}}
+		},
+	}, h.exportUsers)
+}
+
+type importInput struct {
+	DryRun   bool   `query:"dry_run" doc:"Report, and write nothing."`
+	Encoding string `query:"encoding" doc:"Needed if the file is not UTF-8, UTF-16 or GBK."`
+	Sheet    string `query:"sheet" doc:"Needed if several sheets have users."`
+	RawBody  []byte `contentType:"application/octet-stream"`
+}
+
+// ImportReport is the fate of a file, row by row.
+type ImportReport transfer.Report
+
+func (h Transfer) importUsers(ctx context.Context, in *importInput) (*Reply[ImportReport], error) {
+	view := func(report *transfer.Report) ImportReport { return ImportReport(*report) }
+	return Show(view)(h.Transfer.ImportAs(ctx, Actor(ctx), in.RawBody, transfer.Options{DryRun: in.DryRun, Encoding: in.Encoding, Sheet: in.Sheet}))
+}
+
+type exportUsersInput struct {
+	Format userfile.Format `query:"format" enum:"csv,xlsx,jsonl" default:"csv"`
+}
+
+type exportUsersOutput struct {
+	ContentType string `header:"Content-Type"`
+	Disposition string `header:"Content-Disposition"`
+	Body        []byte
+}
+
+// The file is made before it is sent, so that a failure is an error and not a shorter list.
+func (h Transfer) exportUsers(ctx context.Context, in *exportUsersInput) (*exportUsersOutput, error) {
+	var file bytes.Buffer
+	if _, err := h.Transfer.Export(ctx, Tenant(ctx), &file, transfer.ExportOptions{Format: in.Format}); err != nil {
+		return nil, err
+	}
+	return &exportUsersOutput{ContentType: in.Format.MediaType(), Disposition: `attachment; filename="users.` + string(in.Format) + `"`, Body: file.Bytes()}, nil
+}

@@ -1,0 +1,151 @@
+// Package backup writes a whole store to one file, and loads such a file into a store of either kind.
+//
+// The file is JSON Lines, gzipped and optionally encrypted with age: a header, a
+// line for each document, and a summary with the SHA-256 of all before it.
+package backup
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"authcenter/repository"
+)
+
+type header struct {
+	// Format is the repository.FormatVersion of the documents.
+	Format    int       `json:"authcenter_backup"`
+	CreatedAt time.Time `json:"created_at"`
+}
+
+// line is any line after the header: a document or the end.
+type line[Doc any] struct {
+	Collection string   `json:"in,omitempty"`
+	Doc        Doc      `json:"doc,omitempty"`
+	End        *Summary `json:"end,omitempty"`
+}
+
+// Summary describes a backup.
+type Summary struct {
+	CreatedAt   time.Time              `json:"created_at"`
+	Consistency repository.Consistency `json:"consistency"`
+	// Counts are the documents by collection.
+	Counts map[string]int64 `json:"counts"`
+	SHA256 string           `json:"sha256"`
+}
+
+// Documents is the sum of the counts.
+func (s *Summary) Documents() (total int64) {
+	for _, count := range s.Counts {
+		total += count
+	}
+	return total
+}
+
+func encode(ctx context.Context, w io.Writer, store repository.Archive, wanted repository.Consistency, now time.Time) (*Summary, error) {
+	buffered := bufio.NewWriterSize(w, 256<<10)
+	zipped, err := gzip.NewWriterLevel(buffered, gzip.BestSpeed)
+	if err != nil {
+		return nil, err
+	}
+	digest, summary := sha256.New(), &Summary{CreatedAt: now, Counts: map[string]int64{}}
+	lines := json.NewEncoder(io.MultiWriter(zipped, digest))
+	lines.SetEscapeHTML(false)
+	if err := lines.Encode(header{Format: repository.FormatVersion, CreatedAt: now}); err != nil {
+		return nil, err
+	}
+	summary.Consistency, err = store.Dump(ctx, wanted, func(record repository.Record) error {
+		summary.Counts[record.Collection]++
+		return lines.Encode(line[repository.Document]{Collection: record.Collection, Doc: record.Doc})
+	})
+	if err != nil {
+		return nil, err
+	}
+	summary.SHA256 = hex.EncodeToString(digest.Sum(nil))
+	return summary, errors.Join(lines.Encode(line[any]{End: summary}), zipped.Close(), buffered.Flush())
+}
+
+// maxLine is several times MongoDB's largest document, for what JSON escapes.
+const maxLine = 128 << 20
+
+var errNotABackup = errors.New("this is not an AuthCenter backup, or its beginning is damaged")
+
+func damaged(cause any) error { return fmt.Errorf("the backup is damaged or cut short (%v)", cause) }
+
+// decode visits each document. Only its result says whether they were all there, and unchanged.
+func decode(r io.Reader, blanks map[string]func() repository.Document, visit func(repository.Record) error) (*Summary, error) {
+	lines, err := linesOf(r)
+	if err != nil {
+		return nil, err
+	}
+	digest := sha256.New()
+	for number := 2; ; number++ {
+		digest.Write(lines.Bytes())
+		digest.Write([]byte{'\n'})
+		var next line[json.RawMessage]
+		if !lines.Scan() || json.Unmarshal(lines.Bytes(), &next) != nil {
+			return nil, damaged(fmt.Sprint("line ", number, " cannot be read"))
+		}
+		if next.End != nil {
+			// Reading on makes gzip and age check their own ends.
+			if next.End.SHA256 != hex.EncodeToString(digest.Sum(nil)) || lines.Scan() || lines.Err() != nil {
+				return nil, damaged("its checksum does not match")
+			}
+			return next.End, nil
+		}
+		doc, err := documentOf(next, blanks)
+		if err != nil {
+			return nil, fmt.Errorf("the backup is damaged, or was written by a newer AuthCenter (line %d: %w)", number, err)
+		}
+		if err := visit(repository.Record{Collection: next.Collection, Doc: doc}); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// linesOf checks the header, which is the scanner's current line. The file may have been unzipped on its way.
+func linesOf(r io.Reader) (*bufio.Scanner, error) {
+	buffered := bufio.NewReader(r)
+	r = buffered
+	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
+		var err error
+		if r, err = gzip.NewReader(buffered); err != nil {
+			return nil, damaged(err)
+		}
+	}
+	lines := bufio.NewScanner(r)
+	lines.Buffer(nil, maxLine)
+	var first header
+	if !lines.Scan() || json.Unmarshal(lines.Bytes(), &first) != nil || first.Format < 1 {
+		return nil, errNotABackup
+	}
+	if first.Format != repository.FormatVersion {
+		return nil, fmt.Errorf("the backup has format version %d, and this program has %d: restore it with the AuthCenter that wrote it", first.Format, repository.FormatVersion)
+	}
+	return lines, nil
+}
+
+// documentOf refuses a collection or a field that it does not know, which would otherwise be lost.
+func documentOf(from line[json.RawMessage], blanks map[string]func() repository.Document) (repository.Document, error) {
+	blank, known := blanks[from.Collection]
+	if !known {
+		return nil, fmt.Errorf("unknown collection %.40q", from.Collection)
+	}
+	doc, fields := blank(), json.NewDecoder(bytes.NewReader(from.Doc))
+	fields.DisallowUnknownFields()
+	if err := fields.Decode(doc); err != nil {
+		return nil, err
+	}
+	if meta := doc.Base(); !meta.ID.Valid() || !meta.TenantID.Valid() {
+		return nil, errors.New("a document has no id or no tenant")
+	}
+	return doc, nil
+}

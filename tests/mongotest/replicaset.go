@@ -1,0 +1,213 @@
+package mongotest
+
+import (
+	"cmp"
+	"context"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+	"go.mongodb.org/mongo-driver/v2/bson"
+	"go.mongodb.org/mongo-driver/v2/mongo"
+	"go.mongodb.org/mongo-driver/v2/mongo/options"
+)
+
+const setName = "test"
+
+// ReplicaSet is three mongod processes on loopback, which end with the test.
+type ReplicaSet struct {
+	Members []*Member
+	t       testing.TB
+}
+
+// Member is one process of a set. Its methods are for the test's own goroutine.
+type Member struct {
+	// Address is host:port.
+	Address string
+	// Client talks to this member alone, whatever its state.
+	Client *mongo.Client
+
+	t       testing.TB
+	folder  string
+	process *exec.Cmd
+	exited  chan struct{}
+}
+
+// StartReplicaSet returns once the set has a primary and two secondaries.
+// electionTimeout is how long a silent primary is waited for; 0 is MongoDB's ten seconds.
+func StartReplicaSet(t testing.TB, electionTimeout time.Duration) *ReplicaSet {
+	t.Helper()
+	set := &ReplicaSet{t: t}
+	var members bson.A
+	for i := range 3 {
+		member := newMember(t)
+		set.Members, members = append(set.Members, member), append(members, bson.M{"_id": i, "host": member.Address})
+	}
+	settings := bson.M{"electionTimeoutMillis": cmp.Or(electionTimeout, 10*time.Second).Milliseconds(), "heartbeatIntervalMillis": 500}
+	set.Members[0].Run(bson.D{{Key: "replSetInitiate", Value: bson.M{"_id": setName, "members": members, "settings": settings}}})
+	waitUntil(t, "every member is a secondary or the primary", func() bool {
+		// Asking for the election saves waiting for its timeout.
+		if set.Members[0].state() == "secondary" && set.find("primary") == nil {
+			_ = set.Members[0].Client.Database("admin").RunCommand(t.Context(), bson.M{"replSetStepUp": 1}).Err()
+		}
+		return set.find("primary") != nil && !slices.ContainsFunc(set.Members, func(m *Member) bool { return m.state() == "" })
+	})
+	return set
+}
+
+// URI names all members.
+func (s *ReplicaSet) URI() string {
+	var addresses []string
+	for _, member := range s.Members {
+		addresses = append(addresses, member.Address)
+	}
+	return "mongodb://" + strings.Join(addresses, ",") + "/?replicaSet=" + setName
+}
+
+// Primary waits until a member is the primary.
+func (s *ReplicaSet) Primary() (primary *Member) {
+	s.t.Helper()
+	waitUntil(s.t, "there is a primary", func() bool {
+		primary = s.find("primary")
+		return primary != nil
+	})
+	return primary
+}
+
+// Secondaries are the members that are not the primary, running or not.
+func (s *ReplicaSet) Secondaries() []*Member {
+	primary := s.Primary()
+	return slices.DeleteFunc(slices.Clone(s.Members), func(m *Member) bool { return m == primary })
+}
+
+func (s *ReplicaSet) find(state string) *Member {
+	if i := slices.IndexFunc(s.Members, func(m *Member) bool { return m.state() == state }); i >= 0 {
+		return s.Members[i]
+	}
+	return nil
+}
+
+func newMember(t testing.TB) *Member {
+	m := &Member{t: t, folder: t.TempDir()}
+	t.Cleanup(m.Kill)
+	// Another test can take the port between our closing it and mongod opening it.
+	for attempt := 1; ; attempt++ {
+		free, err := net.Listen("tcp", "127.0.0.1:0")
+		require.NoError(t, err)
+		require.NoError(t, free.Close())
+		if m.Address = free.Addr().String(); m.start() {
+			break
+		}
+		require.Less(t, attempt, 3, "mongod did not start: %s", m.log())
+	}
+	var err error
+	m.Client, err = mongo.Connect(options.Client().SetHosts([]string{m.Address}).SetDirect(true).SetHeartbeatInterval(500 * time.Millisecond))
+	require.NoError(t, err)
+	t.Cleanup(func() {
+		ctx, cancel := context.WithTimeout(context.Background(), 100*time.Millisecond)
+		defer cancel()
+		_ = m.Client.Disconnect(ctx) // The member may be dead.
+	})
+	return m
+}
+
+func (m *Member) start() bool {
+	program, err := exec.LookPath(cmp.Or(os.Getenv("MONGODB_TEST_MONGOD"), "mongod"))
+	require.NoError(m.t, err, "this test starts mongod itself: run it under scripts/with-mongo.sh, or put mongod on PATH")
+	log, err := os.Create(filepath.Join(m.folder, "log"))
+	require.NoError(m.t, err)
+	_, port, _ := net.SplitHostPort(m.Address)
+	process, exited := exec.Command(program, "--replSet", setName, "--dbpath", m.folder, "--bind_ip", "127.0.0.1", "--port", port, "--nounixsocket",
+		"--oplogSize", "128", "--wiredTigerCacheSizeGB", "0.25", "--setParameter", "enableTestCommands=1"), make(chan struct{})
+	process.Stdout, process.Stderr = log, log
+	endWithParent(process)
+	require.NoError(m.t, process.Start())
+	require.NoError(m.t, log.Close())
+	m.process, m.exited = process, exited
+	go func() {
+		_ = process.Wait() // Being killed is its usual end.
+		close(exited)
+	}()
+	waitUntil(m.t, "mongod listens or has exited", func() bool { return !m.running() || strings.Contains(m.log(), "Waiting for connections") })
+	return m.running()
+}
+
+func (m *Member) log() string {
+	text, _ := os.ReadFile(filepath.Join(m.folder, "log"))
+	return string(text)
+}
+
+func (m *Member) running() bool {
+	select {
+	case <-m.exited:
+		return false
+	default:
+		return m.process != nil
+	}
+}
+
+// state is "primary", "secondary", or empty for any other and for no answer.
+func (m *Member) state() string {
+	ctx, cancel := context.WithTimeout(m.t.Context(), time.Second)
+	defer cancel()
+	var hello struct {
+		Primary   bool `bson:"isWritablePrimary"`
+		Secondary bool `bson:"secondary"`
+	}
+	switch {
+	case !m.running() || m.Client.Database("admin").RunCommand(ctx, bson.M{"hello": 1}).Decode(&hello) != nil:
+	case hello.Primary:
+		return "primary"
+	case hello.Secondary:
+		return "secondary"
+	}
+	return ""
+}
+
+// Run runs an administrative command, which must succeed. Fail points are enabled.
+func (m *Member) Run(command bson.D) {
+	m.t.Helper()
+	require.NoError(m.t, m.Client.Database("admin").RunCommand(m.t.Context(), command).Err())
+}
+
+// Kill ends the process at once, as a crash would.
+func (m *Member) Kill() {
+	if m.running() {
+		_ = m.process.Process.Kill() // It may just have exited.
+		<-m.exited
+	}
+}
+
+// Restart starts a killed member on its data and its port.
+func (m *Member) Restart() {
+	m.t.Helper()
+	m.Kill()
+	require.True(m.t, m.start(), "mongod did not start: %s", m.log())
+}
+
+// Pause freezes the process: its connections stay open, and nothing is answered.
+func (m *Member) Pause() { m.signal("STOP") }
+
+// Resume undoes Pause.
+func (m *Member) Resume() { m.signal("CONT") }
+
+func (m *Member) signal(name string) {
+	m.t.Helper()
+	require.True(m.t, m.running())
+	require.NoError(m.t, exec.Command("sh", "-c", "kill -"+name+" "+strconv.Itoa(m.process.Process.Pid)).Run())
+}
+
+// waitUntil has a limit only to end a test that would hang.
+func waitUntil(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(100 * time.Millisecond) {
+		require.True(t, time.Now().Before(deadline), "still waiting until %s", what)
+	}
+}
