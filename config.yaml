@@ -49,6 +49,8 @@ security:
   bcrypt_cost: 12
   session_cleanup_interval: 1h # for the embedded store; MongoDB has TTL indexes
   max_staleness: 30s # out of touch with the store for this long, an instance answers 503
+  session_idle_timeout: 0s # ends a session with no refresh or page visit for this long; 0s for none
+  max_sessions_per_user: 0 # a further sign-in ends the oldest; 0 for no limit
 
 registration:
   mode: "" # open, verified or closed; default open in development, verified in production
@@ -178,3 +180,38 @@ ai:
   max_retries: 2
   max_tokens: 2048 # of an answer
   history_messages: 10
+
+# See docs/audit.md.
+audit:
+  decisions: denied # all also stores every allowed check, which is many
+  retention: # 0s keeps a kind for ever
+    changes: 0s
+    sign_ins: 8760h
+    tokens: 4320h
+    denials: 8760h
+    decisions: 720h
+
+# Detection rules: docs/threats.md. respond takes mail, webhook, notify_user, demand_sign_in and end_sessions.
+threats:
+  mail_to: []
+  webhook:
+    url: ""
+    secret: ""
+  geoip_file: "" # a MaxMind-format city database; impossible_travel needs it
+  brute_force: { enabled: true, severity: medium, respond: [], threshold: 5, window: 10m }
+  password_spraying: { enabled: true, severity: high, respond: [], threshold: 10, window: 10m }
+  refresh_reuse: { enabled: true, severity: high, respond: [] }
+  new_device: { enabled: true, severity: low, respond: [] }
+  impossible_travel: { enabled: true, severity: high, respond: [], max_speed_kmh: 1000, min_distance_km: 500 }
+  unusual_hour: { enabled: true, severity: low, respond: [], min_sign_ins: 20 }
+  admin_grant: { enabled: true, severity: high, respond: [] }
+
+# Nobody can read the metrics until one of these is set. See docs/monitoring.md.
+metrics:
+  listen: "" # a listener of their own, such as 127.0.0.1:9464
+  token: "" # a bearer token for /metrics, on the main port too
+
+tracing:
+  endpoint: "" # of an OTLP/HTTP collector, such as http://localhost:4318
+  authorization: "" # the value of that header, if the collector needs one
+  sample_ratio: 1

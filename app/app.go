@@ -61,13 +61,14 @@ type App struct {
 	KnowledgeServices
 	IntegrationServices
 	TransferServices
+	WatchServices
 
 	// DefaultTenant is the id of the tenant "default".
 	DefaultTenant models.ID
 
 	accessLog *batchedLog
-	// The recorder stops after the other workers, which may still record.
-	workers, recorder workers
+	// They stop in this order, since each may still record.
+	workers, detector, recorder workers
 }
 
 // Options are what an instance takes from its surroundings.
@@ -89,6 +90,7 @@ func Open(ctx context.Context, cfg *config.Config, opts Options) (*App, error) {
 	}
 	a := wire(cfg, store, opts)
 	a.recorder.start(a.Audit.Run)
+	a.detector.start(a.Threats.Run)
 	if err := a.prepare(ctx); err != nil {
 		return nil, errors.Join(err, a.Close())
 	}
@@ -115,7 +117,7 @@ func wire(cfg *config.Config, store *repository.Store, opts Options) *App {
 	a.Log, a.accessLog = newLogs(cfg.Log, opts.Log)
 	a.Changes = changes.NewLog(store.Changes, cfg.Security.MaxStaleness, a.Log)
 	a.Jobs = jobs.NewQueue(store.Jobs, clock, a.Log)
-	a.Audit = audit.NewRecorder(store.Audit, clock, a.Log)
+	a.Audit = audit.NewRecorder(store, keys.SecretsOf(cfg.JWT).Sealer("audit"), cfg.Audit, clock, a.Log)
 	a.Sync = datasync.NewService(store, a.Changes, a.Jobs)
 	a.Vault = challenge.NewVault(store.Challenges, keys.SecretsOf(cfg.JWT), clock)
 	a.Authz = authz.NewService(store, a.Changes, a.Audit, clock)
@@ -127,6 +129,7 @@ func wire(cfg *config.Config, store *repository.Store, opts Options) *App {
 	a.wireSSO()
 	a.wireIntegration()
 	a.wireTransfer()
+	a.wireWatch()
 	return a
 }
 
@@ -178,6 +181,8 @@ func (a *App) Ready(ctx context.Context) error {
 // Close stops the background work, writes what is queued and closes the store.
 func (a *App) Close() error {
 	a.workers.stop()
+	a.Audit.Flush()
+	a.detector.stop()
 	a.recorder.stop()
 	a.accessLog.Flush()
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)

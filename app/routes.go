@@ -40,7 +40,7 @@ func (a *App) routes() (*router.Router, *api.API) {
 	api.Tenants{Tenants: a.Tenants, Accounts: a.Accounts}.Mount(rest)
 	a.mountKnowledge(routes, rest)
 	a.mountSSO(routes, rest)
-	api.Audit{Recorder: a.Audit}.Mount(rest)
+	a.mountWatch(rest)
 	api.Keys{Ring: a.Keys}.Mount(rest)
 	a.mountIntegration(routes, rest)
 	a.mountTransfer(rest)

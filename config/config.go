@@ -36,6 +36,7 @@ type Config struct {
 	SignInSettings      `mapstructure:",squash"`
 	KnowledgeSettings   `mapstructure:",squash"`
 	IntegrationSettings `mapstructure:",squash"`
+	WatchSettings       `mapstructure:",squash"`
 	BackupSettings      `mapstructure:",squash"`
 
 	// Warnings are about settings that are allowed but probably not meant.
@@ -97,6 +98,8 @@ type Security struct {
 	BcryptCost             int           `mapstructure:"bcrypt_cost"`
 	SessionCleanupInterval time.Duration `mapstructure:"session_cleanup_interval"`
 	MaxStaleness           time.Duration `mapstructure:"max_staleness"`
+	SessionIdleTimeout     time.Duration `mapstructure:"session_idle_timeout"`
+	MaxSessionsPerUser     int           `mapstructure:"max_sessions_per_user"`
 }
 
 // The values of registration.mode.
@@ -169,6 +172,7 @@ func Defaults() *Config {
 		KnowledgeSettings:   knowledgeDefaults(),
 		IntegrationSettings: integrationDefaults(),
 		BackupSettings:      backupDefaults(),
+		WatchSettings:       watchDefaults(),
 	}
 }
 

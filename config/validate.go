@@ -45,6 +45,7 @@ func (c *Config) validate(found *problems) {
 	c.validateKnowledge(found)
 	c.validateIntegration(found)
 	c.validateBackup(found)
+	c.validateWatch(found)
 	if c.Server.Production() {
 		c.validateProduction(found)
 	}
@@ -102,6 +103,8 @@ func (c *Config) validateAccounts(found *problems) {
 	found.require(security.PasswordMinLength >= 6 && security.PasswordMinLength <= MaxPasswordLength,
 		"security.password_min_length", "must be from 6 to %d", MaxPasswordLength)
 	found.require(security.BcryptCost >= 4 && security.BcryptCost <= 16, "security.bcrypt_cost", "must be from 4 to 16")
+	found.require(security.SessionIdleTimeout == 0 || security.SessionIdleTimeout >= 4*time.Second, "security.session_idle_timeout", "must be at least 4s, or 0 for none")
+	found.require(security.MaxSessionsPerUser >= 0, "security.max_sessions_per_user", "must be 1 or more, or 0 for no limit")
 
 	if c.Registration.Mode == "" {
 		c.Registration.Mode = RegistrationOpen

@@ -1,5 +1,7 @@
 package models
 
+import "time"
+
 // Outcome says how an audited action ended.
 type Outcome string
 
@@ -24,4 +26,40 @@ type AuditEvent struct {
 	IP         string            `json:"ip,omitempty"`
 	UserAgent  string            `json:"user_agent,omitempty"`
 	RequestID  string            `json:"request_id,omitempty"`
+	// Hash covers every other field, and Previous is that of the event before in its chain.
+	// Both are empty on events from before there were chains.
+	Hash     string `json:"hash,omitempty"`
+	Previous string `json:"previous,omitempty"`
+}
+
+// AuditKind groups the events that are kept equally long.
+type AuditKind string
+
+// The values are the keys below audit.retention.
+const (
+	AuditChanges   AuditKind = "changes"
+	AuditSignIns   AuditKind = "sign_ins"
+	AuditTokens    AuditKind = "tokens"
+	AuditDenials   AuditKind = "denials"
+	AuditDecisions AuditKind = "decisions"
+)
+
+// AuditChain is the events of one kind that one process wrote within a day. It belongs to
+// SystemTenant, and stays after its events have expired, so that no number goes missing.
+type AuditChain struct {
+	Meta `bson:",inline"`
+	// Number counts the installation's chains from 1.
+	Number  int64     `json:"number"`
+	Kind    AuditKind `json:"kind"`
+	BeganAt time.Time `json:"began_at"`
+	// AfterUnchained is set on the first chain if the store held events already.
+	AfterUnchained bool `json:"after_unchained,omitempty"`
+	// SealedKey opens only together with the fields above.
+	SealedKey []byte `json:"sealed_key"`
+	// Length is the number of events as last noted, and LengthProof its keyed hash.
+	Length      int64  `json:"length"`
+	LengthProof string `json:"length_proof"`
+	// ExpiryProof is set before retention removes the events, and Purged after.
+	ExpiryProof string `json:"expiry_proof,omitempty"`
+	Purged      bool   `json:"purged,omitempty"`
 }

@@ -43,6 +43,8 @@ type User struct {
 	// login in flight can leave a session alive.
 	SessionEpoch  int64 `json:"session_epoch"`
 	SparedSession ID    `json:"spared_session,omitempty"`
+	// SignInDemandedAt, if set, keeps the sign-ins until then from being renewed.
+	SignInDemandedAt *time.Time `json:"sign_in_demanded_at,omitempty"`
 }
 
 // AddressClaim is an address that someone typed. It is kept apart from Email,

@@ -10,6 +10,7 @@ import (
 type SSOStores struct {
 	Applications Applications
 	Logouts      Logouts
+	WatchStores
 }
 
 // ApplicationSorts are the orders of a list of applications.

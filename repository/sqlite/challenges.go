@@ -12,10 +12,11 @@ var challengeSpec = &spec[models.Challenge]{
 	expiresAt: func(c *models.Challenge) time.Time { return c.ExpiresAt },
 }
 
-type challenges struct {
-	table[models.Challenge, *models.Challenge]
-}
+type challenges = replaceable[models.Challenge, *models.Challenge]
 
-func (c challenges) Put(ctx context.Context, challenge *models.Challenge) error {
-	return c.db.write(ctx, func(ctx context.Context, tx runner) error { return c.save(ctx, tx, c.replaceSQL(), challenge, quiet) })
+// replaceable is a table whose ids are chosen by the caller, and come back after they expire.
+type replaceable[T any, P models.Entity[T]] struct{ table[T, P] }
+
+func (c replaceable[T, P]) Put(ctx context.Context, doc *T) error {
+	return c.db.write(ctx, func(ctx context.Context, tx runner) error { return c.save(ctx, tx, c.replaceSQL(), doc, quiet) })
 }

@@ -8,10 +8,12 @@ import (
 )
 
 func ssoStores(db *database) repository.SSOStores {
-	return repository.SSOStores{Applications: applications{open(db, applicationSpec)}, Logouts: sessions{open(db, sessionSpec)}}
+	return repository.SSOStores{Applications: applications{open(db, applicationSpec)}, Logouts: sessions{open(db, sessionSpec)}, WatchStores: watchStores(db)}
 }
 
-func ssoLayouts() []layout { return []layout{applicationSpec.layout()} }
+func ssoLayouts() []layout {
+	return []layout{applicationSpec.layout(), auditChainSpec.layout(), incidentSpec.layout(), habitSpec.layout()}
+}
 
 var applicationSpec = &spec[models.Application]{
 	name: "applications", noun: "application", watched: true,

@@ -1,24 +1,24 @@
-// Package audit records sign-ins, denials and changes.
+// Package audit records sign-ins, denials and changes in keyed hash chains, and reads them back.
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/sirupsen/logrus"
 
+	"authcenter/config"
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/bounded"
 )
 
 const (
-	queueSize = 10_000
-	batchSize = 500
-	// gatherTime lets events that nobody waits for share one write.
-	gatherTime = 100 * time.Millisecond
-	retryWait  = 500 * time.Millisecond
+	queueSize  = 10_000
 	commitTime = 10 * time.Second
 )
 
@@ -32,35 +32,93 @@ type Event struct {
 	TargetID   models.ID
 	// Details must hold no secret.
 	Details map[string]string
+	// Tried tells apart the unknown accounts of failed sign-ins. It is never stored.
+	Tried string
+}
+
+// Stored is an event as observers get it, once it is durable. They must not modify it.
+type Stored struct {
+	*models.AuditEvent
+	Tried string
 }
 
 type entry struct {
-	event *models.AuditEvent
-	// stored, if set, is closed once the event is durable.
+	Stored
+	kind models.AuditKind
+	// stored, if set, is closed once the event is durable. An entry without an event only waits for those before it.
 	stored chan struct{}
+}
+
+// Sealer keeps the chains' keys from whoever can read the store. keys.Sealer is one.
+type Sealer interface {
+	Seal(plain []byte, owner string) []byte
+	Open(sealed []byte, owner string) (plain []byte, outdated bool, err error)
 }
 
 // Recorder writes events in batches, off the request path.
 type Recorder struct {
-	events  repository.Audit
-	clock   models.Clock
-	log     logrus.FieldLogger
-	queue   chan entry
-	dropped atomic.Int64
+	events   repository.Audit
+	chains   repository.AuditChains
+	sealer   Sealer
+	settings config.Audit
+	clock    models.Clock
+	log      logrus.FieldLogger
+
+	queue     chan entry
+	observers []func([]Stored)
+	issues    issues
+	// pastDays holds the tallies of days that are over.
+	pastDays         bounded.Map
+	allowed, dropped atomic.Int64
 }
 
 // NewRecorder returns a recorder that queues events until Run.
-func NewRecorder(events repository.Audit, clock models.Clock, log logrus.FieldLogger) *Recorder {
-	return &Recorder{events: events, clock: clock, log: log, queue: make(chan entry, queueSize)}
+func NewRecorder(store *repository.Store, sealer Sealer, settings config.Audit, clock models.Clock, log logrus.FieldLogger) *Recorder {
+	return &Recorder{
+		events: store.Audit, chains: store.AuditChains, sealer: sealer, settings: settings, clock: clock, log: log,
+		queue: make(chan entry, queueSize), pastDays: bounded.New(cachedDays),
+	}
 }
 
-// Record queues an event and never waits. With the queue full, the event is
-// dropped, and the number dropped is logged.
+// Observe has each stored batch passed to a function, which must be quick. Call it before Run.
+func (r *Recorder) Observe(observer func([]Stored)) { r.observers = append(r.observers, observer) }
+
+// Record queues an event and never waits. With the queue full, the event is dropped and counted.
 func (r *Recorder) Record(ctx context.Context, event Event) {
 	select {
-	case r.queue <- entry{event: r.complete(ctx, event)}:
+	case r.queue <- entry{Stored: r.complete(ctx, event), kind: kindOf(event)}:
 	default:
 		r.dropped.Add(1)
+	}
+}
+
+func kindOf(event Event) models.AuditKind {
+	subject, _, _ := strings.Cut(event.Action, ".")
+	switch {
+	case event.Action == allowAction:
+		return models.AuditDecisions
+	case event.Outcome == models.Denied:
+		return models.AuditDenials
+	case subject == "auth" || event.Outcome == models.Failure:
+		return models.AuditSignIns
+	case subject == "session" || subject == "sso" || subject == "token":
+		return models.AuditTokens
+	}
+	return models.AuditChanges
+}
+
+const allowAction = "authz.allow"
+
+// Allowed counts a check that passed, and stores it if audit.decisions is all.
+func (r *Recorder) Allowed(ctx context.Context, tenant, user models.ID, right models.Right) {
+	r.allowed.Add(1)
+	switch {
+	case r.settings.Decisions != "all":
+	case len(r.queue) > queueSize/2:
+		// The other half is kept for events that matter more.
+		r.dropped.Add(1)
+	default:
+		r.Record(ctx, Event{Tenant: tenant, Action: allowAction, TargetType: "user", TargetID: user, Details: map[string]string{"permission": right.String()}})
 	}
 }
 
@@ -68,7 +126,14 @@ var errNotStored = errors.New("the change was made, but its audit record is not 
 
 // Commit returns once the event is durable. A change is not acknowledged before that.
 func (r *Recorder) Commit(ctx context.Context, event Event) error {
-	waiting := entry{event: r.complete(ctx, event), stored: make(chan struct{})}
+	return r.await(entry{Stored: r.complete(ctx, event), kind: models.AuditChanges})
+}
+
+// Flush waits, for a bounded time, until the events queued so far are stored and observed.
+func (r *Recorder) Flush() { _ = r.await(entry{}) }
+
+func (r *Recorder) await(waiting entry) error {
+	waiting.stored = make(chan struct{})
 	deadline := time.After(commitTime)
 	select {
 	case r.queue <- waiting:
@@ -84,90 +149,19 @@ func (r *Recorder) Commit(ctx context.Context, event Event) error {
 	}
 }
 
-// List reads a tenant's events. The default tenant also sees those of the whole installation.
-func (r *Recorder) List(ctx context.Context, tenant *models.Tenant, filter repository.AuditFilter, query repository.ListQuery) (repository.Page[models.AuditEvent], error) {
-	filter.WithSystem = tenant.Name == models.DefaultTenant
-	return r.events.List(ctx, tenant.ID, filter, query)
+// Counts are the recorder's figures since the start.
+type Counts struct{ Allowed, Dropped, Queued int64 }
+
+// Counts reads them.
+func (r *Recorder) Counts() Counts {
+	return Counts{Allowed: r.allowed.Load(), Dropped: r.dropped.Load(), Queued: int64(len(r.queue))}
 }
 
-func (r *Recorder) complete(ctx context.Context, event Event) *models.AuditEvent {
+func (r *Recorder) complete(ctx context.Context, event Event) Stored {
 	origin, now := models.OriginOf(ctx), r.clock.Now()
-	if event.Outcome == "" {
-		event.Outcome = models.Success
-	}
-	return &models.AuditEvent{
-		Meta:   models.Meta{ID: models.NewID(), TenantID: event.Tenant, CreatedAt: now, UpdatedAt: now, Rev: 1},
-		Action: event.Action, Outcome: event.Outcome, TargetType: event.TargetType, TargetID: event.TargetID, Details: event.Details,
+	return Stored{Tried: event.Tried, AuditEvent: &models.AuditEvent{
+		Meta:   models.Meta{TenantID: event.Tenant, CreatedAt: now, UpdatedAt: now, Rev: 1},
+		Action: event.Action, Outcome: cmp.Or(event.Outcome, models.Success), TargetType: event.TargetType, TargetID: event.TargetID, Details: event.Details,
 		ActorID: origin.ActorID, ActorName: origin.ActorName, IP: origin.IP, UserAgent: origin.UserAgent, RequestID: origin.RequestID,
-	}
-}
-
-// Run writes events until ctx ends, and then writes what is still queued.
-func (r *Recorder) Run(ctx context.Context) {
-	// Writes outlive ctx by a bounded time, so that stopping loses nothing while the store is up.
-	writing, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(commitTime, cancel) })()
-	for {
-		batch := r.gather(ctx)
-		if len(batch) == 0 {
-			return
-		}
-		if !r.store(writing, batch) {
-			r.log.WithField("count", len(batch)+len(r.queue)).Error("audit events were lost: the store was unavailable at shutdown")
-			return
-		}
-		if dropped := r.dropped.Swap(0); dropped > 0 {
-			r.log.WithField("count", dropped).Error("audit events were dropped: the queue was full")
-		}
-	}
-}
-
-// gather waits for the next batch; it is empty only when ctx has ended and the queue is too.
-func (r *Recorder) gather(ctx context.Context) []entry {
-	var batch []entry
-	var gathered <-chan time.Time
-	for waiting := true; len(batch) < batchSize && (waiting || len(r.queue) > 0); {
-		select {
-		case next := <-r.queue:
-			batch = append(batch, next)
-			if next.stored != nil {
-				waiting = false
-			} else if gathered == nil {
-				gathered = time.After(gatherTime)
-			}
-		case <-gathered:
-			waiting = false
-		case <-ctx.Done():
-			waiting = false
-		}
-	}
-	return batch
-}
-
-func (r *Recorder) store(ctx context.Context, batch []entry) bool {
-	events := make([]*models.AuditEvent, len(batch))
-	for i, queued := range batch {
-		events[i] = queued.event
-	}
-	for failures := 0; ; failures++ {
-		err := r.events.Append(ctx, events)
-		if err == nil {
-			break
-		}
-		if failures == 0 {
-			r.log.WithError(err).Warn("audit events are waiting for the store")
-		}
-		select {
-		case <-time.After(retryWait):
-		case <-ctx.Done():
-			return false
-		}
-	}
-	for _, queued := range batch {
-		if queued.stored != nil {
-			close(queued.stored)
-		}
-	}
-	return true
+	}}
 }

@@ -3,18 +3,22 @@ package audit_test
 import (
 	"context"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/sirupsen/logrus"
 	"github.com/sirupsen/logrus/hooks/test"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"authcenter/config"
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/repository/sqlite"
 	"authcenter/services/audit"
+	"authcenter/services/keys"
 )
 
 // lossyReply stores the first batch, but reports that it failed.
@@ -35,7 +39,10 @@ func TestNothingIsLostSilentlyOrStoredTwice(t *testing.T) {
 	require.NoError(t, err)
 	defer func() { assert.NoError(t, store.Close(t.Context())) }()
 	log, logged := test.NewNullLogger()
-	recorder, tenant := audit.NewRecorder(&lossyReply{Audit: store.Audit}, time.Now, log), &models.Tenant{Meta: models.Meta{ID: models.NewID()}}
+	lossy := *store
+	lossy.Audit = &lossyReply{Audit: store.Audit}
+	sealer := keys.Secrets{"a secret"}.Sealer("audit")
+	recorder, tenant := audit.NewRecorder(&lossy, sealer, config.Audit{Decisions: "all"}, time.Now, log), &models.Tenant{Meta: models.Meta{ID: models.NewID()}}
 	for range 600 {
 		recorder.Record(t.Context(), audit.Event{Tenant: tenant.ID, Action: "test"})
 	}
@@ -46,14 +53,21 @@ func TestNothingIsLostSilentlyOrStoredTwice(t *testing.T) {
 	require.NoError(t, err)
 	assert.EqualValues(t, 600, page.Total)
 
-	recorder = audit.NewRecorder(discarding{}, time.Now, log)
-	for range 10_003 {
+	for range 5_002 {
+		recorder.Allowed(t.Context(), tenant.ID, "", models.ReadUsers)
+	}
+	for range 5_001 {
 		recorder.Record(t.Context(), audit.Event{Tenant: tenant.ID, Action: "test"})
 	}
+	assert.Equal(t, audit.Counts{Allowed: 5_002, Dropped: 3, Queued: 10_000}, recorder.Counts(), "allowed checks may fill only half of the queue")
+	logged.Reset()
 	recorder.Run(stopped)
-	assert.EqualValues(t, 3, logged.LastEntry().Data["count"], "an overflow is reported")
+	assert.True(t, slices.ContainsFunc(logged.AllEntries(), func(e *logrus.Entry) bool { return e.Data["count"] == int64(3) }), "an overflow is logged")
+	page, err = store.Audit.List(t.Context(), models.SystemTenant, repository.AuditFilter{Action: "audit.overflow"}, repository.ListQuery{Page: 1, PageSize: 1})
+	require.NoError(t, err)
+	assert.Equal(t, "3", page.Items[0].Details["count"], "and recorded")
+
+	verdict, err := recorder.Verify(t.Context(), nil)
+	require.NoError(t, err)
+	assert.Equal(t, &audit.Verdict{Events: 10_601, Chains: 3}, verdict)
 }
-
-type discarding struct{ repository.Audit }
-
-func (discarding) Append(context.Context, []*models.AuditEvent) error { return nil }

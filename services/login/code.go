@@ -11,7 +11,7 @@ import (
 // Code proves an identity by a code sent to a phone. Only someone who holds the
 // phone learns whether it has an account.
 func (s *Service) Code(ctx context.Context, tenantName, phone, code string) (*Proof, error) {
-	tenant, user, _, err := s.resolve(ctx, Identifier{Tenant: tenantName, Phone: phone})
+	tenant, user, lockKey, err := s.resolve(ctx, Identifier{Tenant: tenantName, Phone: phone})
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +23,7 @@ func (s *Service) Code(ctx context.Context, tenantName, phone, code string) (*Pr
 		}
 	}
 	if errors.Is(err, models.InvalidCredentials) {
-		s.RecordFailure(ctx, tenant, user.ID, err)
+		s.recordFailure(ctx, tenant, user.ID, lockKey, err)
 	}
 	if err != nil {
 		return nil, err

@@ -148,7 +148,7 @@ func (s *Service) limited(ctx context.Context, user *models.User, lockKey string
 		err = wrong
 	}
 	if errors.Is(err, models.InvalidCredentials) || errors.Is(err, models.AccountLocked) {
-		s.RecordFailure(ctx, user.TenantID, user.ID, err)
+		s.recordFailure(ctx, user.TenantID, user.ID, lockKey, err)
 	}
 	if verdict.Locked {
 		s.Audit.Record(ctx, audit.Event{Tenant: user.TenantID, Action: "auth.lockout", Outcome: models.Failure, TargetType: "user", TargetID: user.ID})

@@ -111,8 +111,12 @@ func refusal(subject *authz.Subject) error {
 // RecordFailure audits a sign-in that failed. It leaves out the name that was
 // typed: it may be a password in the wrong box.
 func (s *Service) RecordFailure(ctx context.Context, tenant, user models.ID, failure error) {
+	s.recordFailure(ctx, tenant, user, "", failure)
+}
+
+func (s *Service) recordFailure(ctx context.Context, tenant, user models.ID, tried string, failure error) {
 	s.Audit.Record(ctx, audit.Event{
-		Tenant: tenant, Action: "auth.login", Outcome: models.Failure, TargetType: "user", TargetID: user,
+		Tenant: tenant, Action: "auth.login", Outcome: models.Failure, TargetType: "user", TargetID: user, Tried: tried,
 		Details: map[string]string{"reason": string(models.CodeOf(failure))},
 	})
 }

@@ -28,6 +28,10 @@ const (
 	FactorsChanged    Topic = "factors_changed"
 	IdentitiesChanged Topic = "identities_changed"
 	RecoveryCodeUsed  Topic = "recovery_code_used"
+	SuspiciousUse     Topic = "suspicious_use"
+
+	// Incident goes to those who watch over the installation.
+	Incident Topic = "incident"
 )
 
 // Letter is a mail before it is worded. It holds no text that a user chose, so
@@ -42,6 +46,8 @@ type Letter struct {
 	// At and IP say when and from where it was caused.
 	At time.Time
 	IP string
+	// Facts describe an incident, a line each, in ids and fixed words.
+	Facts []string
 }
 
 type wording struct{ subject, body, action string }
@@ -63,6 +69,8 @@ var english = phrasebook{
 		FactorsChanged:    {"Your two-step verification was changed", "The authenticator app, passkeys or recovery codes of your account were changed.", ""},
 		IdentitiesChanged: {"Your linked accounts were changed", "An outside account was linked to yours, or unlinked from it.", ""},
 		RecoveryCodeUsed:  {"A recovery code was used", "Someone signed in to your account with a recovery code.", ""},
+		SuspiciousUse:     {"Unusual activity on your account", "Your account was used, or tried, in a way that is unusual for it.", ""},
+		Incident:          {"Security incident", "A detection rule has raised an incident.", "See the incidents"},
 	},
 	lifetime: "The link works once, for %s.", minutes: "%d minutes", hours: "%d hours", ignore: "If you did not ask for this, ignore this message.",
 	at: "Time and address: %s", alarm: "If this was neither you nor your administrator, reset your password and tell your administrator at once.",
@@ -80,6 +88,8 @@ var chinese = phrasebook{
 		FactorsChanged:    {"您的两步验证已变更", "您账号的身份验证器、通行密钥或恢复码已变更。", ""},
 		IdentitiesChanged: {"您的关联账号已变更", "您的账号绑定或解绑了一个第三方账号。", ""},
 		RecoveryCodeUsed:  {"恢复码已被使用", "有人使用恢复码登录了您的账号。", ""},
+		SuspiciousUse:     {"您的账号有异常活动", "有人以不同寻常的方式使用或尝试登录您的账号。", ""},
+		Incident:          {"安全事件", "一条检测规则触发了安全事件。", "查看安全事件"},
 	},
 	lifetime: "链接 %s内有效，且只能使用一次。", minutes: "%d 分钟", hours: "%d 小时", ignore: "如非本人操作，请忽略此邮件。",
 	at: "时间和 IP 地址：%s", alarm: "如果这不是您本人或管理员的操作，请立即重置密码并联系管理员。",
@@ -103,7 +113,9 @@ func (l Letter) compose(brand string) (mail.Message, error) {
 		phrases = chinese
 	}
 	words, notes := phrases.topics[l.Topic], []string{phrases.ignore}
-	if l.Link == "" {
+	if l.Topic == Incident {
+		notes = l.Facts
+	} else if l.Link == "" {
 		notes = []string{fmt.Sprintf(phrases.at, strings.TrimSpace(l.At.Format("2006-01-02 15:04 UTC ")+l.IP)), phrases.alarm}
 	} else if l.Lifetime > 0 {
 		notes = []string{fmt.Sprintf(phrases.lifetime, phrases.span(l.Lifetime)), phrases.ignore}

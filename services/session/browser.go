@@ -23,6 +23,9 @@ func (s *Service) FromCookie(ctx context.Context, raw, site string) (*Caller, er
 			caller, err = s.Resume(ctx, ref)
 		}
 	}
+	if err == nil {
+		err = s.mayGoOn(ctx, caller.User, caller.Session)
+	}
 	if Refused(err) || errors.Is(err, models.NotFound) {
 		return nil, nil
 	}
@@ -71,7 +74,7 @@ func (s *Service) Succeed(ctx context.Context, earlier *Caller, fresh *models.Se
 // keepAlive extends a browser sign-in that is in use, as a refresh would, but writes only now and then.
 func (s *Service) keepAlive(ctx context.Context, signIn *models.Session) error {
 	expiry := s.expiry(signIn.AuthTime, s.clock.Now())
-	if expiry.Sub(signIn.ExpiresAt) < min(time.Hour, s.settings.RefreshTokenExpire/10) {
+	if expiry.Sub(signIn.ExpiresAt).Abs() < min(time.Hour, s.settings.RefreshTokenExpire/10) {
 		return nil
 	}
 	// Losing the rotation means that someone else has just extended it.

@@ -39,6 +39,9 @@ func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, er
 	if known.ClientID != clientID {
 		return nil, models.InvalidRefreshToken.New("The refresh token was issued to another client.")
 	}
+	if err := s.mayGoOn(ctx, subject.User, known); err != nil {
+		return nil, err
+	}
 	if err := s.keepParentAlive(ctx, known); err != nil {
 		return nil, err
 	}
@@ -72,7 +75,7 @@ func (s *Service) Renewable(ctx context.Context, raw string) (*Caller, error) {
 		return nil, models.RefreshTokenUsed.New("The refresh token was used before.")
 	}
 	caller.IssuedAt = caller.Session.RotatedAt
-	return caller, nil
+	return caller, s.mayGoOn(ctx, caller.User, caller.Session)
 }
 
 // replayed handles a token that did not win the rotation.

@@ -31,6 +31,9 @@ type Service struct {
 	audit    *audit.Recorder
 	clock    models.Clock
 	settings config.JWT
+	// idleTimeout and maxSessions are 0 for none.
+	idleTimeout time.Duration
+	maxSessions int
 	// withPermissions puts the permissions into access tokens.
 	withPermissions bool
 	cache           *changes.Cache[*models.Session]
@@ -43,7 +46,13 @@ func NewService(store *repository.Store, log *changes.Log, decisions *authz.Serv
 	s := &Service{
 		store: store, changes: log, authz: decisions, tokens: tokens, apps: apps, queue: queue, audit: recorder, clock: clock,
 		settings: cfg.JWT, withPermissions: cfg.Performance.CacheUserPermissions,
+		idleTimeout: cfg.Security.SessionIdleTimeout, maxSessions: cfg.Security.MaxSessionsPerUser,
 		cache: changes.NewCache(log, models.SessionChanged, cachedSessions, store.Sessions.Get),
+	}
+	if s.idleTimeout > 0 {
+		s.settings.RefreshTokenExpire = min(s.settings.RefreshTokenExpire, s.idleTimeout)
+		// A client in use must refresh before its session would count as idle.
+		s.settings.AccessTokenExpire = min(s.settings.AccessTokenExpire, s.idleTimeout/2)
 	}
 	queue.Handle(settleJob, s.settle)
 	return s
@@ -79,6 +88,9 @@ func (s *Service) StartSince(ctx context.Context, subject *authz.Subject, amr []
 		AuthTime: authTime, RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.expiry(authTime, now),
 	}
 	if err := s.store.Sessions.Create(ctx, session); err != nil {
+		return nil, err
+	}
+	if err := s.endOldest(ctx, session); err != nil {
 		return nil, err
 	}
 	return s.grant(ctx, subject, session)

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"authcenter/models"
 	"authcenter/services/session"
 	"authcenter/tests/harness"
 )
@@ -54,8 +55,11 @@ func realIDs(s *harness.Server, admin *harness.Person) map[string]string {
 	id := func(path string, body JSON) string { return admin.Post(path, body).Is(201).Str("id") }
 	document := id("/documents", JSON{"title": "Ours", "content": "Ours"})
 	admin.Post("/documents/"+document+"/publish", nil).Is(200)
+	incident := &models.Incident{Meta: models.Meta{TenantID: s.App.DefaultTenant}}
+	require.NoError(s.T, s.App.Store.Incidents.Create(s.T.Context(), incident))
 	return map[string]string{
-		"users": admin.ID, "roles": admin.NewRole("Ours", 1, "SEARCH"), "permissions": admin.PermissionID("SEARCH"), "tenants": string(s.App.DefaultTenant),
+		"incidents": string(incident.ID),
+		"users":     admin.ID, "roles": admin.NewRole("Ours", 1, "SEARCH"), "permissions": admin.PermissionID("SEARCH"), "tenants": string(s.App.DefaultTenant),
 		"policies":     id("/policies", policyBody("deny", "nothing:NOTHING", "true")),
 		"applications": id("/applications", JSON{"name": "Ours", "grant_types": []string{"client_credentials"}}),
 		"categories":   id("/categories", JSON{"name": "Ours"}), "tags": id("/tags", JSON{"name": "Ours"}),
