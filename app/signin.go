@@ -77,5 +77,7 @@ func (a *App) mountSignIn(routes *router.Router, rest *api.API) {
 	auth.Mount(rest)
 	api.Me{Accounts: a.Accounts, Sessions: a.Sessions}.Mount(rest)
 	api.Methods{Auth: auth, MFA: a.MFA, Federation: a.Federation, QR: a.QR}.Mount(rest)
-	pages.Methods{SignIn: pages.SignIn{Login: a.Login, Accounts: a.Accounts}, MFA: a.MFA, Federation: a.Federation, QR: a.QR}.Mount(a.site(routes))
+	pages.Methods{
+		SignIn: pages.SignIn{Login: a.Login, Accounts: a.Accounts}, MFA: a.MFA, Federation: a.Federation, QR: a.QR, Overview: a.console().Security,
+	}.Mount(a.site(routes))
 }

@@ -24,6 +24,10 @@ var bundle = sync.OnceValue(func() *i18n.Bundle {
 	return messages
 })
 
+var localizers = sync.OnceValue(func() map[string]*i18n.Localizer {
+	return map[string]*i18n.Localizer{"en": i18n.NewLocalizer(bundle(), "en"), models.Chinese: i18n.NewLocalizer(bundle(), models.Chinese)}
+})
+
 // Locale picks en or zh-CN by the first of the preferences, in the form of Accept-Language, that names either language.
 func Locale(fallback string, preferences ...string) string {
 	for _, preference := range preferences {
@@ -42,5 +46,5 @@ func Locale(fallback string, preferences ...string) string {
 
 // Text is a message in a locale, filled in from names and values in turn. It is plain text, for a template to escape.
 func Text(locale, id string, pairs ...any) (string, error) {
-	return i18n.NewLocalizer(bundle(), locale).Localize(&i18n.LocalizeConfig{MessageID: id, TemplateData: dict(pairs...)})
+	return localizers()[locale].Localize(&i18n.LocalizeConfig{MessageID: id, TemplateData: dict(pairs...)})
 }

@@ -1,4 +1,4 @@
-// Package web holds the templates, styles, scripts and translations of the hosted pages.
+// Package web holds the templates, styles, scripts and translations of the hosted pages and the console.
 package web
 
 import (

@@ -2,7 +2,6 @@ package api
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"time"
 
@@ -106,16 +105,7 @@ func (h Tenants) create(ctx context.Context, in *struct{ Body CreateTenantReques
 		return nil, err
 	}
 	admin := in.Body.Admin
-	return Show(viewTenant)(h.Tenants.Create(ctx, Tenant(ctx), in.Body.Name, patch, func(ctx context.Context, id models.ID) error {
-		_, err := h.Accounts.EnsureFirstAdmin(ctx, id, admin.Username, admin.Email, admin.Password)
-		if bad, ok := errors.AsType[*models.Error](err); ok && len(bad.Fields) > 0 {
-			bad.Detail = "admin." + bad.Detail
-			for i := range bad.Fields {
-				bad.Fields[i].Field = "admin." + bad.Fields[i].Field
-			}
-		}
-		return err
-	}))
+	return Show(viewTenant)(h.Tenants.Create(ctx, Tenant(ctx), in.Body.Name, patch, h.Accounts.AddingAdmin(admin.Username, admin.Email, admin.Password)))
 }
 
 func (h Tenants) get(ctx context.Context, in *ByID) (*Reply[TenantView], error) {

@@ -23,26 +23,11 @@ type SignIn struct {
 
 // Mount adds the pages.
 func (h SignIn) Mount(site *Site) {
-	site.Get("/home", router.Global, home)
+	site.Get("/home", router.Global, func(v *Visit) error { return v.Redirect(v.Link(HomePage)) })
 	site.Get("/login", router.Global, showLogin)
 	site.Post("/login", router.Login, h.login)
 	site.Get("/register", router.Global, whileOpen(func(v *Visit) error { return v.Render(http.StatusOK, "register", nil) }))
 	site.Post("/register", router.Register, whileOpen(h.register))
-}
-
-func home(v *Visit) error {
-	caller, err := v.SignedIn()
-	if err != nil {
-		return err
-	}
-	if caller == nil {
-		return v.AskToSignIn(v.Journey)
-	}
-	apps, err := v.site.Apps.OpenTo(v.Context(), caller.Subject)
-	if err != nil {
-		return err
-	}
-	return v.Render(http.StatusOK, "home", map[string]any{"User": caller.User, "Applications": apps})
 }
 
 func showLogin(v *Visit) error {

@@ -12,6 +12,7 @@ import (
 	"authcenter/services/federation"
 	"authcenter/services/mfa"
 	"authcenter/services/qrlogin"
+	"authcenter/services/session"
 )
 
 // Methods is the pages of the ways to sign in beside a password, and of their upkeep.
@@ -20,6 +21,8 @@ type Methods struct {
 	MFA        *mfa.Service
 	Federation *federation.Service
 	QR         *qrlogin.Service
+	// Overview shows a person's ways to sign in, with what went wrong if a change to them did.
+	Overview func(v *Visit, caller *session.Caller, failure error) error
 }
 
 // Mount adds the pages.
@@ -39,7 +42,7 @@ type offers struct {
 }
 
 // Offers are the methods that are set up.
-func (p *page) Offers() offers {
+func (p *Page) Offers() offers {
 	cfg := p.site.Config
 	offered := offers{
 		SMS: cfg.SMSWorks(), PhoneRegistration: cfg.SMSWorks() && cfg.Registration.TakesPhones(), Mail: cfg.MailWorks(),
@@ -80,7 +83,7 @@ func (v *Visit) worded(err error) string {
 
 // refuse is Retry with the finer wording of an error's reason, if it has one.
 func (v *Visit) refuse(name string, data any, err error) error {
-	shown := &page{Visit: v, Data: data, Alert: v.worded(err)}
+	shown := &Page{Visit: v, Data: data, Alert: v.worded(err)}
 	if shown.Alert == "" {
 		return v.Retry(name, data, err)
 	}
@@ -96,4 +99,4 @@ func (v *Visit) deadEnd(err error, restart string) error {
 	return v.Notify(problem.From(v.gin, err).Status, Notice{ID: "failed", Name: text, Link: v.Link(restart), LinkLabel: "page.continue"})
 }
 
-func (p *page) RequiredClasses() []string { return p.site.Config.Password.RequiredClasses }
+func (p *Page) RequiredClasses() []string { return p.site.Config.Password.RequiredClasses }

@@ -10,17 +10,17 @@ import (
 	"authcenter/web"
 )
 
-// page is what a template sees: the methods of Visit, and these.
-type page struct {
+// Page is what a template sees: the methods of Visit, and these.
+type Page struct {
 	*Visit
 	Data        any
 	Alert       string
 	fieldErrors map[string]string
 }
 
-func (p *page) Brand() string { return p.site.Config.Branding.Name }
+func (p *Page) Brand() string { return p.site.Config.Branding.Name }
 
-func (p *page) Logo() string {
+func (p *Page) Logo() string {
 	logo := p.site.Config.Branding.Logo
 	if _, remote := config.OriginOf(logo); remote || logo == "" {
 		return logo
@@ -28,27 +28,27 @@ func (p *page) Logo() string {
 	return p.Path("/assets/logo")
 }
 
-func (p *page) Asset(name string) string {
+func (p *Page) Asset(name string) string {
 	return p.Path("/assets/" + name + "?v=" + web.AssetVersion())
 }
 
-func (p *page) RequestID() string { return models.OriginOf(p.Context()).RequestID }
+func (p *Page) RequestID() string { return models.OriginOf(p.Context()).RequestID }
 
-func (p *page) PasswordMinLength() int { return p.site.Config.Security.PasswordMinLength }
+func (p *Page) PasswordMinLength() int { return p.site.Config.Security.PasswordMinLength }
 
-func (p *page) MayRegister() bool {
+func (p *Page) MayRegister() bool {
 	return p.site.Config.Registration.Mode != config.RegistrationClosed
 }
 
-func (p *page) FieldError(name string) string { return p.fieldErrors[name] }
+func (p *Page) FieldError(name string) string { return p.fieldErrors[name] }
 
 // Focuses puts the cursor in a bad field if there is one, and otherwise where the page wants it.
-func (p *page) Focuses(name string, usually bool) bool {
+func (p *Page) Focuses(name string, usually bool) bool {
 	return p.fieldErrors[name] != "" || usually && len(p.fieldErrors) == 0
 }
 
 // Destination names where the journey leads. It is never text from the address, which anyone could write.
-func (p *page) Destination() string {
+func (p *Page) Destination() string {
 	if app, _ := p.site.Apps.Active(p.Context(), p.Journey.ClientID); app != nil {
 		return app.Name
 	}
@@ -63,7 +63,7 @@ func (p *page) Destination() string {
 }
 
 // OtherTenant is the journey's tenant, unless that is the default one.
-func (p *page) OtherTenant() string {
+func (p *Page) OtherTenant() string {
 	if name, _ := p.Tenant(); name != models.DefaultTenant {
 		return models.Clip(name, 64)
 	}
@@ -73,7 +73,7 @@ func (p *page) OtherTenant() string {
 type language struct{ Locale, Name, Link string }
 
 // Languages links to this page in each language, where a link can show it again.
-func (p *page) Languages() []language {
+func (p *Page) Languages() []language {
 	if p.Request.Method != http.MethodGet || p.Elsewhere {
 		return nil
 	}

@@ -20,7 +20,7 @@ func (h Methods) mountProviders(site *Site) {
 	site.Get(federation.CallbackPath(":name"), router.Login, h.arrive)
 	site.Post("/security/providers/:name", router.Login, h.recently(securityPage, func(v *Visit, caller *session.Caller) error {
 		if err := h.depart(v, caller); err != nil {
-			return h.showSecurity(v, caller, err)
+			return h.Overview(v, caller, err)
 		}
 		return nil
 	}))

@@ -101,7 +101,7 @@ func (h Methods) askApproval(v *Visit, caller *session.Caller) error {
 		return v.deadEnd(err, "/home")
 	}
 	return v.Render(http.StatusOK, "qr-approve", map[string]any{
-		"User": caller.User, "Action": approvalOf(v), "Device": deviceName(request.Device.UserAgent), "IP": request.Device.IP,
+		"User": caller.User, "Action": approvalOf(v), "Device": DeviceName(request.Device.UserAgent), "IP": request.Device.IP,
 		"Elsewhere": request.Device.IP != models.OriginOf(v.Context()).IP,
 	})
 }
@@ -117,8 +117,8 @@ func (h Methods) answerQR(v *Visit, caller *session.Caller) error {
 	return v.Notify(http.StatusOK, Notice{ID: notice})
 }
 
-// deviceName uses only words of ours: the asker writes the user agent, and could put a lure in it.
-func deviceName(userAgent string) string {
+// DeviceName uses only words of ours: the asker writes the user agent, and could put a lure in it.
+func DeviceName(userAgent string) string {
 	var words []string
 	for _, family := range [][][2]string{
 		{{"MicroMessenger", "WeChat"}, {"Edg", "Edge"}, {"Firefox", "Firefox"}, {"Chrome", "Chrome"}, {"Safari", "Safari"}},

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"time"
 
 	"authcenter/config"
 	"authcenter/handlers/problem"
@@ -16,14 +17,14 @@ import (
 
 // Render shows a page of web/templates/pages. The template finds data in .Data.
 func (v *Visit) Render(status int, name string, data any) error {
-	return v.render(status, name, &page{Visit: v, Data: data})
+	return v.render(status, name, &Page{Visit: v, Data: data})
 }
 
 // Retry shows a form again with what went wrong: the message field.FIELD.CODE
 // beside each bad field that has one, or else error.CODE above the form.
 func (v *Visit) Retry(name string, data any, err error) error {
 	failure := problem.From(v.gin, err)
-	shown := &page{Visit: v, Data: data, fieldErrors: map[string]string{}}
+	shown := &Page{Visit: v, Data: data, fieldErrors: map[string]string{}}
 	for _, field := range failure.Errors {
 		if text, err := v.T("field."+field.Field+"."+string(failure.Code), "Detail", field.Message, "MinLength", shown.PasswordMinLength()); err == nil {
 			shown.fieldErrors[field.Field] = text
@@ -68,7 +69,22 @@ func (v *Visit) RefuseEntry(place string, user *models.User, retry Journey) erro
 
 // Locale is the language of the page.
 func (v *Visit) Locale() string {
-	return web.Locale(v.site.Config.Locale, strings.ReplaceAll(v.Journey.Locale, " ", ","), v.Request.Header.Get("Accept-Language"))
+	return web.Locale(v.site.Config.Locale, strings.ReplaceAll(v.Journey.Locale, " ", ","), v.Cookie(localeCookie), v.Request.Header.Get("Accept-Language"))
+}
+
+// KeepLocale makes a language that the address asks for that of this browser's later pages.
+func (v *Visit) KeepLocale() {
+	if v.Journey.Locale != "" {
+		v.SetCookie(localeCookie, v.Locale(), 365*24*time.Hour)
+	}
+}
+
+// Problem is the public side of an error, which it also hands to the access log.
+func (v *Visit) Problem(err error) *problem.Problem { return problem.From(v.gin, err) }
+
+// Explain puts an error into the person's language: by its reason if that has a message, and otherwise by its code.
+func (v *Visit) Explain(err error, failure *problem.Problem) string {
+	return cmp.Or(v.worded(err), v.explain(failure))
 }
 
 // T is a message of web/locales, filled in from names and values in turn.
@@ -81,11 +97,17 @@ func (v *Visit) explain(failure *problem.Problem) string {
 	return cmp.Or(text, failure.Detail)
 }
 
-func (v *Visit) render(status int, name string, shown *page) error {
+func (v *Visit) render(status int, name string, shown *Page) error {
 	var body bytes.Buffer
 	if err := web.Render(&body, name, shown); err != nil {
 		return err
 	}
+	v.Send(status, body.Bytes())
+	return nil
+}
+
+// Send answers with a finished page, under the content policy that all pages have.
+func (v *Visit) Send(status int, body []byte) {
 	own := "'self'"
 	if v.Elsewhere {
 		own = v.site.Config.Server.Origin()
@@ -103,6 +125,5 @@ func (v *Visit) render(status int, name string, shown *page) error {
 	header.Set("Content-Language", v.Locale())
 	// A form that failed is no challenge for a bearer token.
 	header.Del("WWW-Authenticate")
-	v.gin.Data(status, "text/html; charset=utf-8", body.Bytes())
-	return nil
+	v.gin.Data(status, "text/html; charset=utf-8", body)
 }

@@ -16,7 +16,7 @@ const securityPage = "/security"
 type ownHandler func(*Visit, *session.Caller) error
 
 func (h Methods) mountSecurity(site *Site) {
-	site.Get(securityPage, router.Global, h.signedIn(securityPage, func(v *Visit, caller *session.Caller) error { return h.showSecurity(v, caller, nil) }))
+	site.Get(securityPage, router.Global, h.signedIn(securityPage, func(v *Visit, caller *session.Caller) error { return h.Overview(v, caller, nil) }))
 	site.Post("/security/remove", router.Global, h.recently(securityPage, h.remove))
 	site.Post("/security/recovery-codes", router.Global, h.recently(securityPage, h.renewRecoveryCodes))
 	for path, handler := range map[string]ownHandler{"/security/password": h.password, "/security/email": h.email, "/security/totp": h.totp} {
@@ -49,17 +49,9 @@ func (h Methods) recently(back string, handler ownHandler) Handler {
 	})
 }
 
-func (h Methods) showSecurity(v *Visit, caller *session.Caller, failure error) error {
-	user, err := h.Accounts.Get(v.Context(), caller.Tenant.ID, caller.User.ID)
-	if err != nil {
-		return err
-	}
-	return v.form("security", user, failure)
-}
-
 // saved returns to the overview, by way of any new recovery codes.
 func saved(v *Visit, recoveryCodes ...string) error {
-	overview := v.Link(securityPage + "?saved=1")
+	overview := v.Link(securityPage + "?done=saved")
 	if len(recoveryCodes) > 0 {
 		return showRecoveryCodes(v, recoveryCodes, overview)
 	}
@@ -68,7 +60,7 @@ func saved(v *Visit, recoveryCodes ...string) error {
 
 func (h Methods) afterChange(v *Visit, caller *session.Caller, failure error, recoveryCodes ...string) error {
 	if failure != nil {
-		return h.showSecurity(v, caller, failure)
+		return h.Overview(v, caller, failure)
 	}
 	return saved(v, recoveryCodes...)
 }

@@ -39,20 +39,30 @@ func (s *Site) Get(path string, limit router.Limit, handler Handler) {
 
 // Post adds the target of a form, which must hold the template "csrf".
 func (s *Site) Post(path string, limit router.Limit, handler Handler) {
+	s.Handle(http.MethodPost, path, limit, s.Protect(handler))
+}
+
+// Protect lets only our own forms reach a handler.
+func (s *Site) Protect(handler Handler) Handler {
 	sameOrigin := http.NewCrossOriginProtection()
 	// The Host header may be a proxy's. The origin was checked with the settings.
 	_ = sameOrigin.AddTrustedOrigin(s.Config.Server.Origin())
-	s.Handle(http.MethodPost, path, limit, func(v *Visit) error {
+	return func(v *Visit) error {
 		if sameOrigin.Check(v.Request) != nil || !v.hasCSRFToken() {
 			return v.Notify(http.StatusForbidden, Notice{ID: "stale_form", Link: v.Link("/login"), LinkLabel: "page.start_again"})
 		}
 		return handler(v)
-	})
+	}
 }
 
 // Handle adds a route with no CSRF check, for requests that other sites are meant to send.
 func (s *Site) Handle(method, path string, limit router.Limit, handler Handler) {
-	policy := router.Policy{Access: middleware.Public(), Limit: limit, RenderError: s.renderError}
+	s.HandleWith(method, path, router.Policy{Limit: limit}, handler)
+}
+
+// HandleWith is Handle with the limits of a policy. The handler decides who gets in.
+func (s *Site) HandleWith(method, path string, policy router.Policy, handler Handler) {
+	policy.Access, policy.RenderError = middleware.Public(), s.renderError
 	s.Routes.Handle(method, path, policy, func(c *gin.Context) {
 		var err error
 		if c.Request.ParseForm() != nil {

@@ -17,6 +17,9 @@ import (
 const (
 	sessionCookie = "authcenter_session"
 	csrfCookie    = "authcenter_csrf"
+	localeCookie  = "authcenter_locale"
+	// HomePage is where a sign-in that leads nowhere else ends.
+	HomePage = "/console"
 )
 
 // Visit is one request for a page.
@@ -46,6 +49,9 @@ func (v *Visit) Query(name string) string { return v.gin.Query(name) }
 
 // Param is a value of the path.
 func (v *Visit) Param(name string) string { return v.gin.Param(name) }
+
+// Writer is for a reply that is no page.
+func (v *Visit) Writer() gin.ResponseWriter { return v.gin.Writer }
 
 // Path is the address of a path of this server, under the public URL's sub-path.
 func (v *Visit) Path(path string) string {
@@ -136,7 +142,7 @@ func (v *Visit) proceed() error { return v.Redirect(v.onward()) }
 // onward is where the journey leads once the browser is signed in.
 func (v *Visit) onward() string {
 	if v.Journey.Next == "" {
-		return Journey{Locale: v.Journey.Locale}.On(v.Path("/home"))
+		return Journey{Locale: v.Journey.Locale}.On(v.Path(HomePage))
 	}
 	return v.Path(v.Journey.Next)
 }

@@ -194,6 +194,13 @@ func (s *Service) resetFactors(ctx context.Context, user *models.User) error {
 	return errors.Join(s.Login.UnlockFactors(ctx, user), s.record(ctx, "user.reset_mfa", user, nil))
 }
 
+// EndSession ends one session of a user.
+func (s *Service) EndSession(ctx context.Context, actor *authz.Subject, id, session models.ID) error {
+	return s.administer(ctx, actor, id, func(ctx context.Context, _ *authz.Authority, user *models.User) error {
+		return s.Sessions.End(ctx, user.TenantID, user.ID, session)
+	})
+}
+
 // EndSessions ends every session of a user.
 func (s *Service) EndSessions(ctx context.Context, actor *authz.Subject, id models.ID) error {
 	return s.administer(ctx, actor, id, func(ctx context.Context, _ *authz.Authority, user *models.User) error {

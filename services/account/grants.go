@@ -91,13 +91,22 @@ func (s *Service) GrantRole(ctx context.Context, actor *authz.Subject, id models
 
 // RevokeRole takes a role from a user: its grant in one category, or every grant of it if category is empty.
 func (s *Service) RevokeRole(ctx context.Context, actor *authz.Subject, id, roleID, category models.ID) error {
+	return s.revokeRole(ctx, actor, id, roleID, category, category == "")
+}
+
+// RevokeGrant takes one grant of a role from a user: that in a category, or the one that counts everywhere.
+func (s *Service) RevokeGrant(ctx context.Context, actor *authz.Subject, id, roleID, category models.ID) error {
+	return s.revokeRole(ctx, actor, id, roleID, category, false)
+}
+
+func (s *Service) revokeRole(ctx context.Context, actor *authz.Subject, id, roleID, category models.ID, every bool) error {
 	return s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
 		details := map[string]string{"role_id": string(roleID), "category_id": string(category)}
 		if role, err := authority.Role(roleID); !errors.Is(err, models.NotFound) {
 			details["role"] = role.Name
 		}
 		_, err := s.regrant(ctx, authority, user, "user.revoke_role", details, func(user *models.User) error {
-			if category == "" && user.DropRole(roleID) || user.DropRoleIn(roleID, category) {
+			if every && user.DropRole(roleID) || user.DropRoleIn(roleID, category) {
 				return nil
 			}
 			return repository.Missing("grant")

@@ -60,7 +60,7 @@ func (s *Service) Register(ctx context.Context, request Registration) (*models.U
 
 // OpenTenant finds an active tenant by the name in a request.
 func (s *Service) OpenTenant(ctx context.Context, name string) (*models.Tenant, error) {
-	tenant, err := s.Store.Tenants.ByName(ctx, models.TenantName(name))
+	tenant, err := s.Tenants.Named(ctx, name)
 	if errors.Is(err, models.NotFound) || err == nil && tenant.Status != models.Active {
 		return nil, models.InvalidParams.Field("tenant", "is not an active tenant")
 	}

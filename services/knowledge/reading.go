@@ -15,10 +15,20 @@ import (
 type Reading struct {
 	*models.Document
 	Favorite bool
+	May      Abilities
 }
 
 // Document reads a document, and counts a view if it is published.
 func (s *Service) Document(ctx context.Context, actor *authz.Subject, id models.ID) (*Reading, error) {
+	return s.read(ctx, actor, id, true)
+}
+
+// Consult is Document for someone who is at work on it, and counts no view.
+func (s *Service) Consult(ctx context.Context, actor *authz.Subject, id models.ID) (*Reading, error) {
+	return s.read(ctx, actor, id, false)
+}
+
+func (s *Service) read(ctx context.Context, actor *authz.Subject, id models.ID, counted bool) (*Reading, error) {
 	a, err := s.accessOf(ctx, actor)
 	if err != nil {
 		return nil, err
@@ -28,14 +38,15 @@ func (s *Service) Document(ctx context.Context, actor *authz.Subject, id models.
 		return nil, err
 	}
 	// A view that cannot be counted is no reason to withhold the text.
-	if doc.Status == models.Published && s.Store.Documents.AddUse(ctx, a.tenant, id, 1, 0) == nil {
+	if counted && doc.Status == models.Published && s.Store.Documents.AddUse(ctx, a.tenant, id, 1, 0) == nil {
 		doc.Stats.ViewCount++
 	}
 	favorite, err := s.Store.Favorites.Find(ctx, a.tenant, actor.User.ID, id)
 	if err != nil && !errors.Is(err, models.NotFound) {
 		return nil, err
 	}
-	return &Reading{a.redact(ctx, doc), favorite != nil}, nil
+	may := a.abilities(ctx, doc)
+	return &Reading{a.redact(ctx, doc), favorite != nil, may}, nil
 }
 
 // Listing narrows a list of documents; empty fields match all.

@@ -83,7 +83,7 @@ func (s *Service) Passkey(ctx context.Context, use PasskeyUse, token string, ans
 }
 
 func (s *Service) byHandle(ctx context.Context, tenantName, handle string) (user *models.User, err error) {
-	tenant, err := s.Accounts.Store.Tenants.ByName(ctx, models.TenantName(tenantName))
+	tenant, err := s.Accounts.Tenants.Named(ctx, tenantName)
 	if err == nil {
 		// The library then checks the whole handle, and with it the tenant.
 		user, err = s.Accounts.Get(ctx, tenant.ID, models.ID(handle[len(handle)/2:]))

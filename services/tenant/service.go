@@ -130,6 +130,15 @@ func (s *Service) Get(ctx context.Context, id models.ID) (*models.Tenant, error)
 	return tenant.At(s.clock()), nil
 }
 
+// Named reads the tenant that a request's tenant field stands for, with the status that it has now.
+func (s *Service) Named(ctx context.Context, requested string) (*models.Tenant, error) {
+	tenant, err := s.store.Tenants.ByName(ctx, models.TenantName(requested))
+	if err != nil {
+		return nil, err
+	}
+	return tenant.At(s.clock()), nil
+}
+
 // List returns a page of tenants.
 func (s *Service) List(ctx context.Context, query repository.ListQuery) (repository.Page[models.Tenant], error) {
 	page, err := s.store.Tenants.List(ctx, query)

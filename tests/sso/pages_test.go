@@ -43,7 +43,7 @@ func TestSignInAndOut(t *testing.T) {
 		}
 
 		confirm := browser.Open("/logout").Shows(200, "Sign out?")
-		s.With("Cookie", "authcenter_session="+cookie).Get("//home").Is(200)
+		s.With("Cookie", "authcenter_session="+cookie).Get("//console").Is(200)
 		confirm.Submit().Shows(200, "You are signed out")
 		s.With("Cookie", "authcenter_session="+cookie).Get("//home").Is(302)
 		browser.Open("/logout").Shows(200, "You are signed out")
@@ -75,7 +75,7 @@ func TestFormsRefuseOtherSites(t *testing.T) {
 
 		for _, next := range []string{"https://evil.example", "//evil.example", `/\evil.example`, "/\t/evil.example", "/a/../..//evil.example", "//", "/%2fevil.example"} {
 			page := browser.Open("/login?next="+url.QueryEscape(next)).Shows(200, "You are signed in")
-			assert.Equal(t, s.URL+"/home", page.URL.String(), next)
+			assert.Equal(t, s.URL+"/console", page.URL.String(), next)
 		}
 		browser.Open("/login?next=/health").Shows(200, "ok")
 		browser.Open("/login?x=%zz").Shows(400, "<html")

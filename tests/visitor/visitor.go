@@ -58,16 +58,16 @@ type Page struct {
 // Open goes to an address, or to a path below Base.
 func (v *Visitor) Open(address string) *Page {
 	v.T.Helper()
-	return v.send(http.MethodGet, address, "")
+	return v.send(http.MethodGet, address, "", "")
 }
 
 // Post sends exactly these values as a form.
 func (v *Visitor) Post(address string, values url.Values) *Page {
 	v.T.Helper()
-	return v.send(http.MethodPost, address, values.Encode())
+	return v.send(http.MethodPost, address, "application/x-www-form-urlencoded", values.Encode())
 }
 
-func (v *Visitor) send(method, address, form string) *Page {
+func (v *Visitor) send(method, address, contentType, form string) *Page {
 	v.T.Helper()
 	if strings.HasPrefix(address, "/") {
 		address = v.Base + address
@@ -75,7 +75,7 @@ func (v *Visitor) send(method, address, form string) *Page {
 	request, err := http.NewRequest(method, address, strings.NewReader(form))
 	require.NoError(v.T, err)
 	if request.Header = v.Header.Clone(); method == http.MethodPost {
-		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+		request.Header.Set("Content-Type", contentType)
 	}
 	response, err := v.Client.Do(request)
 	require.NoError(v.T, err)

@@ -97,7 +97,6 @@ qr_refused.title: "Refused"
 qr_refused.text: "The other device was not signed in."
 
 security.title: "Account security"
-security.saved: "Your change is saved."
 security.ways: "Ways to sign in"
 security.on: "Set up"
 security.none: "None"

@@ -97,7 +97,6 @@ qr_refused.title: "已拒绝登录"
 qr_refused.text: "另一台设备未能登录。"
 
 security.title: "账号安全"
-security.saved: "更改已保存。"
 security.ways: "登录方式"
 security.on: "已设置"
 security.none: "未设置"

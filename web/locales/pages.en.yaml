@@ -26,10 +26,6 @@ registered.text: "If {{.Name}} is new here, its account now waits to be verified
 closed.title: "Registration is closed"
 closed.text: "Ask an administrator for an account."
 
-home.title: "You are signed in"
-home.lead: "Your applications will open without asking again."
-home.applications: "Applications"
-
 logout.title: "Sign out?"
 logout.lead: "This signs you out of every application that you opened in this browser."
 logout.submit: "Sign out"

@@ -26,10 +26,6 @@ registered.text: "如果 {{.Name}} 尚未注册过，账号已创建并等待验
 closed.title: "注册已关闭"
 closed.text: "请联系管理员开通账号。"
 
-home.title: "您已登录"
-home.lead: "打开各个应用时无需再次登录。"
-home.applications: "应用"
-
 logout.title: "退出登录？"
 logout.lead: "您在此浏览器中打开的所有应用都将一并退出。"
 logout.submit: "退出登录"

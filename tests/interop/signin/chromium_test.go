@@ -54,7 +54,7 @@ func (b tab) open(path string) chromedp.Action[chromedp.Void] {
 
 func (b tab) signOut() {
 	b.T.Helper()
-	b.until("You are signed out", "", b.open("/home"), chromedp.Click("button[type=submit]"))
+	b.until("You are signed out", "", b.open("/logout"), chromedp.Click("button[type=submit]"))
 }
 
 // scan reads the QR code that the page has loaded.

@@ -1,0 +1,93 @@
+package console
+
+import (
+	"cmp"
+
+	"authcenter/handlers/pages"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/account"
+	"authcenter/services/knowledge"
+	"authcenter/services/session"
+)
+
+func (t *table) account() {
+	t.get("", signedIn, (*request).home)
+	t.form("/account", signedIn, (*request).profile, (*request).saveProfile)
+	sessions := t.get("/account/sessions", signedIn, (*request).ownSessions)
+	t.post("/account/sessions/:session/end", signedIn, func(r *request) error {
+		return r.done(r.Sessions.End(r.ctx, r.tenant, r.actor.User.ID, models.ID(r.Param("session"))), "session_ended", "/account/sessions")
+	}, sessions)
+}
+
+func (r *request) home() error {
+	apps, err := r.Directory.OpenTo(r.ctx, r.actor)
+	if err != nil {
+		return err
+	}
+	shown := data{"Applications": apps, "Registers": r.may(configure), "Writes": r.may(createDocuments), "Searches": r.may(searchDocuments)}
+	if r.may(readDocuments) {
+		latest, err := r.Knowledge.Documents(r.ctx, r.actor, knowledge.Listing{Status: models.Published}, repository.ListQuery{Page: 1, PageSize: 5, Sort: "-updated_at"})
+		// A policy may close the knowledge base, which is no reason to close the front page.
+		if err != nil && models.CodeOf(err) != models.PermissionDenied {
+			return err
+		}
+		shown["Reads"], shown["Documents"] = err == nil, latest.Items
+	}
+	return r.show("home", shown)
+}
+
+func (r *request) profile() error {
+	return r.show("profile", data{"Roles": r.actor.Roles(), "Tab": "account.profile"})
+}
+
+func (r *request) saveProfile() error {
+	_, err := r.Accounts.UpdateOwn(r.ctx, r.caller, r.form.sent("username"), account.ProfilePatch{Name: r.form.sent("profile.name"), Avatar: r.form.sent("profile.avatar")})
+	return r.done(err, "saved", "/account")
+}
+
+// Security shows a person's ways to sign in. The hosted pages change them.
+func (c *Console) Security(v *pages.Visit, caller *session.Caller, failure error) error {
+	v.KeepLocale()
+	r := c.request(v, caller)
+	user, err := c.Accounts.Get(r.ctx, r.tenant, caller.User.ID)
+	if err != nil {
+		return err
+	}
+	r.failure = failure
+	return r.show("security", data{"User": user, "Tab": "account.security"})
+}
+
+type sessionRow struct {
+	*models.Session
+	// Device is empty if the user agent names none that we know.
+	Device, Application string
+	Current             bool
+}
+
+// sessionsOf is a page of a user's sessions. end is the path below which each is ended, or empty if the actor may not.
+func (r *request) sessionsOf(user models.ID, end string) (data, error) {
+	listed, err := r.Sessions.List(r.ctx, r.tenant, user, r.paging("-last_accessed_at"))
+	if err != nil {
+		return nil, err
+	}
+	rows := make([]sessionRow, len(listed.Items))
+	for i, live := range listed.Items {
+		rows[i] = sessionRow{Session: live, Device: pages.DeviceName(live.DeviceInfo.UserAgent), Application: live.ClientID, Current: live.ID == r.caller.Session.ID}
+		if app, err := r.Directory.Active(r.ctx, live.ClientID); err != nil {
+			return nil, err
+		} else if app != nil {
+			rows[i].Application = cmp.Or(app.Name, live.ClientID)
+		}
+	}
+	return data{"Sessions": rows, "Total": listed.Total, "End": end}, nil
+}
+
+func (r *request) ownSessions() error {
+	shown, err := r.sessionsOf(r.actor.User.ID, "account/sessions")
+	if err != nil {
+		return err
+	}
+	shown["Tab"] = "account.sessions"
+	return r.show("sessions", shown)
+}

@@ -1,0 +1,187 @@
+// Package console is the web console: a person's account, the knowledge base and administration.
+// Each page calls the services that the API calls, behind the access that the API's route has.
+package console
+
+import (
+	"net/http"
+	"strings"
+
+	"authcenter/config"
+	"authcenter/handlers/pages"
+	"authcenter/handlers/router"
+	"authcenter/middleware"
+	"authcenter/models"
+	"authcenter/services/account"
+	"authcenter/services/application"
+	"authcenter/services/assistant"
+	"authcenter/services/audit"
+	"authcenter/services/authz"
+	"authcenter/services/datasync"
+	"authcenter/services/keys"
+	"authcenter/services/knowledge"
+	"authcenter/services/rbac"
+	"authcenter/services/session"
+	"authcenter/services/tenant"
+	"authcenter/services/transfer"
+)
+
+// Console holds what the pages call.
+type Console struct {
+	Config       *config.Config
+	Clock        models.Clock
+	Authz        *authz.Service
+	Accounts     *account.Service
+	Sessions     *session.Service
+	RBAC         *rbac.Service
+	Tenants      *tenant.Service
+	Applications *application.Service
+	Directory    *application.Directory
+	Keys         *keys.Ring
+	Knowledge    *knowledge.Service
+	Assistant    *assistant.Service
+	Sync         *datasync.Service
+	Audit        *audit.Recorder
+	Transfer     *transfer.Service
+}
+
+// Who may open what. Where a right is needed only somewhere, or none, the service decides on the thing itself.
+var (
+	signedIn         = middleware.SignedIn()
+	readDocuments    = middleware.NeedsSomewhere(models.ReadDocuments)
+	searchDocuments  = middleware.NeedsSomewhere(models.SearchDocuments)
+	createDocuments  = middleware.NeedsSomewhere(models.CreateDocuments)
+	approveDocuments = middleware.NeedsSomewhere(models.ApproveDocuments)
+	publishDocuments = middleware.NeedsSomewhere(models.PublishDocuments)
+	deleteDocuments  = middleware.NeedsSomewhere(models.DeleteDocuments)
+	writeComments    = middleware.NeedsSomewhere(models.WriteComments)
+	keepFavorites    = middleware.NeedsSomewhere(models.KeepFavorites)
+	manageCategories = middleware.NeedsSomewhere(models.ManageCategories)
+	createTags       = middleware.NeedsSomewhere(models.CreateTags)
+	manageTags       = middleware.NeedsSomewhere(models.ManageTags)
+	useAssistant     = middleware.NeedsSomewhere(models.UseAssistant)
+	readUsers        = middleware.Needs(models.ReadUsers)
+	manageUsers      = middleware.Needs(models.ManageUsers)
+	manageRoles      = middleware.Needs(models.ManageRoles)
+	managePolicies   = manageRoles.ForRecovery()
+	configure        = middleware.Needs(models.ConfigureSystem)
+	operate          = middleware.Operator()
+)
+
+type handler func(*request) error
+
+// Route is a page, or the target of a form.
+type Route struct {
+	// Path is below /console. Each parameter in it is an id.
+	Method, Path string
+	serve        handler
+	limits       router.Policy
+	// keepsText gives a long text back to its writer when nothing else can be shown.
+	keepsText bool
+	// uploaders, if set, are those from whom the form takes a file.
+	uploaders *middleware.Access
+}
+
+type table []*Route
+
+// get adds a page, and returns it with its guard, for a form to fall back on.
+func (t *table) get(path string, access middleware.Access, show handler) handler {
+	route := &Route{Method: http.MethodGet, Path: path, serve: guarded(access, show)}
+	*t = append(*t, route)
+	return route.serve
+}
+
+// post adds the target of a form. If act is refused, again shows the form with the reason and what was typed.
+func (t *table) post(path string, access middleware.Access, act, again handler) *Route {
+	route := &Route{Method: http.MethodPost, Path: path, serve: guarded(access, func(r *request) error {
+		err := act(r)
+		if err == nil || models.CodeOf(err) == models.Internal {
+			return err
+		}
+		r.failure = err
+		return again(r)
+	})}
+	*t = append(*t, route)
+	return route
+}
+
+// form adds a page whose form posts to the page's own address.
+func (t *table) form(path string, access middleware.Access, show, act handler) handler {
+	page := t.get(path, access, show)
+	t.post(path, access, act, page)
+	return page
+}
+
+func guarded(access middleware.Access, serve handler) handler {
+	return func(r *request) error {
+		if err := access.Admit(r.ctx, r.Authz, r.actor); err != nil {
+			return err
+		}
+		return serve(r)
+	}
+}
+
+// Routes lists everything that the console serves.
+func (c *Console) Routes() []*Route {
+	var t table
+	t.account()
+	t.documents()
+	t.categories()
+	t.tags()
+	t.assistant(c.Config.AI.Timeout + c.Config.Server.RequestTimeout)
+	t.users()
+	t.transfer()
+	t.roles()
+	t.policies()
+	t.applications()
+	t.tenants()
+	t.keys()
+	return t
+}
+
+// Mount adds the pages.
+func (c *Console) Mount(site *pages.Site) {
+	for _, route := range c.Routes() {
+		serve := func(v *pages.Visit) error { return c.serve(v, route) }
+		if route.Method == http.MethodPost {
+			serve = site.Protect(serve)
+		}
+		if route.uploaders != nil {
+			serve = c.readUpload(route, serve)
+		}
+		site.HandleWith(route.Method, pages.HomePage+route.Path, route.limits, serve)
+	}
+}
+
+func (c *Console) serve(v *pages.Visit, route *Route) error {
+	v.KeepLocale()
+	caller, err := v.SignedIn()
+	r := c.request(v, caller)
+	switch {
+	case err != nil:
+	case caller != nil:
+		err = r.run(route)
+	case route.keepsText:
+		err = models.TokenRevoked.New("The session has ended.")
+	default:
+		return r.askToSignIn()
+	}
+	switch {
+	case err == nil || v.Writer().Written():
+		return nil
+	case route.keepsText:
+		return r.rescue(err)
+	case caller == nil:
+		return err
+	}
+	r.failure, r.query = err, &input{}
+	return r.show("error", nil)
+}
+
+func (r *request) run(route *Route) error {
+	for part := range strings.SplitSeq(route.Path, "/") {
+		if name, isID := strings.CutPrefix(part, ":"); isID && !models.ID(r.Param(name)).Valid() {
+			return models.NotFound.New("No such page.")
+		}
+	}
+	return route.serve(r)
+}

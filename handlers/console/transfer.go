@@ -1,0 +1,89 @@
+package console
+
+import (
+	"bytes"
+	"cmp"
+	"io"
+	"net/http"
+	"slices"
+	"time"
+
+	"authcenter/handlers/pages"
+	"authcenter/handlers/router"
+	"authcenter/models"
+	"authcenter/services/transfer"
+	"authcenter/services/userfile"
+)
+
+const (
+	reportedRows   = 300
+	uploadReadTime = 2 * time.Minute
+	// formAllowance is room for the fields beside the file.
+	formAllowance = 64 << 10
+)
+
+func (t *table) transfer() {
+	page := t.get("/admin/users/import", manageUsers, func(r *request) error { return r.show("transfer", nil) })
+	upload := t.post("/admin/users/import", manageUsers, (*request).importUsers, page)
+	upload.limits, upload.uploaders = router.Policy{MaxBody: transfer.MaxUpload + formAllowance, Timeout: transfer.UploadTime}, &manageUsers
+	// A form, because an export is recorded, and another site could make a browser follow a link.
+	t.post("/admin/users/export", manageUsers, (*request).exportUsers, page).limits.Timeout = transfer.UploadTime
+}
+
+// readUpload reads a large body only from someone who may send it. Anyone else's form then has no CSRF token, and is refused.
+func (c *Console) readUpload(route *Route, next pages.Handler) pages.Handler {
+	return func(v *pages.Visit) error {
+		caller, err := v.SignedIn()
+		if err != nil {
+			return err
+		}
+		if caller != nil && route.uploaders.Allows(v.Context(), c.Authz, caller.Subject) {
+			_ = http.NewResponseController(v.Writer()).SetReadDeadline(time.Now().Add(uploadReadTime)) // Without deadlines there is none to move.
+			// The body is no larger than this, so nothing goes to a temporary file. One that cannot be read has no token either.
+			_ = v.Request.ParseMultipartForm(route.limits.MaxBody) //nolint:gosec // the router bounds the body
+		}
+		return next(v)
+	}
+}
+
+func (r *request) importUsers() error {
+	file, _, err := r.Request.FormFile("file")
+	if err != nil {
+		return models.InvalidParams.Field("file", "is required")
+	}
+	content, err := io.ReadAll(file)
+	if err := cmp.Or(err, file.Close()); err != nil {
+		return err
+	}
+	options := transfer.Options{DryRun: !r.form.has("for_real"), Encoding: r.form.short("encoding", 64), Sheet: r.form.short("sheet", 200)}
+	if err := r.form.Err(); err != nil {
+		return err
+	}
+	report, err := r.Transfer.ImportAs(r.ctx, r.actor, content, options)
+	if report == nil {
+		return err
+	}
+	// An import that was cut short still says what it did. Of a long file, the rows that need attention come first.
+	r.failure = err
+	urgency := map[transfer.Outcome]int{"failed": -3, "skipped": -2}
+	slices.SortStableFunc(report.Rows, func(a, b transfer.Result) int {
+		return cmp.Or(urgency[a.Outcome]-urgency[b.Outcome], min(len(b.Message), 1)-min(len(a.Message), 1))
+	})
+	return r.show("transfer", data{"Report": report, "Rows": window(report.Rows, 1, reportedRows)})
+}
+
+// exportUsers makes the file before it is sent, so that a failure is an error and not a shorter list.
+func (r *request) exportUsers() error {
+	format := choice(r.form, "format", userfile.CSV, userfile.XLSX, userfile.JSONLines)
+	if err := r.form.Err(); err != nil {
+		return err
+	}
+	var file bytes.Buffer
+	if _, err := r.Transfer.Export(r.ctx, r.tenant, &file, transfer.ExportOptions{Format: format}); err != nil {
+		return err
+	}
+	r.Writer().Header().Set("Content-Type", format.MediaType())
+	r.Writer().Header().Set("Content-Disposition", `attachment; filename="users.`+string(format)+`"`)
+	_, err := file.WriteTo(r.Writer())
+	return err
+}
