@@ -3,6 +3,7 @@ package transfer
 import (
 	"context"
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -84,6 +85,14 @@ func (r *run) insert(ctx context.Context, batch []*candidate, room int64, full e
 	}
 	if r.opts.DryRun {
 		return nil
+	}
+	// Lists break ties by id, and this keeps the file's order in them.
+	ids := make([]models.ID, len(users))
+	for i := range ids {
+		ids[i] = models.NewID()
+	}
+	for i, id := range slices.Sorted(slices.Values(ids)) {
+		users[i].ID = id
 	}
 	refused, err := r.Store.Users.CreateEach(ctx, users)
 	for i, conflict := range refused {

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"authcenter/models"
 )
 
 // padding is what editors, copying and old programs leave around a value.
@@ -17,20 +19,34 @@ var (
 	scientific  = regexp.MustCompile(`^[+-]?\d([.,]\d+)?[eE]\+\d+$|^\d[.,]\d+[eE]\d+$`)
 	wholeNumber = regexp.MustCompile(`^(\d+|\d{1,3}(,\d{3})+)(\.0{1,2})?$`)
 	sheetError  = regexp.MustCompile(`^#(#+|N/A|NAME\?|(REF|VALUE|NUM|NULL|DIV/0|SPILL|ERROR)!)$`)
-	// reinterpreted is what a spreadsheet would not keep as it is: a formula, a number, a date or a truth value.
-	reinterpreted = regexp.MustCompile(`(?i)^[=+\-@'#\t\r\n＝＋－＠]|^[$(.]?\d[\d\s.,:/%e()+-]*$|^(true|false)$|` +
+	// reinterpreted is what, beside a formula, a spreadsheet would not keep as it is: an error, a number, a date or a truth value.
+	reinterpreted = regexp.MustCompile(`(?i)^#|^[$(.]?\d[\d\s.,:/%e()+-]*$|^(true|false)$|` +
 		`^(\d+[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ -]?\d+$|^\d+[ -](jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)$`)
 )
 
 // isNull reports whether a cell is how a database dump says that it has no value.
 func isNull(cell string) bool { return cell == "NULL" || cell == `\N` }
 
-func needsGuard(text string) bool { return isNull(text) || reinterpreted.MatchString(text) }
+func needsGuard(text string) bool {
+	return models.CellText(text) != text || isNull(text) || isQuestionMarks(text) || reinterpreted.MatchString(text)
+}
+
+// isQuestionMarks reports whether a text is what a code page leaves of characters that it lacks.
+func isQuestionMarks(text string) bool { return len(text) > 1 && strings.Trim(text, "? ") == "" }
 
 // guard makes a CSV cell stay text in a spreadsheet. cellText undoes it.
 func guard(text string) string {
 	if needsGuard(text) {
 		return "'" + text
+	}
+	return text
+}
+
+// guardInWorkbook is guard where a cell is text anyway: it marks only what an import would take for damage.
+func guardInWorkbook(text string) string {
+	if isNull(text) || isQuestionMarks(text) || scientific.MatchString(text) || sheetError.MatchString(text) ||
+		strings.HasPrefix(text, "'") || strings.HasPrefix(text, `="`) {
+		return guard(text)
 	}
 	return text
 }
@@ -63,8 +79,10 @@ func (r *Row) set(field Field, text string, literal bool) {
 		r.fail(field, "a spreadsheet has turned it into a number: format the column as text and enter it again")
 	case !literal && sheetError.MatchString(text):
 		r.fail(field, "holds the spreadsheet error %s in place of a value", text)
-	case strings.ContainsRune(text, utf8.RuneError), !literal && len(text) > 1 && strings.Trim(text, "? ") == "":
+	case strings.ContainsRune(text, utf8.RuneError), !literal && isQuestionMarks(text):
 		r.fail(field, "has lost characters to a wrong encoding: save the original as UTF-8")
+	case field <= Phone && strings.ContainsAny(text, "\r\n"):
+		r.fail(field, "has several lines, but a user has only one")
 	case field == Phone && wholeNumber.MatchString(text):
 		whole, _, _ := strings.Cut(text, ".")
 		r.Cells[field] = strings.ReplaceAll(whole, ",", "")

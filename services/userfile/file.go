@@ -122,6 +122,8 @@ func (f *File) detect(open source, opts Options) error {
 	case looksLikeJSON.MatchString(text):
 		f.readJSON(open, text)
 		return nil
+	case looksLikeJSON.MatchString(notesAbove.ReplaceAllString(text, "")):
+		return unusable("begins with a comment or a Markdown fence, which JSON does not allow: remove it")
 	}
 	return f.readCSV(open, string(head))
 }

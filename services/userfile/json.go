@@ -16,6 +16,9 @@ import (
 // looksLikeJSON tells JSON from a table whose title is in brackets.
 var looksLikeJSON = regexp.MustCompile(`^(\{|\[\s*[{\]])`)
 
+// notesAbove are the comments and Markdown fences that come with pasted JSON.
+var notesAbove = regexp.MustCompile("^((```|//|/\\*|#).*\n\\s*)+")
+
 // readJSON reads line by line if it can, so that one damaged line fails alone.
 func (f *File) readJSON(open source, head string) {
 	lines := strings.SplitN(head, "\n", 3)

@@ -32,7 +32,7 @@ func (o *objects) fieldOf(key string) Field {
 	return field
 }
 
-const secondFactorsLeft = "second factors are not imported: the user must enrol them again"
+const secondFactorsLeft = "credentials other than a password, such as second factors, are not imported"
 
 func (o *objects) row(number int, user gjson.Result) *Row {
 	row := &Row{Number: number}
@@ -120,8 +120,8 @@ func (o *objects) takeAttributes(row *Row, attributes gjson.Result) {
 
 func takeCredentials(row *Row, credentials gjson.Result) {
 	for _, credential := range credentials.Array() {
-		switch kind := credential.Get("type").Str; {
-		case kind == "password-history":
+		switch kind := headingKey(credential.Get("type").Str); {
+		case kind == "passwordhistory":
 		case kind != "password":
 			row.Warning = secondFactorsLeft
 		case credential.Get("value").Str != "":

@@ -24,22 +24,20 @@ const headerDepth = 30
 
 var errEnough = errors.New("no more rows are needed")
 
-// findHeader picks, of the first rows, the one that names the most fields. It is nil if none names a way to identify a user.
+// findHeader picks, of the first rows, the earliest that names the most fields. It is nil if none names a way to identify a user.
 func findHeader(read records) (best *header, err error) {
-	seen := 0
+	var seen, most int
 	err = read(func(number int, cells []string) error {
-		candidate, identifies := &header{number: number, cells: slices.Clone(cells), fields: map[int]Field{}}, false
+		candidate, named := &header{number: number, cells: slices.Clone(cells), fields: map[int]Field{}}, map[Field]bool{}
 		for column, cell := range cells {
 			if field, known := fieldNamed(cell); known {
-				candidate.fields[column] = field
-				identifies = identifies || field <= Phone
+				candidate.fields[column], named[field] = field, true
 			}
 		}
-		// A user can be called "user" and have the role "User", so a title is all that a later row displaces.
-		if identifies && (best == nil || filled(best.cells) == 1 && len(candidate.fields) > 1) {
-			best = candidate
+		if (named[Username] || named[Email] || named[Phone]) && len(named) > most {
+			best, most = candidate, len(named)
 		}
-		if seen += min(filled(cells), 1); seen > headerDepth || best != nil && filled(best.cells) > 1 {
+		if seen += min(filled(cells), 1); seen > headerDepth {
 			return errEnough
 		}
 		return nil
@@ -86,9 +84,9 @@ func (f *File) readTable(read records, head *header) error {
 }
 
 // footer is a total or a comment, which would pass for a username.
-var footer = regexp.MustCompile(`(?i)^(#\s|//|(grand )?totals?\b|sum\b|\(?\d+ (rows?|records?|users?)\b|合计|总计|小计|共\s*计?\s*\d)`)
+var footer = regexp.MustCompile(`(?i)^(#\s|//|\x60{3}|(grand )?totals?\b|sum\b|\(?\d+ (rows?|records?|users?)\b|合计|总计|小计|共\s*计?\s*\d)`)
 
-func (h *header) row(number int, cells []string, guarded bool) *Row {
+func (h *header) row(number int, cells []string, separated bool) *Row {
 	row := &Row{Number: number}
 	// Auth0 guards every cell, even an address.
 	allGuarded := false
@@ -96,21 +94,18 @@ func (h *header) row(number int, cells []string, guarded bool) *Row {
 		allGuarded = allGuarded || h.fields[column] == Email && strings.HasPrefix(cell, "'") && !needsGuard(cell[1:])
 	}
 	for column, cell := range cells {
-		field, known := h.fields[column]
-		if cell = trim(cell); known && !guarded && field.freeText() && strings.HasPrefix(cell, "'") {
-			row.set(field, cell, true)
-		} else if known {
-			text, literal := cellText(field, cell, allGuarded)
+		if field, known := h.fields[column]; known {
+			text, literal := cellText(field, trim(cell), allGuarded)
 			row.set(field, text, literal)
 		}
 	}
 	first := trim(cells[slices.IndexFunc(cells, func(cell string) bool { return trim(cell) != "" })])
 	switch {
-	case footer.MatchString(first) && !strings.Contains(first, "@") && row.Cells[Email] == "" && row.Cells[Password]+row.Cells[PasswordHash] == "" && filled(cells) <= 2:
+	case footer.MatchString(first) && !strings.Contains(first+row.Cells[Email], "@") && row.Cells[Password]+row.Cells[PasswordHash] == "" && filled(cells) <= 2:
 		row.Skip = "looks like a total or a comment"
-	case guarded && len(cells) > len(h.cells) && filled(cells[len(h.cells):]) > 0:
+	case separated && len(cells) > len(h.cells) && filled(cells[len(h.cells):]) > 0:
 		row.Problem = models.InvalidParams.New("has %d cells, but the header has %d: put quotes around a value that holds the separator", len(cells), len(h.cells))
-	case guarded && len(cells) == 1 && filled(h.cells) > 1:
+	case separated && len(cells) == 1 && filled(h.cells) > 1:
 		row.Problem = models.InvalidParams.New("has one cell, but the header has %d: it is a note, or has another separator", len(h.cells))
 	}
 	return row

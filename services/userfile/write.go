@@ -145,7 +145,7 @@ func writeWorkbook(w io.Writer, rows iter.Seq2[[]string, error]) (err error) {
 		}
 		values := make([]any, len(cells))
 		for i, cell := range cells {
-			values[i] = excelize.Cell{StyleID: style, Value: cell}
+			values[i] = excelize.Cell{StyleID: style, Value: guardInWorkbook(cell)}
 		}
 		number++
 		if err := sheet.SetRow("A"+strconv.Itoa(number), values); err != nil {
