@@ -19,7 +19,8 @@ import (
 	"go.mongodb.org/mongo-driver/v2/mongo/options"
 )
 
-const setName = "test"
+// SetName is the name of every replica set.
+const SetName = "test"
 
 // ReplicaSet is three mongod processes on loopback, which end with the test.
 type ReplicaSet struct {
@@ -34,10 +35,11 @@ type Member struct {
 	// Client talks to this member alone, whatever its state.
 	Client *mongo.Client
 
-	t       testing.TB
-	folder  string
-	process *exec.Cmd
-	exited  chan struct{}
+	t         testing.TB
+	folder    string
+	arguments []string
+	process   *exec.Cmd
+	exited    chan struct{}
 }
 
 // StartReplicaSet returns once the set has a primary and two secondaries.
@@ -47,17 +49,18 @@ func StartReplicaSet(t testing.TB, electionTimeout time.Duration) *ReplicaSet {
 	set := &ReplicaSet{t: t}
 	var members bson.A
 	for i := range 3 {
-		member := newMember(t)
+		member := StartMember(t)
 		set.Members, members = append(set.Members, member), append(members, bson.M{"_id": i, "host": member.Address})
 	}
-	settings := bson.M{"electionTimeoutMillis": cmp.Or(electionTimeout, 10*time.Second).Milliseconds(), "heartbeatIntervalMillis": 500}
-	set.Members[0].Run(bson.D{{Key: "replSetInitiate", Value: bson.M{"_id": setName, "members": members, "settings": settings}}})
+	// Without chaining, pausing one secondary cannot hold up the other.
+	settings := bson.M{"electionTimeoutMillis": cmp.Or(electionTimeout, 10*time.Second).Milliseconds(), "heartbeatIntervalMillis": 500, "chainingAllowed": false}
+	set.Members[0].Run(bson.D{{Key: "replSetInitiate", Value: bson.M{"_id": SetName, "members": members, "settings": settings}}})
 	waitUntil(t, "every member is a secondary or the primary", func() bool {
 		// Asking for the election saves waiting for its timeout.
-		if set.Members[0].state() == "secondary" && set.find("primary") == nil {
+		if set.Members[0].State() == "secondary" && set.find("primary") == nil {
 			_ = set.Members[0].Client.Database("admin").RunCommand(t.Context(), bson.M{"replSetStepUp": 1}).Err()
 		}
-		return set.find("primary") != nil && !slices.ContainsFunc(set.Members, func(m *Member) bool { return m.state() == "" })
+		return set.find("primary") != nil && !slices.ContainsFunc(set.Members, func(m *Member) bool { return m.State() == "" })
 	})
 	return set
 }
@@ -68,7 +71,7 @@ func (s *ReplicaSet) URI() string {
 	for _, member := range s.Members {
 		addresses = append(addresses, member.Address)
 	}
-	return "mongodb://" + strings.Join(addresses, ",") + "/?replicaSet=" + setName
+	return "mongodb://" + strings.Join(addresses, ",") + "/?replicaSet=" + SetName
 }
 
 // Primary waits until a member is the primary.
@@ -88,14 +91,15 @@ func (s *ReplicaSet) Secondaries() []*Member {
 }
 
 func (s *ReplicaSet) find(state string) *Member {
-	if i := slices.IndexFunc(s.Members, func(m *Member) bool { return m.state() == state }); i >= 0 {
+	if i := slices.IndexFunc(s.Members, func(m *Member) bool { return m.State() == state }); i >= 0 {
 		return s.Members[i]
 	}
 	return nil
 }
 
-func newMember(t testing.TB) *Member {
-	m := &Member{t: t, folder: t.TempDir()}
+// StartMember starts a mongod that waits to be made part of a set.
+func StartMember(t testing.TB, arguments ...string) *Member {
+	m := &Member{t: t, folder: t.TempDir(), arguments: arguments}
 	t.Cleanup(m.Kill)
 	// Another test can take the port between our closing it and mongod opening it.
 	for attempt := 1; ; attempt++ {
@@ -124,8 +128,9 @@ func (m *Member) start() bool {
 	log, err := os.Create(filepath.Join(m.folder, "log"))
 	require.NoError(m.t, err)
 	_, port, _ := net.SplitHostPort(m.Address)
-	process, exited := exec.Command(program, "--replSet", setName, "--dbpath", m.folder, "--bind_ip", "127.0.0.1", "--port", port, "--nounixsocket",
+	process, exited := exec.Command(program, "--replSet", SetName, "--dbpath", m.folder, "--bind_ip", "127.0.0.1", "--port", port, "--nounixsocket",
 		"--oplogSize", "128", "--wiredTigerCacheSizeGB", "0.25", "--setParameter", "enableTestCommands=1"), make(chan struct{})
+	process.Args = append(process.Args, m.arguments...)
 	process.Stdout, process.Stderr = log, log
 	endWithParent(process)
 	require.NoError(m.t, process.Start())
@@ -153,8 +158,8 @@ func (m *Member) running() bool {
 	}
 }
 
-// state is "primary", "secondary", or empty for any other and for no answer.
-func (m *Member) state() string {
+// State is "primary", "secondary", or empty for any other and for no answer.
+func (m *Member) State() string {
 	ctx, cancel := context.WithTimeout(m.t.Context(), time.Second)
 	defer cancel()
 	var hello struct {
