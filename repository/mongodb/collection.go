@@ -151,7 +151,10 @@ func (c collection[T, P]) list(ctx context.Context, filter bson.M, query reposit
 		direction = -1
 	}
 	if text := models.Fold(query.Q); text != "" {
-		ctx = repository.AsReport(ctx)
+		// Roles and the like are few, and are often looked up by name right after they are made.
+		if !c.spec.watched || c.spec == userSpec {
+			ctx = repository.AsReport(ctx)
+		}
 		// A pattern cannot hold a NUL byte, but it can hold its escape.
 		pattern := bson.Regex{Pattern: strings.ReplaceAll(regexp.QuoteMeta(text), "\x00", `\x00`), Options: "i"}
 		var anywhere bson.A
