@@ -35,7 +35,7 @@ func rootCommand() *cobra.Command {
 	root.SetOut(os.Stdout)
 	root.PersistentFlags().String("config", "", "settings file (default: "+config.DefaultFile+" in the working folder, if there is one)")
 	root.AddCommand(serveCommand(), versionCommand(), configCommand(), adminCommand(), keysCommand(), syncCommand(), readyCommand(),
-		usersCommand(), backupCommand(), restoreCommand())
+		auditCommand(), usersCommand(), backupCommand(), restoreCommand())
 	return root
 }
 
