@@ -5,13 +5,23 @@ import (
 
 	"authcenter/handlers/api"
 	"authcenter/handlers/router"
+	"authcenter/services/feed"
 )
 
-// IntegrationServices are the services behind the SDK and gRPC.
-type IntegrationServices struct{}
+// IntegrationServices are the services behind the SDK.
+type IntegrationServices struct{ Feed *feed.Hub }
 
-func (a *App) wireIntegration() {}
+func (a *App) wireIntegration() {
+	a.Feed = feed.NewHub(feed.Sources{
+		Changes: a.Changes, Sessions: a.Sessions, Authz: a.Authz, Keys: a.Keys, Tokens: a.Tokens, Config: a.Config, Clock: a.Clock, Log: a.Log,
+	})
+}
 
-func (a *App) startIntegration(context.Context) error { return nil }
+func (a *App) startIntegration(context.Context) error {
+	a.workers.start(a.Feed.Run)
+	return nil
+}
 
-func (a *App) mountIntegration(*router.Router, *api.API) {}
+func (a *App) mountIntegration(routes *router.Router, _ *api.API) {
+	api.Feed{Hub: a.Feed}.Mount(routes)
+}

@@ -29,6 +29,8 @@ func (a *App) Serve(ctx context.Context, listener net.Listener, handler http.Han
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		MaxHeaderBytes: 32 << 10,
 	}
+	// Streams never finish by themselves.
+	defer context.AfterFunc(ctx, a.Feed.Close)()
 	failed := make(chan error, 1)
 	go func() {
 		if settings.TLS.CertFile != "" {

@@ -20,6 +20,7 @@ type VerifyRequest struct {
 	Context  map[string]any `json:"context,omitempty" doc:"Attributes of the resource, such as owner_id, department and category_id; and the person's ip and country, if policies need them."`
 	Tenant   string         `json:"tenant,omitempty" maxLength:"64" doc:"The one tenant whose tokens are accepted: default if left out, any if *."`
 	Audience string         `json:"audience,omitempty" maxLength:"64" doc:"A client_id: accept only tokens that were issued to this application."`
+	Standing bool           `json:"standing,omitempty" doc:"For followers of the revocation feed: add standing to the reply."`
 }
 
 // Verification is the answer yes.
@@ -33,6 +34,23 @@ type Verification struct {
 	ClientID  string    `json:"client_id,omitempty" doc:"The application that the token was issued to, if any."`
 	Roles     []string  `json:"roles" doc:"The roles in force now, whatever the token says."`
 	ExpiresAt time.Time `json:"expires_at"`
+	Standing  *Standing `json:"standing,omitempty"`
+}
+
+// Standing is what a token would claim if it were issued now.
+type Standing struct {
+	IssuedAt    int64         `json:"iat" doc:"Now, in Unix seconds."`
+	Permissions []string      `json:"permissions"`
+	Basis       *models.Basis `json:"basis,omitempty"`
+}
+
+// ViewVerification is the answer that a caller's token is good.
+func ViewVerification(caller *session.Caller) Verification {
+	view := Verification{Valid: true, TenantID: caller.Tenant.ID, ClientID: caller.ClientID, Roles: caller.RoleNames(), ExpiresAt: caller.ExpiresAt}
+	if !caller.Application {
+		view.UserID, view.Username, view.Email = caller.User.ID, caller.User.Username, caller.User.Email
+	}
+	return view
 }
 
 // question refuses half a permission, or an empty one: a caller that reads
@@ -73,11 +91,11 @@ func (h Auth) verify(ctx context.Context, in *struct{ Body VerifyRequest }) (*Re
 			reply.Valid, reply.Allowed, reply.Reason = new(true), new(false), decision.Reason
 		})
 	}
-	reply := Verification{
-		Valid: true, Allowed: decision != nil, TenantID: caller.Tenant.ID, ClientID: caller.ClientID, Roles: caller.RoleNames(), ExpiresAt: caller.ExpiresAt,
+	reply := ViewVerification(caller)
+	reply.Allowed = decision != nil
+	if in.Body.Standing {
+		reply.Standing = &Standing{IssuedAt: caller.Now().Unix(), Permissions: caller.Rights()}
+		reply.Standing.Basis, err = h.Sessions.Basis(ctx, caller)
 	}
-	if !caller.Application {
-		reply.UserID, reply.Username, reply.Email = caller.User.ID, caller.User.Username, caller.User.Email
-	}
-	return &Reply[Verification]{reply}, nil
+	return &Reply[Verification]{reply}, err
 }

@@ -12,6 +12,7 @@ import (
 type catalog struct {
 	roles       map[models.ID]*compiledRole
 	permissions map[models.ID]*models.Permission
+	version     version
 }
 
 type compiledRole struct {
@@ -56,8 +57,10 @@ func (s *Service) loadCatalog(ctx context.Context, tenant, _ models.ID) (*catalo
 	c := &catalog{roles: make(map[models.ID]*compiledRole, len(roles)), permissions: make(map[models.ID]*models.Permission, len(permissions))}
 	for _, permission := range permissions {
 		c.permissions[permission.ID] = permission
+		c.version.add(&permission.Meta)
 	}
 	for _, role := range roles {
+		c.version.add(&role.Meta)
 		c.roles[role.ID] = &compiledRole{
 			Role:      role,
 			flattened: sync.OnceValue(func() *flatRole { return c.flatten(role, false) }),

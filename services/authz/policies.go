@@ -17,12 +17,15 @@ type compiledPolicy struct {
 	*models.Policy
 	condition *policy.Condition
 	// broken is why a stored condition does not compile. It then fails like any other.
-	broken error
+	broken  error
+	version version
 }
 
 func compile(stored *models.Policy) compiledPolicy {
 	condition, err := policy.Compile(stored.Condition)
-	return compiledPolicy{stored, condition, err}
+	compiled := compiledPolicy{Policy: stored, condition: condition, broken: err}
+	compiled.version.add(&stored.Meta)
+	return compiled
 }
 
 func (s *Service) loadPolicies(ctx context.Context, tenant, _ models.ID) (policySet, error) {

@@ -22,7 +22,19 @@ type Cache[V any] struct {
 	load        Loader[V]
 	keyOf       func(models.Change) models.ID
 	seed        maphash.Seed
+	lookUps     *lookUps
 	generations [stripes]atomic.Uint32
+}
+
+type lookUps struct{ hits, misses atomic.Uint64 }
+
+// CacheCounts gives the hits and misses of the caches, by the kind of document.
+func (l *Log) CacheCounts() map[string][2]uint64 {
+	counts := make(map[string][2]uint64, len(l.lookUps))
+	for kind, counted := range l.lookUps {
+		counts[string(kind)] = [2]uint64{counted.hits.Load(), counted.misses.Load()}
+	}
+	return counts
 }
 
 // Loader reads one value from the store. NotFound is remembered too.
@@ -46,9 +58,12 @@ func NewTenantCache[V any](log *Log, size int, load Loader[V], kinds ...models.C
 }
 
 func newCache[V any](log *Log, size int, load Loader[V], keyOf func(models.Change) models.ID, kinds ...models.ChangeKind) *Cache[V] {
+	if log.lookUps[kinds[0]] == nil {
+		log.lookUps[kinds[0]] = &lookUps{}
+	}
 	cache := &Cache[V]{
 		entries: bounded.New(size),
-		load:    load, keyOf: keyOf, seed: maphash.MakeSeed(),
+		load:    load, keyOf: keyOf, seed: maphash.MakeSeed(), lookUps: log.lookUps[kinds[0]],
 	}
 	log.Subscribe(cache, kinds...)
 	return cache
@@ -57,8 +72,10 @@ func newCache[V any](log *Log, size int, load Loader[V], keyOf func(models.Chang
 // Get returns the value from memory if it is current, and otherwise loads it.
 func (c *Cache[V]) Get(ctx context.Context, tenant, id models.ID) (V, error) {
 	if entry, ok := c.entries.Get(bounded.Key{string(tenant), string(id)}).(*cacheEntry[V]); ok && entry.generation == c.generation(id).Load() {
+		c.lookUps.hits.Add(1)
 		return entry.value, entry.missing
 	}
+	c.lookUps.misses.Add(1)
 	return c.Reload(ctx, tenant, id)
 }
 

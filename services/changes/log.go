@@ -45,6 +45,8 @@ type Log struct {
 	maxStaleness time.Duration
 	log          logrus.FieldLogger
 	listeners    map[models.ChangeKind][]Listener
+	// lookUps are those of the caches, by the first kind that each follows.
+	lookUps map[models.ChangeKind]*lookUps
 
 	started time.Time
 	// readAt is when the last good poll began, as time since started.
@@ -55,7 +57,10 @@ type Log struct {
 
 // NewLog starts out fresh: nothing is in memory yet that could be stale.
 func NewLog(entries repository.Changes, maxStaleness time.Duration, log logrus.FieldLogger) *Log {
-	return &Log{entries: entries, maxStaleness: maxStaleness, log: log, listeners: map[models.ChangeKind][]Listener{}, started: time.Now()}
+	return &Log{
+		entries: entries, maxStaleness: maxStaleness, log: log, started: time.Now(),
+		listeners: map[models.ChangeKind][]Listener{}, lookUps: map[models.ChangeKind]*lookUps{},
+	}
 }
 
 // Subscribe must be called before the log is in use.
@@ -67,15 +72,21 @@ func (l *Log) Subscribe(listener Listener, kinds ...models.ChangeKind) {
 
 var errStale = errors.New("the change log has not been read within security.max_staleness")
 
+// Recent returns what was logged within a window of at most repository.ChangeRetention.
+func (l *Log) Recent(ctx context.Context, window time.Duration) ([]models.Change, error) {
+	return l.entries.Recent(ctx, window)
+}
+
 // Fresh fails with Unavailable when memory is too old to decide from.
 func (l *Log) Fresh() error {
-	if l.unreadFor() > l.maxStaleness {
+	if l.Lag() > l.maxStaleness {
 		return models.Outage(errStale)
 	}
 	return nil
 }
 
-func (l *Log) unreadFor() time.Duration {
+// Lag is the time since the last good poll began.
+func (l *Log) Lag() time.Duration {
 	return time.Since(l.started) - time.Duration(l.readAt.Load())
 }
 
@@ -134,7 +145,7 @@ func Delete[T any](ctx context.Context, l *Log, kind models.ChangeKind, docs rep
 func (l *Log) Poll(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, maxGap)
 	defer cancel()
-	began, gap := time.Since(l.started), l.unreadFor()
+	began, gap := time.Since(l.started), l.Lag()
 	entries, err := l.entries.Recent(ctx, min(gap, maxGap)+overlap)
 	if err != nil {
 		return err

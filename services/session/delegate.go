@@ -80,6 +80,7 @@ func (s *Service) ServiceToken(ctx context.Context, app *models.Application) (*G
 	claims := token.Claims{
 		RegisteredClaims: jwt.RegisteredClaims{Subject: app.ClientID},
 		TenantID:         app.TenantID, Tenant: subject.Tenant.Name, ClientID: app.ClientID, ClientEpoch: app.Epoch, Roles: subject.RoleNames(),
+		Basis: subject.Basis(),
 	}
 	if s.withPermissions {
 		claims.Permissions = subject.Rights()

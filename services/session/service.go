@@ -123,6 +123,9 @@ func (s *Service) grant(ctx context.Context, subject *authz.Subject, session *mo
 	expiresAt := earlier(issuedAt.Add(s.settings.AccessTokenExpire), session.ExpiresAt).Truncate(time.Second)
 	grant := &Grant{ExpiresIn: expiresAt.Sub(issuedAt), Session: session, User: user, Roles: claims.Roles}
 	var err error
+	if claims.Basis, err = s.basisOf(ctx, subject, session); err != nil {
+		return nil, err
+	}
 	if grant.AccessToken, err = s.tokens.SignAccess(ctx, claims, issuedAt, expiresAt); err != nil {
 		return nil, err
 	}

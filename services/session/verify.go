@@ -126,28 +126,52 @@ func (s *Service) activeSubject(ctx context.Context, tenant, user models.ID) (*a
 
 // live returns a user's session, or nil if it or its parent has ended, or its application no longer admits them.
 func (s *Service) live(ctx context.Context, subject *authz.Subject, id models.ID) (*models.Session, error) {
-	user := subject.User
-	session, err := s.cache.Get(ctx, user.TenantID, id)
+	session, err := s.unexpired(ctx, subject.User.TenantID, id)
+	if session == nil {
+		return nil, err
+	}
+	if counts, err := s.counts(ctx, subject, session, nil); !counts {
+		return nil, err
+	}
+	return session, nil
+}
+
+func (s *Service) unexpired(ctx context.Context, tenant, id models.ID) (*models.Session, error) {
+	session, err := s.cache.Get(ctx, tenant, id)
 	if err == nil && !s.clock().Before(session.ExpiresAt) {
 		// A refresh extends a session without announcing it.
-		session, err = s.cache.Reload(ctx, user.TenantID, id)
+		session, err = s.cache.Reload(ctx, tenant, id)
 	}
 	if errors.Is(err, models.NotFound) {
 		return nil, nil
-	}
-	if err != nil || session.IsRevoked || session.UserID != user.ID || !user.Keeps(session) {
+	} else if err != nil {
 		return nil, err
 	}
+	return session, nil
+}
+
+// counts judges an unexpired session. Whatever it reads beside the subject must go into
+// basis, which may be nil: the SDK keeps saying yes until one of those things changes.
+func (s *Service) counts(ctx context.Context, subject *authz.Subject, session *models.Session, basis *models.Basis) (bool, error) {
+	user := subject.User
+	if session.IsRevoked || session.UserID != user.ID || !user.Keeps(session) {
+		return false, nil
+	}
+	basis.RestsOn(&session.Meta)
+	basis.EndsBy(&session.ExpiresAt)
 	if session.ClientID != "" {
 		app, err := s.apps.Active(ctx, session.ClientID)
 		if app == nil || app.Epoch != session.ClientEpoch || !application.Admits(app, subject) {
-			return nil, err
+			return false, err
 		}
+		basis.RestsOn(&app.Meta)
 	}
-	if session.ParentSessionID != "" {
-		if parent, err := s.live(ctx, subject, session.ParentSessionID); parent == nil {
-			return nil, err
-		}
+	if session.ParentSessionID == "" {
+		return true, nil
 	}
-	return session, nil
+	parent, err := s.unexpired(ctx, user.TenantID, session.ParentSessionID)
+	if parent == nil {
+		return false, err
+	}
+	return s.counts(ctx, subject, parent, basis)
 }

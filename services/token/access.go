@@ -45,6 +45,8 @@ type Claims struct {
 	Permissions []string `json:"permissions,omitzero"`
 	// Omitted names the lists that were left out to keep the token small.
 	Omitted []string `json:"omitted,omitempty"`
+	// Basis lets a follower of the revocation feed tell whether the snapshot is still true.
+	Basis *models.Basis `json:"basis,omitempty"`
 }
 
 // Access is what a checked access token says.
