@@ -1,6 +1,7 @@
 FROM golang:1.26 AS build
 WORKDIR /src
 COPY go.mod go.sum ./
+COPY sdk/go.mod sdk/go.sum ./sdk/
 RUN go mod download
 COPY . .
 RUN CGO_ENABLED=0 go build -tags nomsgpack -trimpath -ldflags=-s -o /out/authcenter ./cmd/authcenter && mkdir -m 700 /out/data

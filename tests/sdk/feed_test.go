@@ -1,0 +1,83 @@
+package sdk_test
+
+import (
+	"bufio"
+	"context"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
+
+	"authcenter/tests/harness"
+)
+
+type stream struct{ *bufio.Scanner }
+
+func openFeed(s *harness.Server, token string) stream {
+	ctx, cancel := context.WithTimeout(s.T.Context(), time.Minute)
+	s.T.Cleanup(cancel)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, s.URL+"/api/v1/auth/feed", nil)
+	require.NoError(s.T, err)
+	request.Header.Set("Authorization", "Bearer "+token)
+	response, err := http.DefaultClient.Do(request)
+	require.NoError(s.T, err)
+	require.Equal(s.T, "text/event-stream", response.Header.Get("Content-Type"))
+	return stream{bufio.NewScanner(response.Body)}
+}
+
+// until returns the events up to the first that has a text, or all of them if the stream ends.
+func (s stream) until(text string) (events string) {
+	for s.Scan() {
+		if events += strings.TrimPrefix(s.Text(), "data: "); strings.Contains(s.Text(), text) {
+			break
+		}
+	}
+	return events
+}
+
+func TestWhoMayFollowTheFeedAndForHowLong(t *testing.T) {
+	harness.Each(t, func(t *testing.T, s *harness.Server) {
+		admin, stranger := s.Admin(), s.NewTenant("acme")
+		id, orders := register(admin, "Orders")
+		_, billing := register(admin, "Billing")
+		_, clientID := wiki(admin)
+		s.Get("/auth/feed").Fails(401, "INVALID_TOKEN")
+		admin.Get("/auth/feed").Fails(403, "PERMISSION_DENIED")
+		s.As(delegate(s, admin.Token, clientID)).Get("/auth/feed").Fails(403, "PERMISSION_DENIED")
+
+		disabled, expiring := openFeed(s, serviceToken(s, orders)), openFeed(s, serviceToken(s, billing))
+		snapshot := gjson.Parse(disabled.until("rules"))
+		assert.Equal(t, harness.Claims(t, admin.Token).Get("basis.rules").Str, snapshot.Get("rules.version").Str)
+		assert.JSONEq(t, `["`+harness.TokenHeader(t, admin.Token).Get("kid").Str+`"]`, snapshot.Get("rules.keys").Raw)
+		assert.NotEmpty(t, disabled.until("horizon"), "a heartbeat")
+
+		li := admin.NewUser("lilei")
+		stranger.Post("/auth/logout", nil).Is(204)
+		li.Post("/auth/logout", nil).Is(204)
+		events := disabled.until(li.SessionID)
+		assert.Contains(t, events, "TOKEN_REVOKED")
+		assert.NotContains(t, events, stranger.SessionID)
+
+		admin.Put("/applications/"+id, JSON{"status": "inactive"}).Is(200)
+		disabled.until("the end")
+		assert.NoError(t, disabled.Err())
+		s.Store.Advance(16 * time.Minute)
+		assert.Contains(t, expiring.until("the end"), id, "it outlived the other")
+		assert.NoError(t, expiring.Err())
+	})
+}
+
+func TestTheFeedIsExemptFromTheRateLimit(t *testing.T) {
+	harness.Each(t, func(t *testing.T, s *harness.Server) {
+		admin := s.Admin()
+		_, config := register(admin, "Orders")
+		harness.Eventually(t, "the limit is reached", func() bool { return admin.Get("/me").Status == 429 })
+		sdk := following(t, config)
+		assert.Equal(t, yes, sdk.knows(admin.Token, read))
+		assert.EqualValues(t, "PERMISSION_DENIED", sdk.says(admin.Token, "order:READ"))
+	}, harness.Settings{"rate_limit.enabled": "true", "rate_limit.global": "5"})
+}
