@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
 
 	"authcenter/app"
 	"authcenter/config"
@@ -63,10 +64,21 @@ func serve(cmd *cobra.Command, instance *app.App, demo bool) error {
 	if err != nil {
 		return fmt.Errorf("%w (server.host and server.port set the address)", err)
 	}
+	grpcListener, err := instance.ListenGRPC(ctx)
+	if err != nil {
+		return errors.Join(fmt.Errorf("%w (grpc.host and grpc.port set the address)", err), listener.Close())
+	}
 	cmd.Printf("AuthCenter is ready at %s (listening on %s)\n  API:   %[1]s/swagger/index.html\n  store: %[3]s\n", cfg.Server.URL(), listener.Addr(), describeStore(cfg))
 	// Start-up leaves garbage that an idle server would otherwise keep for minutes.
 	go debug.FreeOSMemory()
-	return instance.Serve(ctx, listener, handler)
+	// If either server fails, the other stops too.
+	servers, ctx := errgroup.WithContext(ctx)
+	servers.Go(func() error { return instance.Serve(ctx, listener, handler) })
+	if grpcListener != nil {
+		cmd.Printf("  gRPC:  %s\n", grpcListener.Addr())
+		servers.Go(func() error { return instance.ServeGRPC(ctx, grpcListener, handler) })
+	}
+	return servers.Wait()
 }
 
 func fillDemo(cmd *cobra.Command, instance *app.App) error {

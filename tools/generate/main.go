@@ -1,5 +1,6 @@
 // Command generate writes the files that are derived from the code. Run it from
 // the project's root; with -check it only reports the ones that are stale.
+// Arguments pick files by their paths.
 package main
 
 import (
@@ -8,6 +9,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 
 	"authcenter/app"
 	"authcenter/repository/mongodb"
@@ -18,9 +20,14 @@ func main() {
 	flag.Parse()
 	status := 0
 	for path, generate := range map[string]func() ([]byte, error){
-		"docs/openapi.json":     app.OpenAPI,
-		"scripts/mongo-init.js": mongodb.InitScript,
+		"docs/openapi.json":          app.OpenAPI,
+		"scripts/mongo-init.js":      mongodb.InitScript,
+		"sdk/authpb/auth.pb.go":      fromProto("protoc-gen-go"),
+		"sdk/authpb/auth_grpc.pb.go": fromProto("protoc-gen-go-grpc"),
 	} {
+		if flag.NArg() > 0 && !slices.Contains(flag.Args(), path) {
+			continue
+		}
 		if err := update(path, generate, *check); err != nil {
 			fmt.Fprintf(os.Stderr, "%s: %v\n", path, err)
 			status = 1

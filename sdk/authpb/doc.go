@@ -1,0 +1,2 @@
+// Package authpb is the Go code of AuthCenter's gRPC API, generated from proto/authcenter/v1/auth.proto.
+package authpb
