@@ -83,10 +83,12 @@ func (s *Service) ApplicationSubject(ctx context.Context, standIn *models.User, 
 	return subject, nil
 }
 
-// Check is Decide, with a denial recorded.
+// Check is Decide, with the decision recorded.
 func (s *Service) Check(ctx context.Context, subject *Subject, request Request) Decision {
 	decision := s.Decide(ctx, subject, request)
-	if !decision.Allowed {
+	if decision.Allowed {
+		s.audit.Allowed(ctx, subject.Tenant.ID, subject.User.ID, request.Right)
+	} else {
 		s.recordDenial(ctx, subject, map[string]string{"permission": request.String(), "reason": decision.Reason})
 	}
 	return decision

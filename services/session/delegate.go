@@ -71,7 +71,7 @@ func (s *Service) Withdraw(ctx context.Context, ref Ref) error {
 	return nil
 }
 
-// ServiceToken gives an application that has authenticated a token for itself. It writes nothing.
+// ServiceToken gives an application that has authenticated a token for itself. It waits for no write.
 func (s *Service) ServiceToken(ctx context.Context, app *models.Application) (*Grant, error) {
 	subject, err := s.applicationSubject(ctx, app)
 	if err != nil {
@@ -88,6 +88,9 @@ func (s *Service) ServiceToken(ctx context.Context, app *models.Application) (*G
 	issuedAt := s.clock.Now().Truncate(time.Second)
 	grant := &Grant{ExpiresIn: s.settings.AccessTokenExpire.Truncate(time.Second)}
 	grant.AccessToken, err = s.tokens.SignAccess(ctx, claims, issuedAt, issuedAt.Add(grant.ExpiresIn))
+	if err == nil {
+		s.audit.Issued(ctx, app)
+	}
 	return grant, err
 }
 

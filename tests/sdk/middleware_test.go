@@ -180,7 +180,7 @@ func TestAttributesReachTheServer(t *testing.T) {
 			return attributes
 		}
 		admin.Post("/roles/"+admin.NewRole("Owner", 1)+"/permissions", JSON{"permission_id": admin.PermissionID("KNOWLEDGE_PUBLISH"), "scope": "own"}).Is(201)
-		closed := admin.Post("/categories", JSON{"name": "Board", "allowed_role_ids": []string{admin.RoleID("Admin")}}).Is(201).Str("id")
+		closed := admin.Post("/categories", JSON{"name": "Board", "role_ids": []string{admin.RoleID("Admin")}}).Is(201).Str("id")
 		li, han := admin.NewUser("lilei", "Owner"), admin.NewUser("han", "Editor")
 		for _, site := range sites(t, following(t, config).AuthMiddleware) {
 			site.As(li.Token).Get("//publish?owner_id=" + li.ID).Is(200)
