@@ -3,6 +3,7 @@ package web
 import (
 	"io/fs"
 	"maps"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -51,5 +52,52 @@ func TestLocale(t *testing.T) {
 		"fr": "fallback", "": "fallback", "*": "fallback", ";;;": "fallback",
 	} {
 		assert.Equal(t, want, Locale("fallback", "", preference), preference)
+	}
+}
+
+// A message that is missing would show only when its branch of a page does.
+func TestConsoleTemplatesParseAndUseKnownMessages(t *testing.T) {
+	names, err := fs.Glob(files, "templates/console/*.html")
+	require.NoError(t, err)
+	for _, name := range names {
+		_, err := ConsolePage(strings.TrimSuffix(path.Base(name), ".html"))
+		assert.NoError(t, err)
+	}
+	shared, err := fs.Glob(files, "templates/console/shared/*.html")
+	require.NoError(t, err)
+	const id, argument = `"([a-z_]+\.[\w.]+)"`, `(?:\$\w+|\([^{}]*?\))`
+	for pattern, suffixes := range map[string][]string{
+		`\.(?:T|Or) ` + id: {""},
+		`\.(?:Input|Select|Box|Boxes) "[\w.]+" ` + id: {""},
+		`\.(?:Button|Tab) ` + argument + ` ` + id: {""},
+		`(?:\.Confirm ` + argument + `|"Label") ` + id: {"", ".ask", ".warn"},
+		`"ID" ` + id: {".title", ".about"},
+		`\.Empty "\w+" "(\w+)"`: {".empty", ".empty_hint"},
+	} {
+		uses := 0
+		for _, name := range slices.Concat(names, shared) {
+			content, err := files.ReadFile(name)
+			require.NoError(t, err)
+			for _, use := range regexp.MustCompile(pattern).FindAllSubmatch(content, -1) {
+				for _, suffix := range suffixes {
+					_, err := Text("zh-CN", string(use[1])+suffix)
+					assert.NoError(t, err, name)
+					uses++
+				}
+			}
+		}
+		assert.Positive(t, uses, pattern)
+	}
+}
+
+func TestNoMessageIsDefinedTwice(t *testing.T) {
+	names, err := fs.Glob(files, "locales/*.en.yaml")
+	require.NoError(t, err)
+	defined := map[string]string{}
+	for _, name := range names {
+		for _, id := range messagesIn(t, name) {
+			assert.Empty(t, defined[id], "%s is in %s too", id, name)
+			defined[id] = name
+		}
 	}
 }

@@ -42,8 +42,5 @@ func (h Sync) backlog(ctx context.Context, _ *Nothing) (*Reply[Backlog], error) 
 }
 
 func (h Sync) reconcile(ctx context.Context, _ *Nothing) (*Nothing, error) {
-	if err := h.Sync.RequestReconciliation(ctx, Tenant(ctx)); err != nil {
-		return nil, err
-	}
-	return nil, h.Audit.Commit(ctx, audit.Event{Tenant: Tenant(ctx), Action: "sync.reconcile", TargetType: "tenant", TargetID: Tenant(ctx)})
+	return nil, h.Sync.ReconcileOnRecord(ctx, Tenant(ctx), h.Audit)
 }

@@ -88,6 +88,11 @@ func (r *request) ownSessions() error {
 	if err != nil {
 		return err
 	}
-	shown["Tab"] = "account.sessions"
+	filter := repository.AuditFilter{Action: "auth.login", TargetID: r.actor.User.ID}
+	recent, err := r.Audit.List(r.ctx, r.actor.Tenant, filter, repository.ListQuery{Page: 1, PageSize: 10})
+	if err != nil {
+		return err
+	}
+	shown["Tab"], shown["SignIns"] = "account.sessions", recent.Items
 	return r.show("sessions", shown)
 }

@@ -20,8 +20,10 @@ import (
 	"authcenter/services/keys"
 	"authcenter/services/knowledge"
 	"authcenter/services/rbac"
+	"authcenter/services/report"
 	"authcenter/services/session"
 	"authcenter/services/tenant"
+	"authcenter/services/threat"
 	"authcenter/services/transfer"
 )
 
@@ -42,6 +44,8 @@ type Console struct {
 	Sync         *datasync.Service
 	Audit        *audit.Recorder
 	Transfer     *transfer.Service
+	Threats      *threat.Service
+	Reports      *report.Service
 }
 
 // Who may open what. Where a right is needed only somewhere, or none, the service decides on the thing itself.
@@ -104,6 +108,8 @@ func (t *table) post(path string, access middleware.Access, act, again handler) 
 	return route
 }
 
+func (t *table) last() *Route { return (*t)[len(*t)-1] }
+
 // form adds a page whose form posts to the page's own address.
 func (t *table) form(path string, access middleware.Access, show, act handler) handler {
 	page := t.get(path, access, show)
@@ -135,6 +141,9 @@ func (c *Console) Routes() []*Route {
 	t.applications()
 	t.tenants()
 	t.keys()
+	t.overview()
+	t.audit()
+	t.incidents()
 	return t
 }
 
@@ -159,6 +168,7 @@ func (c *Console) serve(v *pages.Visit, route *Route) error {
 	switch {
 	case err != nil:
 	case caller != nil:
+		r.rememberTenant()
 		err = r.run(route)
 	case route.keepsText:
 		err = models.TokenRevoked.New("The session has ended.")

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"authcenter/handlers/pages"
 	"authcenter/models"
 	"authcenter/services/knowledge"
 	"authcenter/services/markup"
@@ -157,6 +156,6 @@ func (r *request) rescue(err error) error {
 	r.failure, r.query = err, &input{}
 	return r.show("rescue", data{
 		"Address": r.Path(r.here()), "Values": values, "SignedOut": errors.Is(err, models.TokenRevoked),
-		"SignIn": pages.Journey{Tenant: r.form.short("tenant", 256)}.On(r.Path("/login")),
+		"SignIn": r.journey().On(r.Path("/login")),
 	})
 }

@@ -154,6 +154,9 @@ func (p *page) Choices(kind string, values ...string) []option {
 	return options
 }
 
+// ChoicesOf is Choices for a list.
+func (p *page) ChoicesOf(kind string, values any) []option { return p.Choices(kind, texts(values)...) }
+
 // Or puts an option for "none", with the message label, before the others.
 func (p *page) Or(label string, options []option) ([]option, error) {
 	text, err := p.T(label)

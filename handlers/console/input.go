@@ -121,11 +121,10 @@ func (in *input) until(name string) *time.Time {
 
 // choice is one of the allowed values; the first if none was sent.
 func choice[T ~string](in *input, name string, allowed ...T) T {
-	chosen := T(in.text(name))
-	if slices.Contains(allowed, chosen) {
-		return chosen
-	}
-	if in.has(name) {
+	if chosen := T(in.text(name)); in.has(name) {
+		if slices.Contains(allowed, chosen) {
+			return chosen
+		}
 		in.Fail(name, "must be one of the choices")
 	}
 	return allowed[0]

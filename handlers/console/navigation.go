@@ -34,9 +34,10 @@ func menu() []menuGroup {
 			to("tags", "/tags", readDocuments), to("assistant", "/assistant", useAssistant),
 		}},
 		{"administration", []destination{
-			to("users", "/admin/users", readUsers), to("roles", "/admin/roles", manageRoles),
+			to("overview", "/admin", configure), to("users", "/admin/users", readUsers), to("roles", "/admin/roles", manageRoles),
 			to("policies", "/admin/policies", managePolicies), to("explain", "/admin/explain", readUsers),
 			to("applications", "/admin/applications", configure), to("tenants", "/admin/tenants", operate), to("keys", "/admin/keys", operate),
+			to("audit", "/admin/audit", configure), to("incidents", "/admin/incidents", configure),
 		}},
 	}
 }

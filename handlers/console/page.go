@@ -180,8 +180,11 @@ func (p *page) Stage(status models.Status, workflow models.Workflow) string {
 	return string(status)
 }
 
-// TenantName goes into a form whose writer may have to sign in again.
-func (p *page) TenantName() string { return p.r.actor.Tenant.Name }
+// Device names the browser and system of a user agent, if we know them.
+func (p *page) Device(userAgent string) string { return pages.DeviceName(userAgent) }
+
+// Words splits a list that is separated by spaces.
+func (p *page) Words(list string) []string { return strings.Fields(list) }
 
 // Empty stands in for a list, with the messages ID.empty and ID.empty_hint.
 func (p *page) Empty(icon, id string) (template.HTML, error) {

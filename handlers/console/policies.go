@@ -104,7 +104,7 @@ func (r *request) decide(in *input, right models.Right, draft *models.Policy) (*
 	}
 	methods := []string{login.ByPassword}
 	if in.has("mfa") {
-		methods = append(methods, "otp", login.MultiFactor)
+		methods = append(methods, login.ByOTP, login.MultiFactor)
 	}
 	if subject = subject.JustSignedIn(methods); draft != nil {
 		subject = subject.Trying(draft)

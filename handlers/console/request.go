@@ -1,8 +1,10 @@
 package console
 
 import (
+	"cmp"
 	"context"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"authcenter/handlers/pages"
@@ -14,8 +16,9 @@ import (
 )
 
 const (
-	pageSize = 20
-	maxPage  = 1_000_000
+	pageSize     = 20
+	maxPage      = 1_000_000
+	tenantCookie = "authcenter_tenant"
 )
 
 // request is one visit to the console. Its caller is nil only on the way to the sign-in page.
@@ -44,18 +47,28 @@ func (r *request) id() models.ID { return models.ID(r.Param("id")) }
 
 func (r *request) may(access middleware.Access) bool { return access.Allows(r.ctx, r.Authz, r.actor) }
 
-// here is the request's path, below the public URL.
-func (r *request) here() string {
-	path := r.Request.URL.Path
-	if stripped, found := strings.CutPrefix(path, r.Path("/")); found {
-		return "/" + stripped
+// here is the request's path below the public URL: the router has taken any sub-path off.
+func (r *request) here() string { return r.Request.URL.Path }
+
+// rememberTenant lets a bookmark lead to the right tenant's sign-in once the session has ended.
+func (r *request) rememberTenant() {
+	if name := url.QueryEscape(r.actor.Tenant.Name); name != cmp.Or(r.Cookie(tenantCookie), models.DefaultTenant) {
+		r.SetCookie(tenantCookie, name, 365*oneDay)
 	}
-	return path
+}
+
+// journey names the tenant that the address does, or else the one that this browser last used.
+func (r *request) journey() pages.Journey {
+	journey := r.Journey
+	if last, _ := url.QueryUnescape(r.Cookie(tenantCookie)); journey.Tenant == "" && last != models.DefaultTenant {
+		journey.Tenant = models.Clip(last, 256)
+	}
+	return journey
 }
 
 // askToSignIn comes back to a page afterwards. A form cannot be sent again that way, so it leads to the front page.
 func (r *request) askToSignIn() error {
-	journey := r.Journey
+	journey := r.journey()
 	if r.Request.Method == http.MethodGet && r.here() != pages.HomePage {
 		journey.Next = strings.TrimSuffix(r.here()+"?"+r.Request.URL.RawQuery, "?")
 	}

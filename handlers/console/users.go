@@ -61,7 +61,7 @@ func userPage(name, tab string, more func(*request, *models.User) (data, error))
 		if err != nil {
 			return err
 		}
-		shown["User"], shown["Tab"], shown["Manages"] = user, tab, r.may(manageUsers)
+		shown["User"], shown["Tab"], shown["Manages"], shown["Audits"] = user, tab, r.may(manageUsers), r.may(configure)
 		return r.show(name, shown)
 	}
 }

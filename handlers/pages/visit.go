@@ -5,11 +5,13 @@ import (
 	"context"
 	"crypto/hmac"
 	"crypto/rand"
+	"io"
 	"net/http"
 	"time"
 
 	"github.com/gin-gonic/gin"
 
+	"authcenter/handlers/download"
 	"authcenter/models"
 	"authcenter/services/session"
 )
@@ -52,6 +54,9 @@ func (v *Visit) Param(name string) string { return v.gin.Param(name) }
 
 // Writer is for a reply that is no page.
 func (v *Visit) Writer() gin.ResponseWriter { return v.gin.Writer }
+
+// Download answers with a file that write produces.
+func (v *Visit) Download(name string, write func(io.Writer) error) { download.Send(v.gin, name, write) }
 
 // Path is the address of a path of this server, under the public URL's sub-path.
 func (v *Visit) Path(path string) string {

@@ -7,6 +7,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/audit"
 )
 
 const reconciliation = "sync.reconcile"
@@ -110,4 +111,12 @@ func (r *review) carryOutdated(ctx context.Context) error {
 // spent reports whether a merged category or tag can be removed: it is old, and no document named it.
 func (r *review) spent(merged models.Meta) bool {
 	return r.mend && len(r.outdated) == 0 && r.began.Sub(merged.UpdatedAt) > repository.MergedRetention
+}
+
+// ReconcileOnRecord is RequestReconciliation for an admin's request, which is recorded.
+func (s *Service) ReconcileOnRecord(ctx context.Context, tenant models.ID, recorder *audit.Recorder) error {
+	if err := s.RequestReconciliation(ctx, tenant); err != nil {
+		return err
+	}
+	return recorder.Commit(ctx, audit.Event{Tenant: tenant, Action: "sync.reconcile", TargetType: "tenant", TargetID: tenant})
 }

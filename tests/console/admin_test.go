@@ -7,7 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pquerna/otp/totp"
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"authcenter/tests/harness"
 	"authcenter/tests/visitor"
@@ -29,7 +31,7 @@ func TestUsersAndTheirGrants(t *testing.T) {
 		assert.False(t, s.admin.Get("/users/"+id).At("email_verified").Bool(), "nobody has vouched for the new address")
 
 		li, category := s.Login("li", harness.Password), s.admin.Post("/categories", harness.JSON{"name": "Handbook"}).Is(201).Str("id")
-		access, editor := page.Follow("Roles and permissions"), s.admin.RoleID("Editor")
+		access, editor := page.Follow("Access"), s.admin.RoleID("Editor")
 		access.Press("Grant role", "role_id", editor, "expires_at", "2001-01-01").Shows(400, "has not passed", `value="2001-01-01"`)
 		access.Press("Grant role").Shows(400, "Fill this in.")
 		day := s.Store.Now().UTC().AddDate(0, 0, 2).Format(time.DateOnly)
@@ -55,6 +57,13 @@ func TestUsersAndTheirGrants(t *testing.T) {
 		other.Get("/me").Is(200)
 		admin.Open(address+"/sessions").Press("End all sessions").Shows(200, "No active sessions")
 		other.Get("/me").Is(401)
+
+		li = s.Login("li", harness.Password)
+		code, err := totp.GenerateCode(li.Post("/me/mfa/totp", nil).Str("secret"), s.Store.Now())
+		require.NoError(t, err)
+		li.Post("/me/mfa/totp/confirm", harness.JSON{"code": code}).Is(200)
+		s.TryLogin("li", harness.Password).Fails(401, "MFA_REQUIRED")
+		admin.Open(address).Shows(200, "Reset two-step verification for li?").Press("Reset").Shows(200, "is reset")
 
 		for range 5 {
 			s.TryLogin("li", "wrong")

@@ -58,6 +58,11 @@ func (s site) things() map[string]string {
 	})
 	ids["comments"] = made(admin.Post("/documents/"+ids["documents"]+"/comments", harness.JSON{"content": markup}))
 	ids["assistant"] = admin.Post("/ai/chat", harness.JSON{"message": markup}).Is(200).Str("session_id")
+	admin.Grant(victim.ID, admin.RoleID("Admin")).Is(201)
+	harness.Eventually(s.T, "the grant is an incident", func() bool {
+		ids["incidents"] = admin.Get("/incidents").Str("items.0.id")
+		return ids["incidents"] != ""
+	})
 	return ids
 }
 
@@ -102,7 +107,7 @@ func TestEveryRouteRefusesThoseWhoMayNotUseIt(t *testing.T) {
 				actions = append(actions, s.admin.Get("/audit?page_size=200&page="+strconv.Itoa(page)).Is(200).Strs(`items.#(outcome=="success")#.action`)...)
 			}
 			return slices.DeleteFunc(actions, func(action string) bool {
-				return strings.HasPrefix(action, "login") || strings.HasPrefix(action, "auth.")
+				return strings.HasPrefix(action, "incident.raise") || strings.HasPrefix(action, "auth.")
 			})
 		}
 		before := changes()

@@ -115,6 +115,12 @@ func TestCategoriesAndTags(t *testing.T) {
 		reader.Open("/console/documents").Lacks("Sales")
 		s.admin.Put("/categories/"+ids["Sales"], harness.JSON{"role_ids": []string{}}).Is(200)
 
+		local, scoped := s.as("local")
+		s.admin.Post("/users/"+local.ID+"/roles", harness.JSON{"role_id": s.admin.RoleID("Editor"), "category_id": ids["Sales"]}).Is(201)
+		assert.Equal(t, []string{"No category", "Sales", "Markdown", "HTML", "Plain text"}, scoped.Open("/console/documents/new").Texts("option"))
+		scoped.Open("/console/categories").Lacks("Engineering").Follow("Sales").Press("Save", "description", "Ours").Shows(200, "Ours")
+		scoped.Open("/console/categories/new").Press("Save", "name", "Elsewhere").Shows(403, `value="Elsewhere"`)
+
 		asking := tree.Follow("Engineering").Follow("Delete category").Shows(200, "Delete “Engineering”?")
 		asking.Press("Delete category").Shows(409, "subcategories: 1, documents: 0").Press("Delete category", "move_to", ids["Sales"]).Shows(200, "Deleted.")
 		assert.Equal(t, "/Sales/Services", s.admin.Get("/categories/"+ids["Back end"]).Str("path"))

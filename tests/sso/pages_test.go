@@ -39,13 +39,13 @@ func TestSignInAndOut(t *testing.T) {
 		s.Verify(cookie, "").Fails(401, "INVALID_TOKEN")
 		s.Refresh(cookie).Fails(401, "INVALID_REFRESH_TOKEN")
 		for _, other := range []string{lilei.Token, lilei.RefreshToken, cookie + "x"} {
-			s.With("Cookie", "authcenter_session="+other).Get("//home").Is(302)
+			s.With("Cookie", "authcenter_session="+other).Get("//console").Is(302)
 		}
 
 		confirm := browser.Open("/logout").Shows(200, "Sign out?")
 		s.With("Cookie", "authcenter_session="+cookie).Get("//console").Is(200)
 		confirm.Submit().Shows(200, "You are signed out")
-		s.With("Cookie", "authcenter_session="+cookie).Get("//home").Is(302)
+		s.With("Cookie", "authcenter_session="+cookie).Get("//console").Is(302)
 		browser.Open("/logout").Shows(200, "You are signed out")
 
 		for range 5 {

@@ -48,3 +48,5 @@ said.the_admin_role: "The Admin role must stay active, and keep the permissions 
 said.not_allowed_no_role_of_the_user: "None of your roles allows this. Ask an administrator if you need it."
 said.not_allowed_only_the_default_tenant: "Only the operator of this installation manages this."
 said.not_allowed_the_user_is_above: "This user is above your own level."
+said.must_not_be_before_the_first_day: "Give a day that is not before the first."
+said.must_be_before_to_by_at_most: "A report covers at most {{.A}} days, up to today."

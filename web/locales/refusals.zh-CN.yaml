@@ -48,3 +48,5 @@ said.the_admin_role: "Admin 角色必须保持启用，并保留管理所需的�
 said.not_allowed_no_role_of_the_user: "您的角色没有此权限，如有需要请联系管理员。"
 said.not_allowed_only_the_default_tenant: "此项只能由本系统的运营方管理。"
 said.not_allowed_the_user_is_above: "该用户的级别高于您。"
+said.must_not_be_before_the_first_day: "结束日期不能早于开始日期。"
+said.must_be_before_to_by_at_most: "报告最多涵盖 {{.A}} 天，且不能晚于今天。"
