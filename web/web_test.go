@@ -68,10 +68,10 @@ func TestConsoleTemplatesParseAndUseKnownMessages(t *testing.T) {
 	const id, argument = `"([a-z_]+\.[\w.]+)"`, `(?:\$\w+|\([^{}]*?\))`
 	for pattern, suffixes := range map[string][]string{
 		`\.(?:T|Or) ` + id: {""},
-		`\.(?:Input|Select|Box|Boxes) "[\w.]+" ` + id: {""},
-		`\.(?:Button|Tab) ` + argument + ` ` + id: {""},
+		`\.(?:Input|Select|Box|Boxes) "[\w.]+" ` + id:  {""},
+		`\.(?:Button|Tab) ` + argument + ` ` + id:      {""},
 		`(?:\.Confirm ` + argument + `|"Label") ` + id: {"", ".ask", ".warn"},
-		`"ID" ` + id: {".title", ".about"},
+		`"ID" ` + id:            {".title", ".about"},
 		`\.Empty "\w+" "(\w+)"`: {".empty", ".empty_hint"},
 	} {
 		uses := 0
