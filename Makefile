@@ -4,11 +4,15 @@ LINT_VERSION := v2.15.0
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)
 WITH_MONGO := scripts/with-mongo.sh
 
-.PHONY: build test test-interop lint generate check-generated bench
+.PHONY: build test test-interop lint generate check-generated bench dist
 
 # nomsgpack leaves out a large codec that Gin brings and we never use.
 build:
 	CGO_ENABLED=0 go build -tags nomsgpack -o bin/authcenter ./cmd/authcenter
+
+# TARGETS picks systems, as in: make dist TARGETS=linux/amd64
+dist:
+	scripts/dist.sh $(TARGETS)
 
 # Everything that needs only Go and MongoDB, on both stores. The race detector skips the
 # inside of SQLite, which is translated C: watching it makes the tests several times slower.

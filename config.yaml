@@ -24,6 +24,7 @@ mongodb:
   max_pool_size: 100
   min_pool_size: 10
   timeout: 30s # for finding and connecting to a server
+  secondary_reads: false # on a replica set, send searches and reports to secondaries; decisions never go there
 
 embedded:
   enabled: false # production runs without MongoDB only if this is true
@@ -210,8 +211,19 @@ threats:
 metrics:
   listen: "" # a listener of their own, such as 127.0.0.1:9464
   token: "" # a bearer token for /metrics, on the main port too
+  profiling: false # adds /debug/pprof/ to that listener
 
 tracing:
   endpoint: "" # of an OTLP/HTTP collector, such as http://localhost:4318
   authorization: "" # the value of that header, if the collector needs one
   sample_ratio: 1
+
+# See docs/backup.md.
+backup:
+  # With a folder, one instance writes a backup there every interval, and keeps the newest few.
+  # dir: /var/backups/authcenter
+  interval: 24h
+  keep: 7
+  # Encrypt to age public keys, or with a passphrase of 12 characters or more; not both.
+  # recipients: [age1...]
+  # passphrase: ${BACKUP_PASSPHRASE}

@@ -13,6 +13,7 @@ import (
 
 	"authcenter/config"
 	"authcenter/models"
+	"authcenter/providers/telemetry"
 	"authcenter/repository"
 	"authcenter/repository/mongodb"
 	"authcenter/repository/sqlite"
@@ -41,6 +42,7 @@ type App struct {
 	Clock  models.Clock
 	Log    *logrus.Logger
 	Store  *repository.Store
+	Telemetry
 
 	Changes  *changes.Log
 	Jobs     *jobs.Queue
@@ -84,11 +86,16 @@ func Open(ctx context.Context, cfg *config.Config, opts Options) (*App, error) {
 	if err := cfg.EnsureSecret(); err != nil {
 		return nil, err
 	}
-	store, err := openStore(ctx, cfg, opts.Clock)
+	traces, err := telemetry.NewTraces(ctx, cfg.Tracing)
 	if err != nil {
 		return nil, err
 	}
-	a := wire(cfg, store, opts)
+	observers := Telemetry{Metrics: telemetry.NewMetrics(), Traces: traces}
+	store, err := openStore(ctx, cfg, opts.Clock, observers.observeStore)
+	if err != nil {
+		return nil, err
+	}
+	a := wire(cfg, store, observers, opts)
 	a.recorder.start(a.Audit.Run)
 	a.detector.start(a.Threats.Run)
 	if err := a.prepare(ctx); err != nil {
@@ -97,23 +104,25 @@ func Open(ctx context.Context, cfg *config.Config, opts Options) (*App, error) {
 	return a, nil
 }
 
-func openStore(ctx context.Context, cfg *config.Config, clock models.Clock) (*repository.Store, error) {
+func openStore(ctx context.Context, cfg *config.Config, clock models.Clock, observe repository.Observer) (*repository.Store, error) {
 	if mongo := cfg.MongoDB; mongo.URI != "" {
 		return mongodb.Open(ctx, mongodb.Options{
 			URI: string(mongo.URI), Database: mongo.Database, MaxPoolSize: mongo.MaxPoolSize, MinPoolSize: mongo.MinPoolSize,
-			Timeout: mongo.Timeout, MaxQueryTime: cfg.Performance.MaxQueryTime, Clock: clock,
+			Timeout: mongo.Timeout, MaxQueryTime: cfg.Performance.MaxQueryTime, SecondaryReads: mongo.SecondaryReads, Clock: clock, Observe: observe,
 		})
 	}
 	if err := cfg.MakeDataDir(); err != nil {
 		return nil, err
 	}
-	return sqlite.Open(ctx, sqlite.Options{Path: filepath.Join(cfg.DataDir, EmbeddedFile), MaxQueryTime: cfg.Performance.MaxQueryTime, Clock: clock})
+	return sqlite.Open(ctx, sqlite.Options{
+		Path: filepath.Join(cfg.DataDir, EmbeddedFile), MaxQueryTime: cfg.Performance.MaxQueryTime, Clock: clock, Observe: observe,
+	})
 }
 
 // wire builds the services. It does not touch the store.
-func wire(cfg *config.Config, store *repository.Store, opts Options) *App {
+func wire(cfg *config.Config, store *repository.Store, observers Telemetry, opts Options) *App {
 	clock := opts.Clock
-	a := &App{Config: cfg, Clock: clock, Store: store}
+	a := &App{Config: cfg, Clock: clock, Store: store, Telemetry: observers}
 	a.Log, a.accessLog = newLogs(cfg.Log, opts.Log)
 	a.Changes = changes.NewLog(store.Changes, cfg.Security.MaxStaleness, a.Log)
 	a.Jobs = jobs.NewQueue(store.Jobs, clock, a.Log)
@@ -130,6 +139,7 @@ func wire(cfg *config.Config, store *repository.Store, opts Options) *App {
 	a.wireIntegration()
 	a.wireTransfer()
 	a.wireWatch()
+	a.wireMetrics()
 	return a
 }
 
@@ -187,5 +197,9 @@ func (a *App) Close() error {
 	a.accessLog.Flush()
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
 	defer cancel()
-	return a.Store.Close(ctx)
+	err := a.Store.Close(ctx)
+	if a.Traces != nil && a.Traces.Close(ctx) != nil {
+		a.Log.Warn("the last traces could not be sent")
+	}
+	return err
 }

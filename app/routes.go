@@ -13,6 +13,7 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/handlers/swagger"
 	"authcenter/middleware"
+	"authcenter/providers/telemetry"
 	"authcenter/repository/sqlite"
 )
 
@@ -26,6 +27,7 @@ func (a *App) routes() (*router.Router, *api.API) {
 	cfg := a.Config
 	routes := router.New(router.Options{
 		Config: cfg, AccessLog: a.accessLog.Logger, Clock: a.Clock, Counters: a.Store.Counters, Sessions: a.Sessions, Authz: a.Authz,
+		Metrics: a.Metrics, Traces: a.Traces,
 		Origins: middleware.Origins{Trusted: cfg.CORS.AllowedOrigins, Registered: a.registeredOrigin},
 	})
 	rest := api.New(routes, cmp.Or(cfg.Server.BasePath(), "/"))
@@ -46,12 +48,13 @@ func (a *App) routes() (*router.Router, *api.API) {
 	a.mountTransfer(rest)
 	a.mountConsole(routes)
 	probes.Mount(routes, a.Ready)
+	probes.MountMetrics(routes, cfg.Metrics, a.Metrics.Handler())
 	swagger.Mount(routes, sync.OnceValues(rest.Document))
 	return routes, rest
 }
 
 // OpenAPI is the document of an instance with the default settings.
 func OpenAPI() ([]byte, error) {
-	_, rest := wire(config.Defaults(), sqlite.Unopened(), Options{Clock: time.Now, Log: io.Discard}).routes()
+	_, rest := wire(config.Defaults(), sqlite.Unopened(), Telemetry{Metrics: telemetry.NewMetrics()}, Options{Clock: time.Now, Log: io.Discard}).routes()
 	return rest.Document()
 }

@@ -64,11 +64,12 @@ type TLS struct {
 
 // MongoDB selects the MongoDB store when URI is set.
 type MongoDB struct {
-	URI         Secret        `mapstructure:"uri"`
-	Database    string        `mapstructure:"database"`
-	MaxPoolSize uint64        `mapstructure:"max_pool_size"`
-	MinPoolSize uint64        `mapstructure:"min_pool_size"`
-	Timeout     time.Duration `mapstructure:"timeout"`
+	URI            Secret        `mapstructure:"uri"`
+	Database       string        `mapstructure:"database"`
+	MaxPoolSize    uint64        `mapstructure:"max_pool_size"`
+	MinPoolSize    uint64        `mapstructure:"min_pool_size"`
+	Timeout        time.Duration `mapstructure:"timeout"`
+	SecondaryReads bool          `mapstructure:"secondary_reads"`
 }
 
 // Embedded confirms that production is meant to run on the embedded store.

@@ -111,6 +111,8 @@ func (t Threats) Of(rule models.Rule) Rule {
 type Metrics struct {
 	Listen string `mapstructure:"listen"`
 	Token  Secret `mapstructure:"token"`
+	// Profiling adds /debug/pprof/ to Listen.
+	Profiling bool `mapstructure:"profiling"`
 }
 
 // Tracing sends traces over OTLP/HTTP when Endpoint is set.
@@ -153,6 +155,7 @@ func (c *Config) validateWatch(found *problems) {
 		_, _, err := net.SplitHostPort(c.Metrics.Listen)
 		found.require(err == nil, "metrics.listen", "must be a host and a port, such as 127.0.0.1:9464")
 	}
+	found.require(!c.Metrics.Profiling || c.Metrics.Listen != "", "metrics.profiling", "needs metrics.listen")
 	found.require(c.Metrics.Token == "" || len(c.Metrics.Token) >= minTokenLength, "metrics.token", "must be %d bytes or more", minTokenLength)
 	_, web := OriginOf(c.Tracing.Endpoint)
 	found.require(web || c.Tracing.Endpoint == "", "tracing.endpoint", "must be an address such as http://localhost:4318")

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"net/http"
 	"runtime/debug"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -14,6 +16,7 @@ import (
 
 	"authcenter/handlers/problem"
 	"authcenter/models"
+	"authcenter/providers/telemetry"
 )
 
 // LogTimeLayout is the form of the time in every log line.
@@ -23,11 +26,13 @@ const LogTimeLayout = "2006-01-02T15:04:05.000Z07:00"
 // Tokens, passwords and codes travel in
 // queries, headers and bodies, so it logs none of those; and it logs the route,
 // not the path, in case one is pasted where an id belongs.
-func AccessLog(log *logrus.Logger) gin.HandlerFunc {
+func AccessLog(log *logrus.Logger, metrics *telemetry.Metrics) gin.HandlerFunc {
 	log.SetFormatter(accessFormat{})
 	return func(c *gin.Context) {
 		began := time.Now()
 		c.Next()
+		took := time.Since(began)
+		metrics.Request(c.Request.Method, c.FullPath(), c.Writer.Status(), took, isStream(c))
 		level := logrus.InfoLevel
 		if c.Writer.Status() >= http.StatusInternalServerError {
 			level = logrus.ErrorLevel
@@ -35,9 +40,17 @@ func AccessLog(log *logrus.Logger) gin.HandlerFunc {
 		if !log.IsLevelEnabled(level) {
 			return
 		}
-		record := &accessRecord{request: c, took: time.Since(began)}
+		record := &accessRecord{request: c, took: took}
 		(&logrus.Entry{Logger: log, Context: context.WithValue(context.Background(), accessKey{}, record)}).Log(level, "request")
 	}
+}
+
+// isStream reports whether a reply lasted as long as its reader wished, so that its time is no latency.
+func isStream(c *gin.Context) bool {
+	header := c.Writer.Header()
+	return len(header["Content-Disposition"]) > 0 || slices.ContainsFunc(header["Content-Type"], func(value string) bool {
+		return strings.HasPrefix(value, "text/event-stream")
+	})
 }
 
 type accessKey struct{}

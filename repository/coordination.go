@@ -48,4 +48,6 @@ type Jobs interface {
 	Claim(ctx context.Context, kinds []string, until time.Time) (*models.Job, error)
 	// Backlog counts a tenant's unfinished jobs by kind.
 	Backlog(ctx context.Context, tenant models.ID) (map[string]int64, error)
+	// BacklogEverywhere is Backlog for all tenants together.
+	BacklogEverywhere(ctx context.Context) (map[string]int64, error)
 }

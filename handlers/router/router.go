@@ -17,6 +17,7 @@ import (
 	"authcenter/handlers/problem"
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/providers/telemetry"
 	"authcenter/repository"
 	"authcenter/services/authz"
 	"authcenter/services/session"
@@ -56,11 +57,14 @@ type Policy struct {
 type Options struct {
 	Config    *config.Config
 	AccessLog *logrus.Logger
-	Clock     models.Clock
-	Counters  repository.Counters
-	Sessions  *session.Service
-	Authz     *authz.Service
-	Origins   middleware.Origins
+	Metrics   *telemetry.Metrics
+	// Traces is nil if tracing is off.
+	Traces   *telemetry.Traces
+	Clock    models.Clock
+	Counters repository.Counters
+	Sessions *session.Service
+	Authz    *authz.Service
+	Origins  middleware.Origins
 }
 
 // Router collects routes.
@@ -86,9 +90,12 @@ func New(opts Options) *Router {
 	// Gin's redirects would lose the public URL's sub-path.
 	r.engine.RedirectTrailingSlash = false
 	r.engine.HandleMethodNotAllowed = true
+	r.engine.Use(middleware.Origin(cfg.Server.TrustedProxies, cfg.Server.CountryHeader))
+	if opts.Traces != nil {
+		r.engine.Use(middleware.Trace(opts.Traces))
+	}
 	r.engine.Use(
-		middleware.Origin(cfg.Server.TrustedProxies, cfg.Server.CountryHeader),
-		middleware.AccessLog(opts.AccessLog),
+		middleware.AccessLog(opts.AccessLog, opts.Metrics),
 		middleware.Recover,
 		middleware.SecurityHeaders(cfg.Server.Production()),
 		middleware.CORS(opts.Origins),

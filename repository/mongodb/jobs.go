@@ -23,9 +23,17 @@ func (j jobs) Claim(ctx context.Context, kinds []string, until time.Time) (*mode
 }
 
 func (j jobs) Backlog(ctx context.Context, tenant models.ID) (map[string]int64, error) {
+	return j.byKind(ctx, j.in(tenant, bson.M{}))
+}
+
+func (j jobs) BacklogEverywhere(ctx context.Context) (map[string]int64, error) {
+	return j.byKind(ctx, bson.M{})
+}
+
+func (j jobs) byKind(ctx context.Context, filter bson.M) (map[string]int64, error) {
 	ctx, cancel := j.db.bound(ctx)
 	defer cancel()
-	cursor, err := j.docs.Aggregate(ctx, bson.A{bson.M{"$match": j.in(tenant, bson.M{})}, bson.M{"$sortByCount": "$kind"}})
+	cursor, err := j.docs.Aggregate(ctx, bson.A{bson.M{"$match": filter}, bson.M{"$sortByCount": "$kind"}})
 	groups, err := drain[struct {
 		Kind  string `bson:"_id"`
 		Count int64

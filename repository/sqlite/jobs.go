@@ -33,8 +33,16 @@ func (j jobs) Claim(ctx context.Context, kinds []string, until time.Time) (*mode
 }
 
 func (j jobs) Backlog(ctx context.Context, tenant models.ID) (map[string]int64, error) {
+	return j.byKind(ctx, j.in(tenant))
+}
+
+func (j jobs) BacklogEverywhere(ctx context.Context) (map[string]int64, error) {
+	return j.byKind(ctx, where("TRUE"))
+}
+
+func (j jobs) byKind(ctx context.Context, match clause) (map[string]int64, error) {
 	backlog := map[string]int64{}
-	err := j.db.each(ctx, j.db.reader, "SELECT kind, count(*) FROM jobs WHERE tenant_id = ? GROUP BY kind", []any{tenant}, func(rows *sql.Rows) error {
+	err := j.db.each(ctx, j.db.reader, "SELECT kind, count(*) FROM jobs WHERE "+match.sql+" GROUP BY kind", match.args, func(rows *sql.Rows) error {
 		var kind string
 		var count int64
 		err := rows.Scan(&kind, &count)

@@ -28,7 +28,7 @@ func (r *Recorder) Export(ctx context.Context, tenant *models.Tenant, filter rep
 		return err
 	}
 	out := bufio.NewWriterSize(to, 64<<10)
-	if err := r.events.Each(ctx, tenant.ID, seenBy(tenant, filter), q, start(out)); err != nil {
+	if err := r.events.Each(repository.AsReport(ctx), tenant.ID, seenBy(tenant, filter), q, start(out)); err != nil {
 		return err
 	}
 	return out.Flush()

@@ -46,6 +46,9 @@ func NewQueue(jobs repository.Jobs, clock models.Clock, log logrus.FieldLogger) 
 // Handle must be called before Run.
 func (q *Queue) Handle(kind string, handler Handler) { q.handlers[kind] = handler }
 
+// Kinds are those that have a handler.
+func (q *Queue) Kinds() []string { return slices.Collect(maps.Keys(q.handlers)) }
+
 // Enqueue stores a job that is due now.
 func (q *Queue) Enqueue(ctx context.Context, tenant models.ID, kind string, payload map[string]string) error {
 	defer q.nudge()
@@ -130,7 +133,7 @@ func (q *Queue) Run(ctx context.Context) {
 }
 
 func (q *Queue) claim(ctx context.Context) (*models.Job, error) {
-	return q.jobs.Claim(ctx, slices.Collect(maps.Keys(q.handlers)), q.clock.Now().Add(claimTime))
+	return q.jobs.Claim(ctx, q.Kinds(), q.clock.Now().Add(claimTime))
 }
 
 func (q *Queue) work(ctx context.Context, job *models.Job) {

@@ -52,6 +52,7 @@ type Report struct {
 
 // For reports on the actor's tenant. The period defaults to the 30 days up to now, and dormantDays may be 0. It reads every user.
 func (s *Service) For(ctx context.Context, actor *authz.Subject, period repository.Period, dormantDays int) (report *Report, err error) {
+	ctx = repository.AsReport(ctx)
 	if period.To.IsZero() {
 		period.To = s.Clock.Now().Add(time.Millisecond)
 	}

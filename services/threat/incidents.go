@@ -13,9 +13,6 @@ import (
 	"authcenter/services/audit"
 )
 
-// RaiseAction is the audit event of a new incident. Its details have the rule and the severity.
-const RaiseAction = "incident.raise"
-
 type finding struct {
 	rule    models.Rule
 	event   audit.Stored
@@ -45,7 +42,7 @@ func (s *Service) raise(ctx context.Context, found finding) error {
 		return err
 	}
 	s.Log.WithFields(logrus.Fields{"incident": incident.ID, "rule": incident.Rule, "severity": incident.Severity, "user_id": incident.UserID}).Warn("incident")
-	s.Audit.Record(ctx, audit.Event{Tenant: tenant, Action: RaiseAction, TargetType: "incident", TargetID: incident.ID, Details: map[string]string{
+	s.Audit.Record(ctx, audit.Event{Tenant: tenant, Action: "incident.raise", TargetType: "incident", TargetID: incident.ID, Details: map[string]string{
 		"rule": string(incident.Rule), "severity": string(incident.Severity), "user_id": string(incident.UserID), "event_id": string(incident.EventID),
 	}})
 	var err error
