@@ -19,7 +19,6 @@ const (
 // batchedLog is the access log. It writes whole lines in batches, because a
 // system call a request would cost more than verifying a token does.
 type batchedLog struct {
-	*logrus.Logger
 	mutex   sync.Mutex
 	out     io.Writer
 	pending []byte
@@ -28,29 +27,22 @@ type batchedLog struct {
 // newLogs returns the main log, which is written at once, and the access log. They share out.
 func newLogs(settings config.Log, out io.Writer) (*logrus.Logger, *batchedLog) {
 	level, _ := logrus.ParseLevel(settings.Level) // Checked with the settings.
-	jsonTo := func(writer io.Writer) *logrus.Logger {
-		log := logrus.New()
-		log.SetOutput(writer)
-		log.SetLevel(level)
-		log.SetFormatter(&logrus.JSONFormatter{TimestampFormat: middleware.LogTimeLayout})
-		return log
-	}
-	access := &batchedLog{out: out}
-	access.Logger = jsonTo(writerFunc(access.queue))
-	return jsonTo(writerFunc(func(line []byte) {
-		access.queue(line)
-		access.Flush()
-	})), access
+	log, access := logrus.New(), &batchedLog{out: out}
+	log.SetOutput(flushing{access})
+	log.SetLevel(level)
+	log.SetFormatter(&logrus.JSONFormatter{TimestampFormat: middleware.LogTimeLayout})
+	return log, access
 }
 
-type writerFunc func([]byte)
+type flushing struct{ *batchedLog }
 
-func (f writerFunc) Write(line []byte) (int, error) {
-	f(line)
-	return len(line), nil
+func (f flushing) Write(line []byte) (int, error) {
+	defer f.Flush()
+	return f.batchedLog.Write(line)
 }
 
-func (b *batchedLog) queue(line []byte) {
+// Write queues one line.
+func (b *batchedLog) Write(line []byte) (int, error) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	if len(b.pending) == 0 {
@@ -59,6 +51,7 @@ func (b *batchedLog) queue(line []byte) {
 	if b.pending = append(b.pending, line...); len(b.pending) >= flushSize {
 		b.write()
 	}
+	return len(line), nil
 }
 
 // Flush writes the lines that are waiting.

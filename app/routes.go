@@ -26,7 +26,7 @@ func (a *App) Handler() (http.Handler, error) {
 func (a *App) routes() (*router.Router, *api.API) {
 	cfg := a.Config
 	routes := router.New(router.Options{
-		Config: cfg, AccessLog: a.accessLog.Logger, Clock: a.Clock, Counters: a.Store.Counters, Sessions: a.Sessions, Authz: a.Authz,
+		Config: cfg, AccessLog: a.accessLog, Clock: a.Clock, Counters: a.Store.Counters, Sessions: a.Sessions, Authz: a.Authz,
 		Metrics: a.Metrics, Traces: a.Traces,
 		Origins: middleware.Origins{Trusted: cfg.CORS.AllowedOrigins, Registered: a.registeredOrigin},
 	})

@@ -1,18 +1,18 @@
 package middleware
 
 import (
-	"context"
 	"fmt"
+	"io"
 	"net/http"
 	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gin-gonic/gin"
 	"github.com/go-json-experiment/json/jsontext"
-	"github.com/sirupsen/logrus"
 
 	"authcenter/handlers/problem"
 	"authcenter/models"
@@ -22,26 +22,24 @@ import (
 // LogTimeLayout is the form of the time in every log line.
 const LogTimeLayout = "2006-01-02T15:04:05.000Z07:00"
 
-// AccessLog takes over log, and writes one JSON line a request to it.
-// Tokens, passwords and codes travel in
-// queries, headers and bodies, so it logs none of those; and it logs the route,
-// not the path, in case one is pasted where an id belongs.
-func AccessLog(log *logrus.Logger, metrics *telemetry.Metrics) gin.HandlerFunc {
-	log.SetFormatter(accessFormat{})
+var logLines = sync.Pool{New: func() any { return new([]byte) }}
+
+// AccessLog counts each request, and writes one JSON line for it to out; with failuresOnly, only for a 5xx.
+// Tokens, passwords and codes travel in queries, headers and bodies, so it logs none of
+// those; and it logs the route, not the path, in case one is pasted where an id belongs.
+func AccessLog(out io.Writer, failuresOnly bool, metrics *telemetry.Metrics) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		began := time.Now()
 		c.Next()
 		took := time.Since(began)
 		metrics.Request(c.Request.Method, c.FullPath(), c.Writer.Status(), took, isStream(c))
-		level := logrus.InfoLevel
-		if c.Writer.Status() >= http.StatusInternalServerError {
-			level = logrus.ErrorLevel
-		}
-		if !log.IsLevelEnabled(level) {
+		if failuresOnly && c.Writer.Status() < http.StatusInternalServerError {
 			return
 		}
-		record := &accessRecord{request: c, took: took}
-		(&logrus.Entry{Logger: log, Context: context.WithValue(context.Background(), accessKey{}, record)}).Log(level, "request")
+		line := logLines.Get().(*[]byte)
+		*line = appendAccess((*line)[:0], c, began.Add(took), took)
+		_, _ = out.Write(*line) // There is nowhere to report a log that cannot be written.
+		logLines.Put(line)
 	}
 }
 
@@ -53,44 +51,36 @@ func isStream(c *gin.Context) bool {
 	})
 }
 
-type accessKey struct{}
-
-type accessRecord struct {
-	request *gin.Context
-	took    time.Duration
-}
-
-// accessFormat writes what logrus's JSON formatter would, without its maps and
+// appendAccess writes what logrus's JSON formatter would, without its maps and
 // reflection, which cost more than verifying a token does.
-type accessFormat struct{}
-
-func (accessFormat) Format(entry *logrus.Entry) ([]byte, error) {
-	record := entry.Context.Value(accessKey{}).(*accessRecord)
-	c, origin := record.request, models.OriginOf(record.request.Request.Context())
-	line := append(entry.Time.AppendFormat(append(entry.Buffer.AvailableBuffer(), `{"time":"`...), LogTimeLayout), '"')
+func appendAccess(line []byte, c *gin.Context, at time.Time, took time.Duration) []byte {
+	origin, failed := models.OriginOf(c.Request.Context()), c.Writer.Status() >= http.StatusInternalServerError
 	text := func(name, value string) {
 		if value != "" {
 			// Bytes that are not UTF-8 are replaced, which is all that the error reports.
 			line, _ = jsontext.AppendQuote(append(append(append(line, `,"`...), name...), `":`...), value)
 		}
 	}
-	text("level", entry.Level.String())
-	text("msg", entry.Message)
+	line = at.AppendFormat(append(line, `{"time":"`...), LogTimeLayout)
+	if failed {
+		line = append(line, `","level":"error","msg":"request"`...)
+	} else {
+		line = append(line, `","level":"info","msg":"request"`...)
+	}
 	text("method", models.Clip(c.Request.Method, 16))
 	text("route", c.FullPath())
 	line = strconv.AppendInt(append(line, `,"status":`...), int64(c.Writer.Status()), 10)
-	line = strconv.AppendFloat(append(line, `,"duration_ms":`...), float64(record.took.Microseconds())/1000, 'f', -1, 64)
+	line = strconv.AppendFloat(append(line, `,"duration_ms":`...), float64(took.Microseconds())/1000, 'f', -1, 64)
 	text("ip", origin.IP)
 	text("request_id", origin.RequestID)
 	text("user_id", string(origin.ActorID))
 	if failure := c.Errors.Last(); failure != nil {
 		text("code", string(models.CodeOf(failure.Err)))
-		if entry.Level == logrus.ErrorLevel {
+		if failed {
 			text("error", failure.Error())
 		}
 	}
-	entry.Buffer.Write(append(line, "}\n"...))
-	return entry.Buffer.Bytes(), nil
+	return append(line, "}\n"...)
 }
 
 // Recover turns a panic into a 500 whose cause is logged. Gin's own would dump the request's headers.

@@ -102,15 +102,8 @@ func Guard(sessions *session.Service, decisions *authz.Service, access Access) g
 			return nil, decisions.Refuse(ctx, caller.Subject, "a service token stands for no user, so it cannot be used here")
 		case !caller.Application && caller.ClientID != "" && !access.Delegated:
 			return nil, decisions.Refuse(ctx, caller.Subject, "a token given to an application cannot be used here")
-		case access.OperatorOnly && caller.Tenant.Name != models.DefaultTenant:
-			return nil, decisions.Refuse(ctx, caller.Subject, "only the default tenant manages the whole installation")
-		case access.somewhere:
-			return caller, decisions.RequireSomewhere(ctx, caller.Subject, *access.Right)
-		case access.Right != nil:
-			caller.Recovering = access.recovery
-			return caller, decisions.Require(ctx, caller.Subject, authz.Request{Right: *access.Right})
 		}
-		return caller, nil
+		return caller, access.Admit(ctx, decisions, caller.Subject)
 	}
 	return func(c *gin.Context) {
 		ctx := c.Request.Context()

@@ -26,7 +26,7 @@ func Origin(proxies Proxies, countryHeader string) gin.HandlerFunc {
 			RequestID: request.Header.Get(RequestIDHeader), UserAgent: models.Clip(request.UserAgent(), 512),
 			AcceptLanguage: models.Clip(request.Header.Get("Accept-Language"), 256),
 		}
-		if !plainRequestID.MatchString(origin.RequestID) {
+		if origin.RequestID == "" || !plainRequestID.MatchString(origin.RequestID) {
 			origin.RequestID = string(models.NewID())
 		}
 		origin.IP, origin.Secure = proxies.client(request)

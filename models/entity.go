@@ -5,9 +5,9 @@
 package models
 
 import (
-	"crypto/rand"
 	"encoding/binary"
 	"encoding/hex"
+	"math/rand/v2"
 	"time"
 )
 
@@ -21,10 +21,10 @@ const SystemTenant ID = "000000000000000000000000"
 func NewID() ID {
 	var raw [12]byte
 	now := time.Now()
+	binary.BigEndian.PutUint64(raw[4:], rand.Uint64())                //nolint:gosec // not a secret
 	binary.BigEndian.PutUint32(raw[:4], uint32(now.Unix()))           //nolint:gosec // fits until 2106, as in any ObjectId
 	binary.BigEndian.PutUint16(raw[4:], uint16(now.Nanosecond()>>14)) //nolint:gosec // below 2^16
-	_, _ = rand.Read(raw[6:])
-	return ID(hex.EncodeToString(raw[:]))
+	return ID(hex.AppendEncode(make([]byte, 0, 24), raw[:]))
 }
 
 // Valid reports whether id has the form of an ID.

@@ -46,23 +46,34 @@ type Provider struct {
 // Mount adds the endpoints and the pages.
 func (p Provider) Mount(site *pages.Site) {
 	library := op.RegisterServer(server{Provider: p}, op.Endpoints{
-		Token: op.NewEndpoint(tokenPath), Userinfo: op.NewEndpoint(userInfoPath), Introspection: op.NewEndpoint(introspectPath),
+		Token: op.NewEndpoint(tokenPath), Userinfo: op.NewEndpoint(userInfoPath),
 		Revocation: op.NewEndpoint(revokePath), DeviceAuthorization: op.NewEndpoint(deviceAuthPath),
 	}, op.WithServerCORSOptions(nil))
 	handle := func(method, path string, limit router.Limit, screen func(*http.Request) error) {
 		policy := router.Policy{Access: middleware.Public(), Limit: limit, RenderError: renderProblem}
 		site.Routes.Handle(method, path, policy, func(c *gin.Context) {
-			request := c.Request.WithContext(context.WithValue(c.Request.Context(), ginKey{}, c))
-			if err := screen(request); err != nil {
-				op.WriteError(c.Writer, request, refusal(request.Context(), err), nil)
-				return
+			err := screen(c.Request)
+			switch {
+			case err != nil:
+			case path == introspectPath:
+				err = p.introspect(c)
+			case path == tokenPath && c.Request.PostForm.Get("grant_type") == models.GrantClientCredentials:
+				err = p.serviceToken(c)
+			default:
+				// The library unescapes the secret, and authenticate needs it as it was sent.
+				if id, secret, basic := c.Request.BasicAuth(); basic {
+					c.Request.SetBasicAuth(id, url.QueryEscape(secret))
+				}
+				library.ServeHTTP(c.Writer, c.Request.WithContext(context.WithValue(c.Request.Context(), ginKey{}, c)))
 			}
-			library.ServeHTTP(c.Writer, request)
+			if err != nil {
+				op.WriteError(c.Writer, c.Request, refusalOf(c, err), nil)
+			}
 		})
 	}
 	handle(http.MethodGet, oidc.DiscoveryEndpoint, router.Unlimited, func(*http.Request) error { return nil })
 	handle(http.MethodPost, tokenPath, router.Unlimited, screenGrant)
-	handle(http.MethodPost, introspectPath, router.Unlimited, screenIntrospection)
+	handle(http.MethodPost, introspectPath, router.Unlimited, screenClient)
 	handle(http.MethodPost, revokePath, router.Global, screenClient)
 	handle(http.MethodPost, deviceAuthPath, router.Login, screenClient)
 	handle(http.MethodGet, userInfoPath, router.Unlimited, screenBearer)
@@ -88,13 +99,8 @@ func screenClient(r *http.Request) error {
 	if err := screenForm(r); err != nil {
 		return err
 	}
-	id, secret, basic := r.BasicAuth()
-	if !basic && r.PostForm.Get("client_id") == "" || r.PostForm.Has("client_assertion") {
+	if _, _, basic := r.BasicAuth(); !basic && r.PostForm.Get("client_id") == "" || r.PostForm.Has("client_assertion") {
 		return oauth.ErrInvalidClient
-	}
-	if basic {
-		// RFC 6749 has clients escape these and many do not, so VerifyClient needs them as they were sent.
-		r.SetBasicAuth(id, url.QueryEscape(secret))
 	}
 	return nil
 }
@@ -109,14 +115,6 @@ func screenGrant(r *http.Request) error {
 	return nil
 }
 
-func screenIntrospection(r *http.Request) error {
-	err := screenClient(r)
-	if _, secret, _ := r.BasicAuth(); err == nil && secret == "" && r.PostForm.Get("client_secret") == "" {
-		return oauth.ErrInvalidClient
-	}
-	return err
-}
-
 func screenBearer(r *http.Request) error {
 	err := screenForm(r)
 	if err == nil && middleware.BearerToken(r.Header.Get("Authorization")) == "" && r.PostForm.Get("access_token") == "" {
@@ -129,7 +127,10 @@ type ginKey struct{}
 
 // refusal gives an error its OAuth name, status and headers, and keeps private causes from the library, which would send them.
 func refusal(ctx context.Context, err error) error {
-	c := ctx.Value(ginKey{}).(*gin.Context)
+	return refusalOf(ctx.Value(ginKey{}).(*gin.Context), err)
+}
+
+func refusalOf(c *gin.Context, err error) error {
 	named, ok := errors.AsType[*oauth.Error](err)
 	if !ok {
 		return fromProblem(problem.From(c, err))

@@ -46,13 +46,14 @@ func asGrantTypes(names []string) []oidc.GrantType {
 
 func appOf[T any](r *op.ClientRequest[T]) *models.Application { return r.Client.(client).app }
 
-func (s server) authenticate(ctx context.Context, header http.Header, sent *op.ClientCredentials) (*models.Application, error) {
+// authenticate takes a Basic secret both ways: RFC 6749 has clients escape it, and many do not.
+func (p Provider) authenticate(ctx context.Context, header http.Header, sent *op.ClientCredentials) (*models.Application, error) {
 	if header.Get("Authorization") != "" {
 		if unescaped, err := url.QueryUnescape(sent.ClientSecret); err == nil && unescaped != sent.ClientSecret {
-			return s.OAuth.Client(ctx, sent.ClientID, unescaped, sent.ClientSecret)
+			return p.OAuth.Client(ctx, sent.ClientID, unescaped, sent.ClientSecret)
 		}
 	}
-	return s.OAuth.Client(ctx, sent.ClientID, sent.ClientSecret)
+	return p.OAuth.Client(ctx, sent.ClientID, sent.ClientSecret)
 }
 
 func (s server) VerifyClient(ctx context.Context, r *op.Request[op.ClientCredentials]) (op.Client, error) {
@@ -90,11 +91,6 @@ func (s server) RefreshToken(ctx context.Context, r *op.ClientRequest[oidc.Refre
 	return replyTokens(ctx, tokens, err)
 }
 
-func (s server) ClientCredentialsExchange(ctx context.Context, r *op.ClientRequest[oidc.ClientCredentialsRequest]) (*op.Response, error) {
-	tokens, err := s.OAuth.ClientCredentials(ctx, appOf(r))
-	return replyTokens(ctx, tokens, err)
-}
-
 func (s server) DeviceToken(ctx context.Context, r *op.ClientRequest[oidc.DeviceAccessTokenRequest]) (*op.Response, error) {
 	tokens, err := s.OAuth.PollDevice(ctx, appOf(r), r.Data.DeviceCode)
 	return replyTokens(ctx, tokens, err)
@@ -107,16 +103,6 @@ func (s server) DeviceAuthorization(ctx context.Context, r *op.ClientRequest[oid
 		DeviceCode: deviceCode, UserCode: userCode, VerificationURI: page, VerificationURIComplete: page + "?user_code=" + userCode,
 		ExpiresIn: int(oauth.DeviceLifetime.Seconds()), Interval: int(oauth.DeviceInterval.Seconds()),
 	}, err)
-}
-
-// Introspect authenticates the caller, which the library leaves out for this endpoint.
-func (s server) Introspect(ctx context.Context, r *op.Request[op.IntrospectionRequest]) (*op.Response, error) {
-	app, err := s.authenticate(ctx, r.Header, r.Data.ClientCredentials)
-	if err != nil {
-		return nil, refusal(ctx, err)
-	}
-	answer, err := s.OAuth.Introspect(ctx, app, r.Data.Token)
-	return reply(ctx, answer, err)
 }
 
 func (s server) Revocation(ctx context.Context, r *op.ClientRequest[oidc.RevocationRequest]) (*op.Response, error) {

@@ -6,12 +6,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
-	"github.com/sirupsen/logrus"
 
 	"authcenter/config"
 	"authcenter/handlers/problem"
@@ -56,7 +56,7 @@ type Policy struct {
 // Options are what the middleware needs.
 type Options struct {
 	Config    *config.Config
-	AccessLog *logrus.Logger
+	AccessLog io.Writer
 	Metrics   *telemetry.Metrics
 	// Traces is nil if tracing is off.
 	Traces   *telemetry.Traces
@@ -95,7 +95,7 @@ func New(opts Options) *Router {
 		r.engine.Use(middleware.Trace(opts.Traces))
 	}
 	r.engine.Use(
-		middleware.AccessLog(opts.AccessLog, opts.Metrics),
+		middleware.AccessLog(opts.AccessLog, cfg.Log.Level == "warn" || cfg.Log.Level == "error", opts.Metrics),
 		middleware.Recover,
 		middleware.SecurityHeaders(cfg.Server.Production()),
 		middleware.CORS(opts.Origins),

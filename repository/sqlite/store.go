@@ -32,12 +32,15 @@ type Options struct {
 }
 
 type database struct {
-	// SQLite has one writer at a time. With one connection for it, writers wait
-	// in Go's queue instead of polling the file lock.
-	writer, reader *sql.DB
-	clock          models.Clock
-	maxQueryTime   time.Duration
-	observe        repository.Observer
+	// SQLite has one writer at a time. With the committer's one connection for it,
+	// writers wait in Go's queue instead of polling the file lock.
+	committer
+	writer, reader, finder *sql.DB
+	// lookUps find one row by an index. They run on finder, so that no slow list holds them up.
+	lookUps      *prepared
+	clock        models.Clock
+	maxQueryTime time.Duration
+	observe      repository.Observer
 	// opened has an archived for each name, so that no table can be left out of a backup.
 	opened sync.Map
 }
@@ -105,18 +108,23 @@ func connect(opts Options) (*database, error) {
 	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
 	source := fmt.Sprintf("%s?_pragma=busy_timeout(%d)", address.String(), opts.MaxQueryTime.Milliseconds())
 	db := &database{clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, observe: opts.Observe}
-	// synchronous(FULL): what was acknowledged survives a power cut.
-	if db.writer, err = sql.Open("sqlite", source+"&_pragma=synchronous(FULL)&_txlock=immediate"); err != nil {
+	// synchronous(FULL): what was acknowledged survives a power cut. temp_store: savepoints need no file.
+	if db.writer, err = sql.Open("sqlite", source+"&_pragma=synchronous(FULL)&_pragma=temp_store(MEMORY)&_txlock=immediate"); err != nil {
 		return nil, err
 	}
-	db.writer.SetMaxOpenConns(1)
-	if db.reader, err = sql.Open("sqlite", source+"&_pragma=query_only(1)"); err != nil {
-		return nil, errors.Join(err, db.writer.Close())
+	db.turn = make(chan struct{}, 1)
+	db.writer.SetMaxIdleConns(1)
+	cores := runtime.GOMAXPROCS(0)
+	for pool, size := range map[**sql.DB]int{&db.reader: max(4, 2*cores), &db.finder: max(2, cores)} {
+		// Opening connects to nothing yet, so a failure leaves nothing to close.
+		if *pool, err = sql.Open("sqlite", source+"&_pragma=query_only(1)"); err != nil {
+			return nil, err
+		}
+		(*pool).SetMaxOpenConns(size)
+		(*pool).SetMaxIdleConns(size)
+		(*pool).SetConnMaxIdleTime(time.Minute)
 	}
-	readers := max(4, 2*runtime.GOMAXPROCS(0))
-	db.reader.SetMaxOpenConns(readers)
-	db.reader.SetMaxIdleConns(readers)
-	db.reader.SetConnMaxIdleTime(time.Minute)
+	db.lookUps = preparing(db.finder)
 	return db, nil
 }
 
@@ -138,22 +146,6 @@ func (db *database) observed(ctx context.Context, operation string, began time.T
 	db.observe(ctx, operation, began, failure)
 }
 
-// write runs work in one transaction, which holds the write lock from its start.
-func (db *database) write(ctx context.Context, work func(context.Context, runner) error) (err error) {
-	defer db.observed(ctx, "write", time.Now(), &err)
-	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
-	defer cancel()
-	tx, err := db.writer.BeginTx(ctx, nil)
-	if err != nil {
-		return outage(err)
-	}
-	defer func() { _ = tx.Rollback() }()
-	if err := work(ctx, preparing(tx)); err != nil {
-		return err
-	}
-	return outage(tx.Commit())
-}
-
 // exec runs one writing statement and returns how many rows it changed.
 func (db *database) exec(ctx context.Context, statement string, args ...any) (changed int64, err error) {
 	err = db.write(ctx, func(ctx context.Context, tx runner) error {
@@ -169,8 +161,18 @@ func (db *database) exec(ctx context.Context, statement string, args ...any) (ch
 // each calls scan for every row of a query.
 func (db *database) each(ctx context.Context, on runner, query string, args []any, scan func(*sql.Rows) error) (err error) {
 	defer db.observed(ctx, "read", time.Now(), &err)
-	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
-	defer cancel()
+	switch on {
+	case db.lookUps:
+		// Watching a context takes two goroutines, which costs more than the look-up.
+		if err := ctx.Err(); err != nil {
+			return outage(err)
+		}
+		ctx = context.WithoutCancel(ctx)
+	case db.reader:
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, db.maxQueryTime)
+		defer cancel()
+	}
 	rows, err := on.QueryContext(ctx, query, args...)
 	if err != nil {
 		return outage(err)
@@ -223,8 +225,9 @@ func (db *database) deleteAll(ctx context.Context, table string, match clause) e
 	}
 }
 
-func (db *database) Close(context.Context) error {
-	return errors.Join(db.reader.Close(), db.writer.Close())
+func (db *database) Close(ctx context.Context) error {
+	db.lookUps.close()
+	return errors.Join(db.release(ctx), db.finder.Close(), db.reader.Close(), db.writer.Close())
 }
 
 func outage(err error) error {

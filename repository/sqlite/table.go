@@ -138,8 +138,9 @@ func (t table[T, P]) find(ctx context.Context, match clause) ([]*T, error) {
 	return t.load(ctx, t.db.reader, match, "")
 }
 
+// findOne must be given a match that an index answers: it cannot be interrupted.
 func (t table[T, P]) findOne(ctx context.Context, match clause) (*T, error) {
-	return t.first(t.load(ctx, t.db.reader, match, "LIMIT 1"))
+	return t.first(t.load(ctx, t.db.lookUps, match, "LIMIT 1"))
 }
 
 func (t table[T, P]) first(docs []*T, err error) (*T, error) {

@@ -117,6 +117,12 @@ func (s *Service) Refresh(ctx context.Context, app *models.Application, raw, sco
 
 // ClientCredentials gives an application a token for itself. Its roles, not a scope, say what it may do.
 func (s *Service) ClientCredentials(ctx context.Context, app *models.Application) (*Tokens, error) {
+	if !app.Uses(models.GrantClientCredentials) {
+		return nil, errNotAllowed
+	}
+	if app.Public {
+		return nil, ErrInvalidClient
+	}
 	grant, err := s.Sessions.ServiceToken(ctx, app)
 	if err != nil {
 		return nil, err

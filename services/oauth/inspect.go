@@ -18,8 +18,8 @@ type Introspection struct {
 	Subject   string    `json:"sub,omitempty"`
 	ClientID  string    `json:"client_id,omitempty"`
 	Scope     string    `json:"scope,omitempty"`
-	IssuedAt  int64     `json:"iat,omitempty"`
-	ExpiresAt int64     `json:"exp,omitempty"`
+	IssuedAt  int64     `json:"iat,omitzero"`
+	ExpiresAt int64     `json:"exp,omitzero"`
 	SessionID models.ID `json:"sid,omitempty"`
 	Username  string    `json:"username,omitempty"`
 	Email     string    `json:"email,omitempty"`
