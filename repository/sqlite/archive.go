@@ -131,7 +131,7 @@ func (a archive) Load(ctx context.Context, records iter.Seq2[repository.Record, 
 	if err := a.clearUnused(ctx, tx, slices.Sorted(maps.Keys(tables))); err != nil {
 		return err
 	}
-	inserts := preparing(tx)
+	inserts, narrow := preparing(tx), a.db.widenCache(ctx, tx)
 	for record, err := range records {
 		if err != nil {
 			return err
@@ -146,6 +146,7 @@ func (a archive) Load(ctx context.Context, records iter.Seq2[repository.Record, 
 			return err
 		}
 	}
+	narrow()
 	return outage(tx.Commit())
 }
 
@@ -163,4 +164,16 @@ func (a archive) clearUnused(ctx context.Context, tx *sql.Tx, names []string) er
 		}
 	}
 	return nil
+}
+
+// widenCache lets a transaction that inserts many rows keep their index pages
+// in memory, where it would write each many times over. Call narrow before it ends.
+func (db *database) widenCache(ctx context.Context, tx runner) (narrow func()) {
+	usual, err := db.number(ctx, tx, "PRAGMA cache_size")
+	if err != nil {
+		return func() {}
+	}
+	// Only speed depends on these.
+	_, _ = tx.ExecContext(ctx, "PRAGMA cache_size = -24000")
+	return func() { _, _ = tx.ExecContext(ctx, fmt.Sprintf("PRAGMA cache_size = %d", usual)) }
 }

@@ -53,6 +53,7 @@ func (u users) FindAll(ctx context.Context, tenant models.ID, key repository.Use
 func (u users) CreateEach(ctx context.Context, users []*models.User) (map[int]error, error) {
 	refused := map[int]error{}
 	return refused, u.db.write(ctx, func(ctx context.Context, tx runner) error {
+		defer u.db.widenCache(ctx, tx)()
 		for i, user := range users {
 			if err := u.save(ctx, tx, u.insertSQL, user, quiet); errors.Is(err, models.Conflict) {
 				refused[i] = err

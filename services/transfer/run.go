@@ -15,7 +15,7 @@ import (
 
 const (
 	// batchSize rows are written at once. Other writers get their turn between batches.
-	batchSize = 500
+	batchSize = 1000
 	// batchPasswords ends a batch early, as each password in the clear takes a slow hash.
 	batchPasswords = 16
 )
