@@ -77,11 +77,11 @@ func includes(t *testing.T, path string, old, now gjson.Result) {
 func TestAStoreInFormatOneOpensWhole(t *testing.T) {
 	t.Parallel()
 	// The stores' sessions end a week after they were written, and the shared server's TTL monitor would remove them.
-	server := serverWithoutTTL(t)
+	server := mongotest.StartAlone(t, "--setParameter", "ttlMonitorEnabled=false")
 	onMongoDB := func(t *testing.T) *harness.Store {
 		store := harness.Embedded(t)
 		store.Mongo = server.Client.Database("format1_" + filepath.Base(t.Name()))
-		store.Base["mongodb.uri"], store.Base["mongodb.database"] = "mongodb://"+server.Address+"/?directConnection=true", store.Mongo.Name()
+		store.Base["mongodb.uri"], store.Base["mongodb.database"] = server.URI(), store.Mongo.Name()
 		return store
 	}
 	for name, kinds := range map[string][2]func(*testing.T) *harness.Store{"embedded": {harness.Embedded, onMongoDB}, "mongodb": {onMongoDB, harness.Embedded}} {
@@ -137,12 +137,4 @@ func checkFormat1(t *testing.T, s *harness.Server, expected gjson.Result) {
 	require.NoError(t, err)
 	asked := s.TryLogin("editor", format1Password).Fails(http.StatusUnauthorized, "MFA_REQUIRED")
 	s.Post("/auth/mfa/verify", harness.JSON{"mfa_token": asked.Str("mfa_token"), "code": code}).Is(http.StatusOK)
-}
-
-// serverWithoutTTL is a set of one member that removes no expired document.
-func serverWithoutTTL(t *testing.T) *mongotest.Member {
-	member := mongotest.StartMember(t, "--setParameter", "ttlMonitorEnabled=false")
-	member.Run(bson.D{{Key: "replSetInitiate", Value: bson.M{"_id": mongotest.SetName, "members": bson.A{bson.M{"_id": 0, "host": member.Address}}}}})
-	harness.Eventually(t, "the member is the primary", func() bool { return member.State() == "primary" })
-	return member
 }

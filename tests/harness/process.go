@@ -100,6 +100,9 @@ func (p *Process) hasExited() bool {
 	}
 }
 
+// PID is the id of the process.
+func (p *Process) PID() int { return p.command.Process.Pid }
+
 // Signal sends a signal, waits for the process to end, and returns how it did.
 func (p *Process) Signal(signal os.Signal) error {
 	p.HTTP.CloseIdleConnections()

@@ -122,6 +122,20 @@ func StartMember(t testing.TB, arguments ...string) *Member {
 	return m
 }
 
+// StartAlone starts a set of one member, for a test that needs a server of its own.
+func StartAlone(t testing.TB, arguments ...string) *Member {
+	m := StartMember(t, arguments...)
+	m.Run(bson.D{{Key: "replSetInitiate", Value: bson.M{"_id": SetName, "members": bson.A{bson.M{"_id": 0, "host": m.Address}}}}})
+	waitUntil(t, "the member is the primary", func() bool { return m.State() == "primary" })
+	return m
+}
+
+// URI names this member alone.
+func (m *Member) URI() string { return "mongodb://" + m.Address + "/?directConnection=true" }
+
+// PID is the id of the running process.
+func (m *Member) PID() int { return m.process.Process.Pid }
+
 func (m *Member) start() bool {
 	program, err := exec.LookPath(cmp.Or(os.Getenv("MONGODB_TEST_MONGOD"), "mongod"))
 	require.NoError(m.t, err, "this test starts mongod itself: run it under scripts/with-mongo.sh, or put mongod on PATH")
@@ -206,7 +220,7 @@ func (m *Member) Resume() { m.signal("CONT") }
 func (m *Member) signal(name string) {
 	m.t.Helper()
 	require.True(m.t, m.running())
-	require.NoError(m.t, exec.Command("sh", "-c", "kill -"+name+" "+strconv.Itoa(m.process.Process.Pid)).Run())
+	require.NoError(m.t, exec.Command("sh", "-c", "kill -"+name+" "+strconv.Itoa(m.PID())).Run())
 }
 
 // waitUntil has a limit only to end a test that would hang.
