@@ -20,6 +20,7 @@ test:
 	$(WITH_MONGO) go test -race -gcflags='modernc.org/sqlite/lib=-race=false' -vet=off -timeout 20m \
 		-coverpkg=./services/...,./repository/... -coverprofile=coverage.out ./...
 	scripts/check-coverage.sh coverage.out
+	cd sdk && go test -race -vet=off ./...
 
 # The product against programs that we did not write. .ci/run shows what to install.
 test-interop: tests/interop/node_modules
@@ -31,6 +32,7 @@ tests/interop/node_modules: tests/interop/package.json
 
 lint: $(LINT)
 	$(LINT) run
+	cd sdk && $(LINT) run
 	go vet -tags interop ./...
 	shellcheck scripts/*.sh .ci/run
 
@@ -44,6 +46,7 @@ generate:
 check-generated:
 	go run ./tools/generate -check
 	go mod tidy -diff
+	cd sdk && go mod tidy -diff
 
 # BENCH picks benchmarks by name, as in: make bench BENCH=verify
 bench: build

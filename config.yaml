@@ -18,6 +18,13 @@ server:
   request_timeout: 30s
   shutdown_timeout: 20s # how long requests under way may take to finish
 
+grpc: # see docs/grpc.md
+  port: 0 # off
+  host: "" # default server.host
+  tls: # default server.tls
+    cert_file: ""
+    key_file: ""
+
 mongodb:
   uri: "" # or MONGODB_URI; without it the data is kept in data_dir
   database: auth_center # a database named in the URI is used only to authenticate

@@ -33,11 +33,17 @@ type Load struct {
 	Requests [][]byte
 	// Every reply must be a 2xx that holds this text.
 	Expect string
+	// Pause is how long a connection waits between a reply and its next request.
+	Pause time.Duration
+	// Follow, if set, gives each connection one of Requests, and replaces it with what follows from its reply.
+	Follow func(connection int, reply []byte) []byte
 }
 
 // Result is what a load measured.
 type Result struct {
 	PerSecond float64
+	// CPU is the server's processor time for each request, on Linux.
+	CPU       time.Duration
 	latencies []time.Duration
 }
 
@@ -53,18 +59,23 @@ func (r Result) String() string {
 // On runs the load. A wrong reply ends the benchmark.
 func (l Load) On(server *Server) Result {
 	var sent atomic.Int64
-	began := time.Now()
+	began, used := time.Now(), server.processorTime()
 	next := func() []byte {
 		n := int(sent.Add(1) - 1)
 		if l.Duration == 0 && n >= len(l.Requests) || l.Duration > 0 && time.Since(began) >= l.Duration {
 			return nil
+		}
+		if l.Follow != nil {
+			return []byte{}
 		}
 		return l.Requests[n%len(l.Requests)]
 	}
 	latencies, failures := make([][]time.Duration, l.Connections), make([]error, l.Connections)
 	var connections sync.WaitGroup
 	for i := range l.Connections {
-		connections.Go(func() { latencies[i], failures[i] = l.drive(server.Address, next) })
+		connections.Go(func() {
+			latencies[i], failures[i] = l.drive(server.Address, i, next)
+		})
 	}
 	connections.Wait()
 	elapsed := time.Since(began)
@@ -72,10 +83,11 @@ func (l Load) On(server *Server) Result {
 	result := Result{latencies: slices.Concat(latencies...)}
 	slices.Sort(result.latencies)
 	result.PerSecond = float64(len(result.latencies)) / elapsed.Seconds()
+	result.CPU = ((server.processorTime() - used) / time.Duration(len(result.latencies))).Round(time.Microsecond)
 	return result
 }
 
-func (l Load) drive(address string, next func() []byte) (latencies []time.Duration, err error) {
+func (l Load) drive(address string, number int, next func() []byte) (latencies []time.Duration, err error) {
 	connection, err := net.Dial("tcp", address)
 	if err != nil {
 		return nil, err
@@ -86,7 +98,12 @@ func (l Load) drive(address string, next func() []byte) (latencies []time.Durati
 	}
 	replies, expected := bufio.NewReader(connection), []byte(l.Expect)
 	var body bytes.Buffer
+	// Connections that pause begin out of step.
+	time.Sleep(l.Pause * time.Duration(number) / time.Duration(l.Connections))
 	for request := next(); request != nil; request = next() {
+		if l.Follow != nil {
+			request = l.Requests[number]
+		}
 		asked := time.Now()
 		if _, err := connection.Write(request); err != nil {
 			return nil, err
@@ -103,6 +120,10 @@ func (l Load) drive(address string, next func() []byte) (latencies []time.Durati
 			return nil, fmt.Errorf("expected %s, got %s: %.500s", expected, response.Status, &body)
 		}
 		latencies = append(latencies, time.Since(asked))
+		if l.Follow != nil {
+			l.Requests[number] = l.Follow(number, body.Bytes())
+		}
+		time.Sleep(l.Pause)
 	}
 	return latencies, nil
 }

@@ -20,6 +20,7 @@ func main() {
 	server := flag.String("server", "bin/authcenter", "the program to measure")
 	stores := flag.String("stores", "embedded,mongodb", "the stores to measure on; mongodb needs MONGODB_TEST_URI")
 	empty := flag.String("serve-empty", "", "serve the empty Gin handler on this address, as the benchmarks do to compare with it")
+	profiles := flag.String("profiles", "", "a folder for a CPU profile of each load that is compared with the empty handler")
 	flag.Parse()
 	if *empty != "" {
 		check(serveEmpty(*empty))
@@ -34,7 +35,7 @@ func main() {
 			continue
 		}
 		for store := range strings.SplitSeq(*stores, ",") {
-			run := &Run{Ctx: context.Background(), Store: store, program: *server}
+			run := &Run{Ctx: context.Background(), Store: store, program: *server, profiles: *profiles}
 			if err := run.do(method.Func.Interface().(func(*Run))); err != nil {
 				fmt.Fprintf(os.Stderr, "%s on %s failed: %v\n", name, store, err)
 				status = 1

@@ -18,6 +18,7 @@ import (
 	"authcenter/app"
 	"authcenter/config"
 	"authcenter/models"
+	"authcenter/services/session"
 )
 
 const adminPassword = "harbour-violet-anvil-73"
@@ -32,8 +33,8 @@ type Run struct {
 	// Dir is a folder on disk that is removed afterwards.
 	Dir string
 
-	program  string
-	cleanUps []func()
+	program, profiles string
+	cleanUps          []func()
 }
 
 func (r *Run) do(benchmark func(*Run)) (err error) {
@@ -53,16 +54,20 @@ func (r *Run) do(benchmark func(*Run)) (err error) {
 		"server.public_url": "http://localhost",
 	}
 	if r.Store == "mongodb" {
-		uri := os.Getenv("MONGODB_TEST_URI")
-		db := must(mongo.Connect(options.Client().ApplyURI(uri))).Database("bench_" + string(models.NewID()))
-		maps.Copy(r.Settings, map[string]string{"mongodb.uri": uri, "mongodb.database": db.Name()})
-		r.Defer(func() {
-			_ = db.Drop(r.Ctx)
-			_ = db.Client().Disconnect(r.Ctx)
-		})
+		r.useNewDatabase()
 	}
 	benchmark(r)
 	return nil
+}
+
+func (r *Run) useNewDatabase() {
+	uri := os.Getenv("MONGODB_TEST_URI")
+	db := must(mongo.Connect(options.Client().ApplyURI(uri))).Database("bench_" + string(models.NewID()))
+	maps.Copy(r.Settings, map[string]string{"mongodb.uri": uri, "mongodb.database": db.Name()})
+	r.Defer(func() {
+		_ = db.Drop(r.Ctx)
+		_ = db.Client().Disconnect(r.Ctx)
+	})
 }
 
 // Defer runs cleanUp when the benchmark ends.
@@ -115,26 +120,40 @@ func InParallel(n int, step func(i int) error) {
 
 // SignedInUsers stores n users with the role User, and returns an access token of each.
 func (r *Run) SignedInUsers(instance *app.App, n int) []string {
+	return accessTokens(r.SignIn(instance, n, ""))
+}
+
+func accessTokens(grants []*session.Grant) []string {
+	tokens := make([]string, len(grants))
+	for i, grant := range grants {
+		tokens[i] = grant.AccessToken
+	}
+	return tokens
+}
+
+// newUser is user number i, with the given role.
+func newUser(role *models.Role, i int) *models.User {
+	return &models.User{
+		Meta: models.Meta{TenantID: role.TenantID}, Status: models.Active, Username: fmt.Sprint("user", i), Email: fmt.Sprintf("user%d@example.com", i),
+		Grants: models.Grants{Roles: []models.RoleGrant{{RoleID: role.ID, RoleName: role.Name, GrantedAt: role.CreatedAt}}},
+	}
+}
+
+// SignIn stores user0 and so on with the role User and a password hash, which may be empty, and starts a session for each.
+func (r *Run) SignIn(instance *app.App, n int, passwordHash string) []*session.Grant {
 	role := must(instance.Store.Roles.ByName(r.Ctx, instance.DefaultTenant, models.RoleUser))
-	tokens := make([]string, n)
+	grants := make([]*session.Grant, n)
 	InParallel(n, func(i int) error {
-		user := &models.User{
-			Meta: models.Meta{TenantID: instance.DefaultTenant}, Status: models.Active,
-			Username: fmt.Sprint("user", i), Email: fmt.Sprintf("user%d@example.com", i),
-			Grants: models.Grants{Roles: []models.RoleGrant{{RoleID: role.ID, RoleName: role.Name, GrantedAt: instance.Clock.Now()}}},
-		}
+		user := newUser(role, i)
+		user.PasswordHash = passwordHash
 		if err := instance.Store.Users.Create(r.Ctx, user); err != nil {
 			return err
 		}
 		subject, err := instance.Authz.SubjectOf(r.Ctx, user)
-		if err != nil {
-			return err
-		}
-		grant, err := instance.Sessions.Start(r.Ctx, subject, []string{"pwd"})
 		if err == nil {
-			tokens[i] = grant.AccessToken
+			grants[i], err = instance.Sessions.Start(r.Ctx, subject, []string{"pwd"})
 		}
 		return err
 	})
-	return tokens
+	return grants
 }

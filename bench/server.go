@@ -28,15 +28,19 @@ type Server struct {
 	ReadyAfter time.Duration
 	Stop       func()
 	pid        int
+	metrics    string
 }
 
 // Serve starts the real server, with its log going to a file.
 func (r *Run) Serve() *Server {
-	return r.start(func(port string) *exec.Cmd {
+	metrics := freeAddress().String()
+	server := r.start(func(port string) *exec.Cmd {
 		command := exec.Command(must(filepath.Abs(r.program)), "serve")
-		command.Env = append(r.environ(), "AUTHCENTER_SERVER_PORT="+port)
+		command.Env = append(r.environ(), "AUTHCENTER_SERVER_PORT="+port, "AUTHCENTER_METRICS_LISTEN="+metrics, "AUTHCENTER_METRICS_PROFILING=true")
 		return command
 	})
+	server.metrics = metrics
+	return server
 }
 
 // ServeEmpty starts the yardstick: a Gin handler that answers any POST with a constant.
@@ -52,12 +56,31 @@ func serveEmpty(address string) error {
 	return engine.Run(address)
 }
 
-func (r *Run) start(command func(port string) *exec.Cmd) *Server {
+func freeAddress() *net.TCPAddr {
 	free := must(net.Listen("tcp", "127.0.0.1:0"))
 	check(free.Close())
-	server := &Server{Address: free.Addr().String()}
+	return free.Addr().(*net.TCPAddr)
+}
+
+// profile runs a load once more while taking the server's CPU profile, if -profiles names a folder.
+func (r *Run) profile(figure string, server *Server, load Load) {
+	if r.profiles == "" {
+		return
+	}
+	var loading sync.WaitGroup
+	load.Duration = 6 * time.Second
+	loading.Go(func() { load.On(server) })
+	defer loading.Wait()
+	response := must(http.Get("http://" + server.metrics + "/debug/pprof/profile?seconds=5"))
+	name := strings.ToLower(strings.Trim(strings.Fields(figure)[0], ",")) + "-" + r.Store + ".pprof"
+	check(errors.Join(os.WriteFile(filepath.Join(r.profiles, name), must(io.ReadAll(response.Body)), 0o600), response.Body.Close()))
+}
+
+func (r *Run) start(command func(port string) *exec.Cmd) *Server {
+	free := freeAddress()
+	server := &Server{Address: free.String()}
 	log := must(os.CreateTemp(r.Dir, "log"))
-	process := command(strconv.Itoa(free.Addr().(*net.TCPAddr).Port))
+	process := command(strconv.Itoa(free.Port))
 	process.Dir, process.Stdout, process.Stderr = r.Dir, log, log
 	began := time.Now()
 	check(errors.Join(process.Start(), log.Close()))
@@ -81,6 +104,16 @@ func (r *Run) start(command func(port string) *exec.Cmd) *Server {
 func (s *Server) ResidentMB() float64 {
 	kilobytes := must(exec.Command("ps", "-o", "rss=", "-p", strconv.Itoa(s.pid)).Output())
 	return must(strconv.ParseFloat(strings.TrimSpace(string(kilobytes)), 64)) / 1024
+}
+
+// processorTime is 0 where there is no /proc.
+func (s *Server) processorTime() (used time.Duration) {
+	const tick = 10 * time.Millisecond
+	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", s.pid))
+	if fields := strings.Fields(string(stat)); len(fields) > 14 {
+		used = time.Duration(must(strconv.Atoi(fields[13]))+must(strconv.Atoi(fields[14]))) * tick
+	}
+	return used
 }
 
 // Memory is ResidentMB and, on Linux, the part of it that is not pages of the program's own file.
