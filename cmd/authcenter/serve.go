@@ -60,13 +60,14 @@ func serve(cmd *cobra.Command, instance *app.App, demo bool) error {
 			return err
 		}
 	}
+	// First, so that whoever finds the HTTP port open can use both.
+	grpcListener, err := instance.ListenGRPC(ctx)
+	if err != nil {
+		return fmt.Errorf("%w (grpc.host and grpc.port set the address)", err)
+	}
 	listener, err := instance.Listen(ctx)
 	if err != nil {
 		return fmt.Errorf("%w (server.host and server.port set the address)", err)
-	}
-	grpcListener, err := instance.ListenGRPC(ctx)
-	if err != nil {
-		return errors.Join(fmt.Errorf("%w (grpc.host and grpc.port set the address)", err), listener.Close())
 	}
 	cmd.Printf("AuthCenter is ready at %s (listening on %s)\n  API:   %[1]s/swagger/index.html\n  store: %[3]s\n", cfg.Server.URL(), listener.Addr(), describeStore(cfg))
 	// Start-up leaves garbage that an idle server would otherwise keep for minutes.

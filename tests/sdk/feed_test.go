@@ -81,3 +81,26 @@ func TestTheFeedIsExemptFromTheRateLimit(t *testing.T) {
 		assert.EqualValues(t, "PERMISSION_DENIED", sdk.says(admin.Token, "order:READ"))
 	}, harness.Settings{"rate_limit.enabled": "true", "rate_limit.global": "5"})
 }
+
+func TestManyFollowersReadNoMoreThanOne(t *testing.T) {
+	harness.Each(t, func(t *testing.T, s *harness.Server) {
+		admin := s.Admin()
+		id, config := register(admin, "Orders")
+		token := serviceToken(s, config)
+		misses := func() uint64 { return s.App.Changes.CacheCounts()["applications"][1] }
+		var streams []stream
+		for range 100 {
+			streams = append(streams, openFeed(s, token))
+		}
+		before := misses()
+		// Each follower's token now has to be judged against the new application.
+		admin.Put("/applications/"+id, JSON{"name": "Sales"}).Is(200)
+		for _, each := range streams {
+			require.Contains(t, each.until(id), id)
+			each.until("horizon")
+			each.until("horizon")
+		}
+		// This instance forgets a change when it makes it, and again when it reads it from the log.
+		assert.Contains(t, []uint64{1, 2, 3, 4}, misses()-before)
+	})
+}

@@ -182,3 +182,17 @@ func TestWithoutCredentialsAnAnswerLastsUnderASecond(t *testing.T) {
 		assert.Zero(t, sdk.count("feed"))
 	})
 }
+
+func TestARevocationThatTheFeedHasForgottenIsAskedAbout(t *testing.T) {
+	harness.Each(t, func(t *testing.T, s *harness.Server) {
+		admin := s.Admin()
+		_, config := register(admin, "Orders")
+		sdk, li := following(t, config), admin.NewUser("lilei")
+		li.Post("/auth/logout", nil).Is(204)
+		sdk.comesToKnow(li.Token, "", authsdk.ErrTokenRevoked)
+		s.Store.Advance(2 * time.Hour)
+		harness.Eventually(t, "it is forgotten", func() bool { return sdk.knows(li.Token, "") != authsdk.ErrTokenRevoked })
+		assert.Equal(t, []authsdk.Code{asks, authsdk.ErrTokenRevoked}, []authsdk.Code{sdk.knows(li.Token, ""), sdk.says(li.Token, "")})
+		assert.Equal(t, []authsdk.Code{yes, yes}, []authsdk.Code{sdk.says(admin.Token, read), sdk.knows(admin.Token, read)})
+	}, harness.Settings{"jwt.access_token_expire": "24h"})
+}
