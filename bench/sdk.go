@@ -2,6 +2,10 @@ package main
 
 import (
 	"context"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/sha256"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -69,6 +73,17 @@ func guardCost(guard gin.HandlerFunc, tokens []string) time.Duration {
 	return costs[len(costs)/2].Round(10 * time.Nanosecond)
 }
 
+// signatureCost is the floor under the cost of a new token.
+func signatureCost(tokens []string) time.Duration {
+	key, digest := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader)), sha256.Sum256(nil)
+	signature := must(ecdsa.SignASN1(rand.Reader, key, digest[:]))
+	return guardCost(func(c *gin.Context) {
+		if !ecdsa.VerifyASN1(&key.PublicKey, digest[:], signature) {
+			c.Abort()
+		}
+	}, tokens)
+}
+
 func liveHeapMB() float64 {
 	var stats runtime.MemStats
 	runtime.GC()
@@ -85,7 +100,7 @@ func (r *Run) BenchSDK() {
 	config.Transport = asked
 	auth := r.readyMiddleware(config)
 	guard := auth.RequirePermission("knowledge", "READ")
-	r.Report("SDK middleware, a new token", "%s", guardCost(guard, tokens))
+	r.Report("SDK middleware, a new token", "%s; an ES256 signature check alone takes %s", guardCost(guard, tokens), signatureCost(tokens[:1000]))
 	r.Report("SDK middleware, one of 5,000 tokens seen", "%s", guardCost(guard, slices.Repeat(tokens, 10)))
 
 	var slowest time.Duration

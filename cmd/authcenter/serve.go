@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -70,8 +69,7 @@ func serve(cmd *cobra.Command, instance *app.App, demo bool) error {
 		return fmt.Errorf("%w (server.host and server.port set the address)", err)
 	}
 	cmd.Printf("AuthCenter is ready at %s (listening on %s)\n  API:   %[1]s/swagger/index.html\n  store: %[3]s\n", cfg.Server.URL(), listener.Addr(), describeStore(cfg))
-	// Start-up leaves garbage that an idle server would otherwise keep for minutes.
-	go debug.FreeOSMemory()
+	go app.PaceCollector(ctx)
 	// If either server fails, the other stops too.
 	servers, ctx := errgroup.WithContext(ctx)
 	servers.Go(func() error { return instance.Serve(ctx, listener, handler) })
