@@ -86,10 +86,15 @@ func (r *Run) environ() []string {
 	return environ
 }
 
+// open gives an instance in this process, which logs only errors.
+func (r *Run) open() *app.App {
+	cfg := must(config.Load(os.DevNull, append(r.environ(), "AUTHCENTER_LOG_LEVEL=error")))
+	return must(app.Open(r.Ctx, cfg, app.Options{Clock: time.Now, Log: os.Stderr}))
+}
+
 // Seed fills the store through an instance in this process, which has its first admin and is closed afterwards.
 func (r *Run) Seed(fill func(*app.App)) {
-	cfg := must(config.Load(os.DevNull, r.environ()))
-	instance := must(app.Open(r.Ctx, cfg, app.Options{Clock: time.Now, Log: os.Stderr}))
+	instance := r.open()
 	defer func() { check(instance.Close()) }()
 	must(instance.EnsureFirstAdmin(r.Ctx))
 	check(instance.Start(r.Ctx))

@@ -4,13 +4,11 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
-	"os"
 	"path/filepath"
 	"slices"
 	"time"
 
 	"authcenter/app"
-	"authcenter/config"
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/session"
@@ -82,7 +80,7 @@ func (r *Run) populate(size int) population {
 
 // bulkLoad fills a new store as a restore does, with a session for each user, and returns those in use. The first is an Admin.
 func (r *Run) bulkLoad(size int) (used []*models.User) {
-	instance := must(app.Open(r.Ctx, must(config.Load(os.DevNull, r.environ())), app.Options{Clock: time.Now, Log: os.Stderr}))
+	instance := r.open()
 	defer func() { check(instance.Close()) }()
 	role := must(instance.Store.Roles.ByName(r.Ctx, instance.DefaultTenant, models.RoleAdmin))
 	plain := must(instance.Store.Roles.ByName(r.Ctx, instance.DefaultTenant, models.RoleUser))

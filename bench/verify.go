@@ -66,6 +66,8 @@ func (r *Run) BenchVerify() {
 
 	r.Settings["audit.decisions"] = "all"
 	storing := r.Serve()
-	load.On(storing)
+	once := load
+	once.Duration = 0
+	once.On(storing)
 	r.Report("Verify with audit.decisions: all", "%s", load.On(storing))
 }

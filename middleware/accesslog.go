@@ -61,7 +61,7 @@ func appendAccess(line []byte, c *gin.Context, at time.Time, took time.Duration)
 			line, _ = jsontext.AppendQuote(append(append(append(line, `,"`...), name...), `":`...), value)
 		}
 	}
-	line = at.AppendFormat(append(line, `{"time":"`...), LogTimeLayout)
+	line = appendTime(append(line, `{"time":"`...), at)
 	if failed {
 		line = append(line, `","level":"error","msg":"request"`...)
 	} else {
@@ -81,6 +81,13 @@ func appendAccess(line []byte, c *gin.Context, at time.Time, took time.Duration)
 		}
 	}
 	return append(line, "}\n"...)
+}
+
+// appendTime writes LogTimeLayout by way of RFC 3339, for which the library has a much faster path.
+func appendTime(line []byte, at time.Time) []byte {
+	const digits = "0123456789"
+	zoneAt, millis := len(line)+len("2006-01-02T15:04:05"), at.Nanosecond()/1e6
+	return slices.Insert(at.AppendFormat(line, time.RFC3339), zoneAt, '.', digits[millis/100], digits[millis/10%10], digits[millis%10])
 }
 
 // Recover turns a panic into a 500 whose cause is logged. Gin's own would dump the request's headers.

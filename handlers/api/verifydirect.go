@@ -3,7 +3,6 @@ package api
 import (
 	"bytes"
 	"io"
-	"net/http"
 	"sync"
 
 	"github.com/gin-gonic/gin"
@@ -17,6 +16,7 @@ const maxNameBytes = 64
 
 var (
 	bodyBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+	jsonType    = []string{"application/json"}
 	knownFields = jsonv2.RejectUnknownMembers(true)
 )
 
@@ -44,7 +44,9 @@ func (h Auth) verifyDirectly(c *gin.Context) bool {
 	if err != nil {
 		problem.Abort(c, err)
 	} else {
-		c.Data(http.StatusOK, "application/json", body.Bytes())
+		// Not c.Data, whose ninth header would make the map of them grow.
+		c.Writer.Header()["Content-Type"] = jsonType
+		_, _ = c.Writer.Write(body.Bytes()) // A client that has gone needs no reply.
 	}
 	return true
 }

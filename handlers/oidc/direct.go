@@ -1,6 +1,7 @@
 package oidc
 
 import (
+	"io"
 	"net/http"
 	"net/url"
 
@@ -67,4 +68,19 @@ var (
 func writeJSON(c *gin.Context, reply any) {
 	c.Writer.Header()["Content-Type"] = jsonType
 	_ = jsonv2.MarshalWrite(c.Writer, reply, lenient) // A client that has gone needs no reply.
+}
+
+// parseForm is ParseForm for a request without a query. For the usual one it needs one buffer and one map, where that makes several.
+func parseForm(r *http.Request) error {
+	if r.Method != http.MethodPost || r.ContentLength <= 0 || r.Header.Get("Content-Type") != "application/x-www-form-urlencoded" {
+		return r.ParseForm()
+	}
+	body := make([]byte, r.ContentLength) // The router has bounded it.
+	_, err := io.ReadFull(r.Body, body)
+	if err != nil {
+		return err
+	}
+	r.PostForm, err = url.ParseQuery(string(body))
+	r.Form = r.PostForm
+	return err
 }

@@ -89,7 +89,7 @@ func (p Provider) Mount(site *pages.Site) {
 // The screens refuse what the library would let through, or refuse under the wrong name.
 
 func screenForm(r *http.Request) error {
-	if r.URL.RawQuery != "" || r.ParseForm() != nil {
+	if r.URL.RawQuery != "" || parseForm(r) != nil {
 		return &oauth.Error{Code: "invalid_request", Description: "Send the parameters as a form in the body, and none in the URL."}
 	}
 	return oauth.CheckSingle(r.PostForm)
