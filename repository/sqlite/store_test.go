@@ -106,3 +106,49 @@ func TestExpiredRowsAreRemovedFromAnOwnerOnlyFile(t *testing.T) {
 		assert.Equal(t, os.FileMode(0o600), info.Mode().Perm())
 	}
 }
+
+func TestWritersThatShareACommitStayApart(t *testing.T) {
+	db, err := connect(optionsFor(t))
+	require.NoError(t, err)
+	defer func() { assert.NoError(t, db.Close(t.Context())) }()
+	require.NoError(t, db.prepare(t.Context(), migrations))
+	_, err = db.exec(t.Context(), "CREATE TABLE written (n)")
+	require.NoError(t, err)
+
+	refused := errors.New("refused after writing")
+	var acknowledged atomic.Int64
+	var writers sync.WaitGroup
+	for n := range 300 {
+		writers.Go(func() {
+			defer func() { assert.Equal(t, n%100 == 98, recover() != nil) }()
+			ctx, cancel := context.WithCancel(t.Context())
+			defer cancel()
+			err := db.write(ctx, func(ctx context.Context, tx runner) error {
+				// A client that goes away must not undo its neighbours' work.
+				cancel()
+				_, err := tx.ExecContext(ctx, "INSERT INTO written VALUES (?)", n)
+				switch {
+				case n%100 == 98:
+					panic("a fault in one writer")
+				case n%100 == 99:
+					// As SQLite does by itself on some errors.
+					_, _ = tx.ExecContext(ctx, "ROLLBACK")
+					return refused
+				case n%2 == 1:
+					return refused
+				}
+				return err
+			})
+			stored, readErr := db.number(t.Context(), db.reader, "SELECT count(*) FROM written WHERE n = ?", n)
+			assert.NoError(t, readErr)
+			assert.Equal(t, err == nil, stored == 1, "writer %d: %v", n, err)
+			acknowledged.Add(stored)
+		})
+	}
+	writers.Wait()
+	_, err = db.exec(t.Context(), "INSERT INTO written VALUES (-1)")
+	require.NoError(t, err, "the store goes on")
+	total, err := db.number(t.Context(), db.reader, "SELECT count(*) FROM written")
+	require.NoError(t, err)
+	assert.Equal(t, acknowledged.Load()+1, total)
+}
