@@ -37,7 +37,7 @@ func (w *world) sometimes(body JSON, field string, value any) JSON {
 }
 
 func (w *world) expiring(body JSON) JSON {
-	return w.sometimes(body, "expires_at", w.s.Store.Now().Add(time.Duration(1+w.IntN(2))*time.Hour+30*time.Minute))
+	return w.sometimes(body, "expires_at", w.s.Store.Now().Add(pick(w, 5*time.Minute, 15*time.Minute)))
 }
 
 func (w *world) keep(token string) {
@@ -88,7 +88,6 @@ func (w *world) change() {
 		},
 		func() { admin.Put("/applications/"+w.jobID, JSON{"status": status, "role_ids": []string{role}}) },
 		func() { w.s.As(pick(w, w.tokens...)).Post("/auth/logout", nil) },
-		func() { w.s.Store.Advance(time.Hour) },
 	)()
 }
 
@@ -127,13 +126,22 @@ func TestTheSDKSaysWhatTheServerSays(t *testing.T) {
 		config.AcceptServiceTokens = true
 		sdk, tally := following(t, config), map[authsdk.Code]int{}
 		for step := range 70 {
+			// Now and then the SDK learns all about a grant that then expires, with no change to announce it.
+			beforeExpiry := step%10 == 8
+			switch {
+			case beforeExpiry:
+				w.admin.Post("/users/"+pick(w, w.users...)+"/roles", JSON{"role_id": pick(w, w.roles...), "expires_at": store.Now().Add(5 * time.Minute)})
+			case step%10 == 9:
+				store.Advance(10 * time.Minute)
+			default:
+				w.change()
+			}
 			if step%2 == 0 {
 				w.signIn()
 			}
-			w.change()
 			sdk.catchUp(s)
-			for _, token := range w.tokens {
-				for _, right := range rights {
+			for i, token := range w.tokens {
+				for j, right := range rights {
 					question, asked := session.Question{Token: token}, need(right)
 					if right != "" {
 						question.Request = new(authz.Relayed(models.NewRight(asked.Resource, asked.Action), nil))
@@ -150,7 +158,7 @@ func TestTheSDKSaysWhatTheServerSays(t *testing.T) {
 					tally[known]++
 					require.Contains(t, []authsdk.Code{want, asks}, known, where)
 					// Asking for only some leaves the SDK with statements of every age.
-					if known == yes || w.IntN(8) == 0 {
+					if known == yes || beforeExpiry || (step+i+j)%8 == 0 {
 						user, err := sdk.Authorize(t.Context(), token, asked)
 						require.Equal(t, want, codeOf(user, err), where)
 						if err == nil {
