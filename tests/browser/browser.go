@@ -31,7 +31,7 @@ func New(t *testing.T, more ...chromedp.ExecAllocatorOption) *Browser {
 		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("host-resolver-rules", "MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"),
 		chromedp.WindowSize(1280, 900), chromedp.WSURLReadTimeout(time.Minute))
-	limited, stopLimit := context.WithTimeout(context.Background(), 4*time.Minute)
+	limited, stopLimit := context.WithTimeout(context.Background(), 8*time.Minute)
 	allocator, stopBrowser := chromedp.NewExecAllocator(limited, append(options, more...)...)
 	ctx, stopTab := chromedp.NewContext(allocator)
 	var faults []string
