@@ -95,7 +95,7 @@ func TestOnePersonUsesEveryMethodInChromium(t *testing.T) {
 	b.until("Add a phone number", "", chromedp.SendKeys("#password", harness.Password+"\r"))
 	b.until("Enter the code", "methods-code", chromedp.SendKeys("#phone", "13800138000\r"))
 	b.until(phone, "", chromedp.SendKeys("#code", outbox.Code(phone)+"\r"))
-	b.until("小明", "", chromedp.Click(chromedp.CSS("[name=link_wechat]")))
+	b.until("小明", "", chromedp.Click(chromedp.CSS("[name=link_wechat] + button")))
 	b.until("Work laptop", "", b.open("/security/passkeys"))
 	b.until("Save your recovery codes", "methods-recovery", chromedp.SendKeys("#name", "Laptop"), usePasskey)
 	b.until("type in this key", "methods-totp", b.open("/security/totp"))
