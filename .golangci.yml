@@ -1,8 +1,8 @@
 version: "2"
 
 run:
-  build-tags: [interop]
-  timeout: 15m
+  build-tags: [interop, faults]
+  timeout: 30m
   allow-parallel-runners: true
 
 linters:

@@ -4,7 +4,7 @@ LINT_VERSION := v2.15.0
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)
 WITH_MONGO := scripts/with-mongo.sh
 
-.PHONY: build test test-interop lint generate check-generated bench dist
+.PHONY: build test test-interop test-faults lint generate check-generated bench dist
 
 # nomsgpack leaves out a large codec that Gin brings and we never use.
 build:
@@ -26,6 +26,10 @@ test:
 test-interop: tests/interop/node_modules
 	$(WITH_MONGO) go test -tags interop -timeout 20m -count=1 ./tests/interop/...
 
+# Kills real processes under load. FAULTS=-short makes fewer rounds. The tests mostly wait, so all run at once.
+test-faults:
+	$(WITH_MONGO) go test -tags faults -timeout 20m -count=1 -parallel 6 -v $(FAULTS) ./tests/faults
+
 tests/interop/node_modules: tests/interop/package.json
 	cd tests/interop && npm install --no-audit --no-fund --no-package-lock
 	touch $@
@@ -33,7 +37,7 @@ tests/interop/node_modules: tests/interop/package.json
 lint: $(LINT)
 	$(LINT) run
 	cd sdk && $(LINT) run
-	go vet -tags interop ./...
+	go vet -tags interop,faults ./...
 	shellcheck scripts/*.sh .ci/run
 
 $(LINT):

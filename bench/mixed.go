@@ -69,6 +69,7 @@ func (r *Run) BenchMixed() {
 		r.Report(fmt.Sprintf("1,000 connections of mixed calls, %s between calls", pause), "%s, no errors", load.On(server))
 	}
 	r.Report("Resident after that", "%s", server.Memory())
+	r.profile("mixed", server, load)
 }
 
 // BenchSoak watches memory through ten minutes of mixed calls, in which tokens are renewed all the time.

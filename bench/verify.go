@@ -58,6 +58,9 @@ func (r *Run) BenchVerify() {
 	r.Report("Ready on an existing store", "%s", server.ReadyAfter.Round(time.Millisecond))
 	time.Sleep(5 * time.Second)
 	r.Report("Resident when idle", "%s", server.Memory())
+	server.Call(http.MethodGet, "/me", server.AdminToken(), nil)
+	time.Sleep(5 * time.Second)
+	r.Report("Resident when idle after a sign-in", "%s", server.Memory())
 	r.Report("Verify, every token new to the instance", "%s", load.On(server))
 	load.Duration = 3 * time.Second
 	warm := r.AgainstEmpty("Verify with a permission, 10,000 live tokens", server, load)

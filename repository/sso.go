@@ -10,7 +10,6 @@ import (
 type SSOStores struct {
 	Applications Applications
 	Logouts      Logouts
-	WatchStores
 }
 
 // ApplicationSorts are the orders of a list of applications.

@@ -32,6 +32,7 @@ type Store struct {
 	SSOStores
 	SignInStores
 	KnowledgeStores
+	WatchStores
 }
 
 // Backend is the connection behind a Store.

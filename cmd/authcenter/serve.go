@@ -69,7 +69,7 @@ func serve(cmd *cobra.Command, instance *app.App, demo bool) error {
 		return fmt.Errorf("%w (server.host and server.port set the address)", err)
 	}
 	cmd.Printf("AuthCenter is ready at %s (listening on %s)\n  API:   %[1]s/swagger/index.html\n  store: %[3]s\n", cfg.Server.URL(), listener.Addr(), describeStore(cfg))
-	go app.PaceCollector(ctx)
+	go instance.TuneRuntime(ctx)
 	// If either server fails, the other stops too.
 	servers, ctx := errgroup.WithContext(ctx)
 	servers.Go(func() error { return instance.Serve(ctx, listener, handler) })

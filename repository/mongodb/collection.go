@@ -165,13 +165,15 @@ func (c collection[T, P]) list(ctx context.Context, filter bson.M, query reposit
 	}
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()
-	if page.Total, err = c.reading(ctx).CountDocuments(ctx, filter); err != nil {
-		return page, outage(err)
-	}
 	page.Items, err = c.findIn(ctx, c.reading(ctx), filter, options.Find().
 		SetSort(bson.D{{Key: field, Value: direction}, {Key: "_id", Value: direction}}).
 		SetSkip(query.Offset()).SetLimit(int64(query.PageSize)))
-	return page, err
+	// A first page that is not full has counted the matches already.
+	if page.Total = int64(len(page.Items)); err != nil || query.Page <= 1 && len(page.Items) < query.PageSize {
+		return page, err
+	}
+	page.Total, err = c.reading(ctx).CountDocuments(ctx, filter)
+	return page, outage(err)
 }
 
 // modifyOne applies update operators to the first match and returns it as written.

@@ -13,11 +13,10 @@ func ssoStores(db *database) repository.SSOStores {
 	return repository.SSOStores{
 		Applications: applications{open[models.Application](db, applicationSpec)},
 		Logouts:      sessions{open[models.Session](db, sessionSpec)},
-		WatchStores:  watchStores(db),
 	}
 }
 
-func ssoSpecs() []*spec { return []*spec{applicationSpec, auditChainSpec, incidentSpec, habitSpec} }
+func ssoSpecs() []*spec { return []*spec{applicationSpec} }
 
 var applicationSpec = &spec{name: "applications", noun: "application", watched: true, indexes: []index{
 	on("client_id").unique(), inTenant("name_key"),

@@ -71,6 +71,7 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 		SSOStores:       ssoStores(db),
 		SignInStores:    signInStores(db),
 		KnowledgeStores: knowledgeStores(db),
+		WatchStores:     watchStores(db),
 	}
 	if opts.SecondaryReads {
 		store.Documents = searchedOnSecondaries{store.Documents.(documents)}
@@ -82,7 +83,7 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 func specs() []*spec {
 	return slices.Concat([]*spec{
 		tenantSpec, userSpec, roleSpec, permissionSpec, policySpec, sessionSpec,
-		keySetSpec, counterSpec, challengeSpec, changeSpec, jobSpec, auditSpec,
+		keySetSpec, counterSpec, challengeSpec, changeSpec, jobSpec, auditSpec, auditChainSpec, incidentSpec, habitSpec,
 	}, ssoSpecs(), signInSpecs(), knowledgeSpecs())
 }
 

@@ -17,7 +17,11 @@ var userSpec = &spec{name: "users", noun: "user", watched: true, indexes: []inde
 	inTenant("identity_keys").unique().wherePresent(),
 	inTenant("roles.role_id"),
 	inTenant("status"),
-	inTenant("created_at", "_id"),
+	byCreation,
+	// With search in it, a search reads this index alone.
+	inTenant("created_at", "_id", "search"),
+	// The unique index is partial, so it cannot give an order.
+	inTenant("username_key", "_id"),
 }}
 
 type users struct {

@@ -73,7 +73,8 @@ func (a audit) Each(ctx context.Context, tenant models.ID, by repository.AuditFi
 func (a audit) matching(tenant models.ID, by repository.AuditFilter) clause {
 	match := a.events.in(tenant)
 	if by.WithSystem {
-		match = where("tenant_id IN (?, ?)", tenant, models.SystemTenant)
+		// The bound always holds. It leads the planner to the index that is in order of time, so that it does not sort every event.
+		match = where("tenant_id IN (?, ?) AND created_at >= 0", tenant, models.SystemTenant)
 	}
 	if len(by.Actions) > 0 {
 		actions := make([]any, len(by.Actions))

@@ -8,11 +8,11 @@ import (
 )
 
 func ssoStores(db *database) repository.SSOStores {
-	return repository.SSOStores{Applications: applications{open(db, applicationSpec)}, Logouts: sessions{open(db, sessionSpec)}, WatchStores: watchStores(db)}
+	return repository.SSOStores{Applications: applications{open(db, applicationSpec)}, Logouts: sessions{open(db, sessionSpec)}}
 }
 
 func ssoLayouts() []layout {
-	return []layout{applicationSpec.layout(), auditChainSpec.layout(), incidentSpec.layout(), habitSpec.layout()}
+	return []layout{applicationSpec.layout()}
 }
 
 var applicationSpec = &spec[models.Application]{

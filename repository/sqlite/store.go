@@ -80,6 +80,7 @@ func (db *database) store() *repository.Store {
 		SSOStores:       ssoStores(db),
 		SignInStores:    signInStores(db),
 		KnowledgeStores: knowledgeStores(db),
+		WatchStores:     watchStores(db),
 	}
 }
 
@@ -88,6 +89,7 @@ func layouts() []layout {
 	return slices.Concat([]layout{
 		tenantSpec.layout(), userSpec.layout(), roleSpec.layout(), permissionSpec.layout(), policySpec.layout(), sessionSpec.layout(),
 		keySetSpec.layout(), counterSpec.layout(), challengeSpec.layout(), jobSpec.layout(), auditSpec.layout(),
+		auditChainSpec.layout(), incidentSpec.layout(), habitSpec.layout(),
 	}, ssoLayouts(), signInLayouts(), knowledgeLayouts())
 }
 

@@ -160,22 +160,26 @@ func (t table[T, P]) exists(ctx context.Context, match clause) (bool, error) {
 
 // list returns one page of the matches, looking for the query's text in the searched expression.
 func (t table[T, P]) list(ctx context.Context, match clause, query repository.ListQuery, sorts repository.Sorts, searched string) (repository.Page[T], error) {
-	var page repository.Page[T]
+	match = narrow(match, "instr("+searched+", ?) > 0", models.Fold(query.Q))
+	items, err := t.pageOf(ctx, match, query, sorts)
+	page := repository.Page[T]{Items: items, Total: int64(len(items))}
+	// A first page that is not full has counted the matches already.
+	if err == nil && (query.Page > 1 || len(items) == query.PageSize) {
+		page.Total, err = t.db.number(ctx, t.db.reader, "SELECT count(*) FROM "+t.spec.name+" WHERE "+match.sql, match.args...)
+	}
+	return page, err
+}
+
+func (t table[T, P]) pageOf(ctx context.Context, match clause, query repository.ListQuery, sorts repository.Sorts) ([]*T, error) {
 	column, descending, err := sorts.Resolve(query.Sort)
 	if err != nil {
-		return page, err
+		return nil, err
 	}
 	direction := "ASC"
 	if descending {
 		direction = "DESC"
 	}
-	match = narrow(match, "instr("+searched+", ?) > 0", models.Fold(query.Q))
-	if page.Total, err = t.db.number(ctx, t.db.reader, "SELECT count(*) FROM "+t.spec.name+" WHERE "+match.sql, match.args...); err != nil {
-		return page, err
-	}
-	page.Items, err = t.load(ctx, t.db.reader, match,
-		fmt.Sprintf("ORDER BY %s %s, id %[2]s LIMIT %d OFFSET %d", column, direction, query.PageSize, query.Offset()))
-	return page, err
+	return t.load(ctx, t.db.reader, match, fmt.Sprintf("ORDER BY %s %s, id %[2]s LIMIT %d OFFSET %d", column, direction, query.PageSize, query.Offset()))
 }
 
 // modify changes the matches in one transaction and returns them as written.

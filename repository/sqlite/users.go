@@ -19,8 +19,9 @@ var userSpec = &spec[models.User]{
 	values: func(u *models.User) []any {
 		return []any{orNull(u.UsernameKey), orNull(u.Email), orNull(u.Phone), u.Status, u.Search}
 	},
-	unique:  []string{"tenant_id, username_key", "tenant_id, email", "tenant_id, phone"},
-	indexes: []string{"tenant_id, status", "tenant_id, created_at, id"},
+	unique: []string{"tenant_id, username_key", "tenant_id, email", "tenant_id, phone"},
+	// With search in it, a search reads this index alone.
+	indexes: []string{"tenant_id, status", "tenant_id, created_at, id, search"},
 	extra: []string{
 		`CREATE TABLE IF NOT EXISTS user_roles (role_id TEXT, user_id TEXT, PRIMARY KEY (role_id, user_id)) WITHOUT ROWID`,
 		`CREATE INDEX IF NOT EXISTS user_roles__user_id ON user_roles (user_id)`,
@@ -34,6 +35,9 @@ var userSpec = &spec[models.User]{
 type users struct {
 	table[models.User, *models.User]
 }
+
+// fewHolders is the most holders of a role that are found first and sorted afterwards. More are found by walking the order.
+const fewHolders = 3000
 
 // holding matches the users with a grant of a role. The plus makes the planner start from user_roles.
 func holding(tenant, role models.ID) clause {
@@ -67,10 +71,24 @@ func (u users) CreateEach(ctx context.Context, users []*models.User) (map[int]er
 
 func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
 	match := u.in(tenant)
-	if by.RoleID != "" {
-		match = holding(tenant, by.RoleID)
+	if by.RoleID == "" {
+		return u.list(ctx, narrow(match, "status = ?", by.Status), query, repository.UserSorts, "search")
 	}
-	return u.list(ctx, narrow(match, "status = ?", by.Status), query, repository.UserSorts, "search")
+	// A role's holders are all of one tenant, so the first tells whether it is this one.
+	holders, err := u.db.number(ctx, u.db.reader, `SELECT count(*) FROM user_roles WHERE role_id = ?1
+		AND (SELECT tenant_id FROM users WHERE id = (SELECT user_id FROM user_roles WHERE role_id = ?1 LIMIT 1)) = ?2`, by.RoleID, tenant)
+	if err != nil {
+		return repository.Page[models.User]{}, err
+	}
+	if holders <= fewHolders {
+		return u.list(ctx, narrow(holding(tenant, by.RoleID), "status = ?", by.Status), query, repository.UserSorts, "search")
+	}
+	match = match.and("EXISTS (SELECT 1 FROM user_roles WHERE role_id = ? AND user_id = +users.id)", by.RoleID)
+	if by.Status != "" || query.Q != "" {
+		return u.list(ctx, narrow(match, "status = ?", by.Status), query, repository.UserSorts, "search")
+	}
+	items, err := u.pageOf(ctx, match, query, repository.UserSorts)
+	return repository.Page[models.User]{Items: items, Total: holders}, err
 }
 
 func (u users) Any(ctx context.Context, tenant models.ID) (bool, error) {
