@@ -27,10 +27,14 @@ const indexes = {
     {"key":{"tenant_id":1,"name_key":1},"name":"tenant_id__name_key"},
     {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
   ],
+  audit_chains: [
+    {"key":{"tenant_id":1},"name":"tenant_id"},
+  ],
   audit_events: [
     {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
     {"key":{"tenant_id":1,"actor_id":1,"created_at":1},"name":"tenant_id__actor_id__created_at"},
     {"key":{"tenant_id":1,"target_id":1,"created_at":1},"name":"tenant_id__target_id__created_at"},
+    {"key":{"tenant_id":1,"action":1,"outcome":1,"created_at":1},"name":"tenant_id__action__outcome__created_at"},
   ],
   categories: [
     {"key":{"tenant_id":1,"parent_id":1,"name_key":1},"name":"tenant_id__parent_id__name_key","unique":true,"partialFilterExpression":{"name_key":{"$exists":true}}},
@@ -58,6 +62,10 @@ const indexes = {
     {"key":{"tenant_id":1,"user_id":1,"document_id":1},"name":"tenant_id__user_id__document_id","unique":true},
     {"key":{"tenant_id":1,"document_id":1},"name":"tenant_id__document_id"},
     {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
+  ],
+  incidents: [
+    {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
+    {"key":{"tenant_id":1,"status":1,"created_at":1,"_id":1},"name":"tenant_id__status__created_at___id"},
   ],
   jobs: [
     {"key":{"run_at":1},"name":"run_at"},
@@ -101,6 +109,10 @@ const indexes = {
     {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
     {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
   ],
+  sign_in_habits: [
+    {"key":{"tenant_id":1},"name":"tenant_id"},
+    {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
+  ],
   signing_keys: [
     {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
   ],
@@ -123,6 +135,8 @@ const indexes = {
     {"key":{"tenant_id":1,"roles.role_id":1},"name":"tenant_id__roles.role_id"},
     {"key":{"tenant_id":1,"status":1},"name":"tenant_id__status"},
     {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
+    {"key":{"tenant_id":1,"created_at":1,"_id":1,"search":1},"name":"tenant_id__created_at___id__search"},
+    {"key":{"tenant_id":1,"username_key":1,"_id":1},"name":"tenant_id__username_key___id"},
     {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
   ],
 };
