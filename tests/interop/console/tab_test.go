@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -78,13 +79,13 @@ func (b tab) click(label, then string) {
 // fill types into fields, or picks the options with those texts, from names and values in turn.
 func (b tab) fill(pairs ...string) {
 	b.T.Helper()
-	for i := 0; i < len(pairs); i += 2 {
-		field := fmt.Sprintf("[name=%q]:not([type=hidden])", pairs[i])
+	for pair := range slices.Chunk(pairs, 2) {
+		field := fmt.Sprintf("[name=%q]:not([type=hidden])", pair[0])
 		if !run[bool](b, `(field, text) => {
 			const option = [...document.querySelector(field).options ?? []].find((o) => o.text.trim() === text);
 			return option ? (option.selected = true) : false;
-		}`, field, pairs[i+1]) {
-			b.Do(chromedp.SendKeys(chromedp.CSS(field), pairs[i+1]))
+		}`, field, pair[1]) {
+			b.Do(chromedp.SendKeys(chromedp.CSS(field), pair[1]))
 		}
 	}
 }
