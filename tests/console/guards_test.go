@@ -102,10 +102,9 @@ func TestEveryRouteRefusesThoseWhoMayNotUseIt(t *testing.T) {
 				return kind + "/" + ids[kind]
 			})
 		}
-		changes := func() (actions []string) {
-			for page := 1; page <= 5; page++ {
-				actions = append(actions, s.admin.Get("/audit?page_size=200&page="+strconv.Itoa(page)).Is(200).Strs(`items.#(outcome=="success")#.action`)...)
-			}
+		changes := func() []string {
+			// One page holds them all. Denials, which arrive late, would shift a second one.
+			actions := s.admin.Get("/audit?outcome=success&page_size=200").Is(200).Strs("items.#.action")
 			return slices.DeleteFunc(actions, func(action string) bool {
 				return strings.HasPrefix(action, "incident.raise") || strings.HasPrefix(action, "auth.")
 			})
