@@ -174,6 +174,6 @@ func (db *database) widenCache(ctx context.Context, tx runner) (narrow func()) {
 		return func() {}
 	}
 	// Only speed depends on these.
-	_, _ = tx.ExecContext(ctx, "PRAGMA cache_size = -24000")
+	_, _ = tx.ExecContext(ctx, "PRAGMA cache_size = -12000")
 	return func() { _, _ = tx.ExecContext(ctx, fmt.Sprintf("PRAGMA cache_size = %d", usual)) }
 }

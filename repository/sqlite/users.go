@@ -54,19 +54,33 @@ func (u users) FindAll(ctx context.Context, tenant models.ID, key repository.Use
 		jsonList(values), tenant))
 }
 
+// CreateEach has a transaction of its own. Under the savepoint of a shared commit,
+// the journal of each insert would pile up in memory until the batch ended.
 func (u users) CreateEach(ctx context.Context, users []*models.User) (map[int]error, error) {
-	refused := map[int]error{}
-	return refused, u.db.write(ctx, func(ctx context.Context, tx runner) error {
-		defer u.db.widenCache(ctx, tx)()
-		for i, user := range users {
-			if err := u.save(ctx, tx, u.insertSQL, user, quiet); errors.Is(err, models.Conflict) {
-				refused[i] = err
-			} else if err != nil {
-				return err
-			}
+	if err := u.db.takeTurn(ctx); err != nil {
+		return nil, outage(err)
+	}
+	defer func() { <-u.db.turn }()
+	if shared := u.db.open; shared != nil {
+		u.db.commit(context.WithoutCancel(ctx), shared)
+	}
+	ctx, cancel := context.WithTimeout(ctx, u.db.maxQueryTime)
+	defer cancel()
+	tx, err := u.db.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return nil, outage(err)
+	}
+	defer func() { _ = tx.Rollback() }()
+	refused, inserts, narrow := map[int]error{}, preparing(tx), u.db.widenCache(ctx, tx)
+	for i, user := range users {
+		if err := u.save(ctx, inserts, u.insertSQL, user, quiet); errors.Is(err, models.Conflict) {
+			refused[i] = err
+		} else if err != nil {
+			return nil, err
 		}
-		return nil
-	})
+	}
+	narrow()
+	return refused, outage(tx.Commit())
 }
 
 func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
