@@ -41,7 +41,7 @@ func translate(status int, message string, errs []error) error {
 	case status == http.StatusUnsupportedMediaType:
 		return models.InvalidParams.Field("body", "must be JSON: send Content-Type: application/json")
 	case message == "cannot read request body":
-		return models.InvalidParams.Field("body", "could not be read to its end")
+		return unreadBody()
 	case status >= http.StatusInternalServerError:
 		return cmp.Or(errors.Join(errs...), errors.New(message))
 	case len(errs) == 0:
@@ -53,6 +53,8 @@ func translate(status int, message string, errs []error) error {
 	}
 	return checks.Err()
 }
+
+func unreadBody() error { return models.InvalidParams.Field("body", "could not be read to its end") }
 
 var missingProperty = regexp.MustCompile(`^expected required property (\S+) to be present$`)
 
@@ -90,6 +92,9 @@ var jsonFormat = huma.Format{
 	Unmarshal: func(data []byte, into any) error {
 		if !utf8.Valid(data) {
 			return errors.New("must be encoded as UTF-8")
+		}
+		if tooDeep(data) {
+			return fmt.Errorf("must be nested at most %d levels deep", maxDepth)
 		}
 		err := json.Unmarshal(bytes.TrimPrefix(data, byteOrderMark), into)
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {

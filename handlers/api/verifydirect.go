@@ -31,9 +31,13 @@ func (h Auth) verifyDirectly(c *gin.Context) bool {
 	defer bodyBuffers.Put(body)
 	body.Reset()
 	var in struct{ Body VerifyRequest }
-	_, err := body.ReadFrom(c.Request.Body)
-	if err != nil || jsonv2.Unmarshal(body.Bytes(), &in.Body, knownFields) != nil || !in.Body.plain() {
-		c.Request.Body = io.NopCloser(io.MultiReader(bytes.NewReader(bytes.Clone(body.Bytes())), c.Request.Body))
+	if _, err := body.ReadFrom(c.Request.Body); err != nil {
+		// Not left to huma, which would give a slow client more time.
+		problem.Abort(c, unreadBody())
+		return true
+	}
+	if tooDeep(body.Bytes()) || jsonv2.Unmarshal(body.Bytes(), &in.Body, knownFields) != nil || !in.Body.plain() {
+		c.Request.Body = io.NopCloser(bytes.NewReader(bytes.Clone(body.Bytes())))
 		return false
 	}
 	reply, err := h.verify(c.Request.Context(), &in)
