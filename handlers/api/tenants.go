@@ -74,8 +74,9 @@ func (s TenantSettings) patch() (tenant.Patch, error) {
 	patch := tenant.Patch{DisplayName: s.DisplayName, Plan: s.Plan, Status: s.Status, Limits: s.Limits}
 	if text := s.ExpiresAt.Value; text != nil {
 		patch.ExpiresAt = new(time.Time)
-		if *text != "" && patch.ExpiresAt.UnmarshalText([]byte(*text)) != nil {
-			return patch, models.InvalidParams.Field("expires_at", "must be an RFC 3339 time, or null")
+		// The zero time, long past, would be taken for "never".
+		if *text != "" && (patch.ExpiresAt.UnmarshalText([]byte(*text)) != nil || patch.ExpiresAt.IsZero()) {
+			return patch, models.InvalidParams.Field("expires_at", "must be an RFC 3339 time later than 0001-01-01T00:00:00Z, or null")
 		}
 	}
 	return patch, nil
