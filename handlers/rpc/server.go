@@ -50,6 +50,8 @@ func Serve(ctx context.Context, listener net.Listener, opts Options) error {
 		grpc.UnaryInterceptor(recovering(opts.Log)), grpc.StreamInterceptor(endingWith(ctx)),
 		grpc.MaxRecvMsgSize(router.DefaultMaxBody), grpc.MaxHeaderListSize(32 << 10), grpc.MaxConcurrentStreams(1000), grpc.ConnectionTimeout(10 * time.Second),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 10 * time.Second, PermitWithoutStream: true}),
+		// Nothing else ends a silent connection, or a call that is never sent or read to its end. MaxConnectionIdle would stop the clock of the age.
+		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, Timeout: 20 * time.Second, MaxConnectionAge: 30 * time.Minute, MaxConnectionAgeGrace: time.Minute}),
 		// Workers keep their stacks, which a new goroutine for each call would have to grow.
 		grpc.NumStreamWorkers(uint32(8 * runtime.GOMAXPROCS(0))), //nolint:gosec // a small number
 	}
