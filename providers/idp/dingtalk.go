@@ -31,7 +31,7 @@ func (d dingTalk) Identify(ctx context.Context, _ Flow, code string) (*Person, e
 	switch {
 	case err != nil:
 		return nil, err
-	case status != http.StatusOK:
+	case status != http.StatusOK || token.AccessToken == "":
 		return nil, refusal("DingTalk", token.Code, strings.Contains(strings.ToLower(token.Code), "authcode"))
 	case d.settings.Organization != "" && token.CorpID != d.settings.Organization:
 		return nil, ErrOutsider

@@ -32,7 +32,7 @@ func (g gitHub) Identify(ctx context.Context, flow Flow, code string) (*Person, 
 		Email             string
 		Primary, Verified bool
 	}
-	if err := cmp.Or(g.read(ctx, "/user", token, &user), g.read(ctx, "/user/emails", token, &addresses)); err != nil {
+	if err := cmp.Or(g.read(ctx, "/user", token, &user), g.read(ctx, "/user/emails?per_page=100", token, &addresses)); err != nil {
 		return nil, err
 	}
 	// A login name can be given up and taken by someone else; the id cannot.

@@ -90,8 +90,12 @@ func authorizeURL(endpoint, clientID string, flow Flow, scopes ...string) string
 	return client.AuthCodeURL(flow.State, oauth2.S256ChallengeOption(flow.Verifier))
 }
 
+// get is for WeChat and WeCom, whose own errors are HTTP 200: any other status is a gateway's.
 func get(ctx context.Context, address string, query url.Values, reply any) error {
-	_, err := remote.Do(ctx, remote.Request{Method: http.MethodGet, URL: address + "?" + query.Encode()}, reply)
+	status, err := remote.Do(ctx, remote.Request{Method: http.MethodGet, URL: address + "?" + query.Encode()}, reply)
+	if err == nil && status != http.StatusOK {
+		return fmt.Errorf("the provider answered %d", status)
+	}
 	return err
 }
 

@@ -92,6 +92,9 @@ func (w *weCom) appToken(ctx context.Context, dead string) (string, error) {
 	if err = cmp.Or(err, reply.err("WeCom")); err != nil {
 		return "", err
 	}
+	if reply.AccessToken == "" {
+		return "", refusal("WeCom", "with no token", false)
+	}
 	w.token, w.tokenUntil = reply.AccessToken, w.clock.Now().Add(time.Duration(reply.ExpiresIn)*time.Second-time.Minute)
 	return w.token, nil
 }

@@ -13,6 +13,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"authcenter/models"
@@ -36,6 +37,9 @@ type Options struct {
 type Client struct {
 	opts Options
 	http *http.Client
+	// newLimitName is set once the endpoint has asked for max_completion_tokens, as OpenAI's
+	// reasoning models do. Other servers know only max_tokens.
+	newLimitName atomic.Bool
 }
 
 // New returns a client that follows no redirect, so the key and the documents go to BaseURL alone.
@@ -72,16 +76,8 @@ func (c *Client) Chat(ctx context.Context, messages []Message, emit func(string)
 	ctx, cancel := context.WithTimeout(ctx, c.opts.Timeout)
 	defer cancel()
 	deadline, _ := ctx.Deadline()
-	request := map[string]any{"model": c.opts.Model, "messages": messages, "max_tokens": c.opts.MaxTokens, "stream": emit != nil}
-	if emit != nil {
-		request["stream_options"] = map[string]bool{"include_usage": true}
-	}
-	body, err := json.Marshal(request)
-	if err != nil {
-		return Answer{}, err
-	}
 	for attempt := 0; ; attempt++ {
-		answer, err := c.try(ctx, body, emit)
+		answer, err := c.ask(ctx, messages, emit)
 		if err == nil {
 			return answer, nil
 		}
@@ -115,7 +111,30 @@ func (c *Client) unavailable(ctx context.Context, cause error, wait time.Duratio
 	return failed.After(max(wait, failed.RetryAfter))
 }
 
-func (c *Client) try(ctx context.Context, body []byte, emit func(string) error) (Answer, error) {
+var errLimitName = errors.New("max_tokens is not taken")
+
+// ask is try under the name that the endpoint has for the limit on an answer.
+func (c *Client) ask(ctx context.Context, messages []Message, emit func(string) error) (Answer, error) {
+	if c.newLimitName.Load() {
+		return c.try(ctx, messages, "max_completion_tokens", emit)
+	}
+	answer, err := c.try(ctx, messages, "max_tokens", emit)
+	if errors.Is(err, errLimitName) {
+		answer, err = c.try(ctx, messages, "max_completion_tokens", emit)
+		c.newLimitName.Store(err == nil)
+	}
+	return answer, err
+}
+
+func (c *Client) try(ctx context.Context, messages []Message, limitName string, emit func(string) error) (Answer, error) {
+	fields := map[string]any{"model": c.opts.Model, "messages": messages, limitName: c.opts.MaxTokens, "stream": emit != nil}
+	if emit != nil {
+		fields["stream_options"] = map[string]bool{"include_usage": true}
+	}
+	body, err := json.Marshal(fields)
+	if err != nil {
+		return Answer{}, err
+	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, c.opts.BaseURL+"/chat/completions", bytes.NewReader(body))
 	if err != nil {
 		return Answer{}, err
@@ -146,6 +165,9 @@ func refusal(response *http.Response, content io.Reader) error {
 	_ = json.NewDecoder(content).Decode(&said) // A proxy's error page is no JSON, and its status says enough.
 	status, fault := response.StatusCode, said.fault()
 	err := fmt.Errorf("status %d: %s", status, fault)
+	if status == http.StatusBadRequest && strings.Contains(fault, "Use 'max_completion_tokens'") {
+		return errors.Join(errLimitName, err)
+	}
 	if strings.Contains(fault, "insufficient_quota") || status < 500 && status != http.StatusTooManyRequests && status != http.StatusRequestTimeout {
 		return err
 	}
