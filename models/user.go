@@ -34,6 +34,8 @@ type User struct {
 	Search       string       `json:"search"`
 	// EmailVerified is set once the person has shown that they read Email.
 	EmailVerified bool `json:"email_verified"`
+	// UnprovenEmail equals Email while that is only what someone typed when they registered.
+	UnprovenEmail string `json:"unproven_email,omitempty"`
 	// Claim is set while a registration waits for its address to be verified.
 	Claim *AddressClaim `json:"claim,omitempty"`
 	// Locale is the language in which the person registered.
@@ -74,6 +76,9 @@ type LoginHistory struct {
 func (u *User) Derive() {
 	u.UsernameKey = Fold(u.Username)
 	u.Search = searchText(u.Username, u.Address(), u.Phone, u.Profile.Name)
+	if u.EmailVerified || u.UnprovenEmail != u.Email {
+		u.UnprovenEmail = ""
+	}
 	u.IdentityKeys = nil
 	for _, identity := range u.Identities {
 		u.IdentityKeys = append(u.IdentityKeys, identity.Keys...)
@@ -102,6 +107,12 @@ func (u *User) Label() string { return cmp.Or(u.Username, u.Address(), u.Phone) 
 func (u *User) EndSessions(spared ID) {
 	u.SessionEpoch++
 	u.SparedSession = spared
+}
+
+// MustSignInAgain reports whether a sign-in has been demanded since the one at authTime.
+// That one may then lead to no new token, session or way in.
+func (u *User) MustSignInAgain(authTime time.Time) bool {
+	return u.SignInDemandedAt != nil && !authTime.After(*u.SignInDemandedAt)
 }
 
 // Keeps reports whether a session has outlived every call of EndSessions.

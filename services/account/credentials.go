@@ -16,7 +16,8 @@ import (
 // session cannot be made permanent. A sign-in by QR code never counts: the person
 // may have been tricked into approving it.
 func (s *Service) RequireRecent(caller *session.Caller) error {
-	if s.Clock.Now().Sub(caller.Session.AuthTime) < s.Config.SignIn.Recent && !slices.Contains(caller.Session.AMR, login.ByQR) {
+	since := caller.Session.AuthTime
+	if s.Clock.Now().Sub(since) < s.Config.SignIn.Recent && !slices.Contains(caller.Session.AMR, login.ByQR) && !caller.User.MustSignInAgain(since) {
 		return nil
 	}
 	return models.RecentSignInRequired.New("Sign in again, other than by QR code, to make this change.")

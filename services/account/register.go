@@ -50,6 +50,7 @@ func (s *Service) Register(ctx context.Context, request Registration) (*models.U
 	case s.Config.Registration.Mode == config.RegistrationVerified:
 		return nil, s.registerClaim(ctx, user, request.Password)
 	}
+	user.UnprovenEmail = user.Email
 	if err := s.insert(ctx, "user.register", user); err != nil {
 		return nil, err
 	}

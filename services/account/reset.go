@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"authcenter/models"
 	"authcenter/services/challenge"
@@ -80,7 +81,7 @@ func (s *Service) OpenResetLink(ctx context.Context, token string) (*models.User
 }
 
 // ResetForgotten sets a password by a link, and ends every session. It starts
-// none, so the person still has to pass their second factor.
+// none, so the person still has to pass their second factor, unless that may be a stranger's.
 func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*models.User, error) {
 	user, err := s.OpenResetLink(ctx, token)
 	if err != nil {
@@ -88,10 +89,12 @@ func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*
 	}
 	models.OriginOf(ctx).ActAs(user)
 	link := resetLink{Email: user.Email, Epoch: user.SessionEpoch}
+	var reclaimed bool
 	user, err = s.replacePassword(ctx, "user.reset_password", user, "password", password, func(stored *models.User) error {
 		if !link.holdsFor(stored) {
 			return deadLink()
 		}
+		reclaimed = reclaim(stored)
 		stored.EmailVerified = true
 		stored.EndSessions("")
 		return nil
@@ -99,5 +102,22 @@ func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*
 	if err != nil {
 		return nil, err
 	}
-	return user, s.Login.Unlock(ctx, user)
+	if reclaimed {
+		s.Mailer.Notify(ctx, user, notify.FactorsChanged)
+		err = errors.Join(s.Login.UnlockFactors(ctx, user), s.record(ctx, "user.reclaim", user, nil))
+	}
+	return user, errors.Join(err, s.Login.Unlock(ctx, user))
+}
+
+// reclaim removes the ways in of whoever registered an address without showing that
+// it is theirs, and reports whether there were any. An account to which an admin has
+// granted something keeps them: there the mailbox alone must not get past a second factor.
+func reclaim(user *models.User) bool {
+	granted := len(user.Permissions) > 0 || slices.ContainsFunc(user.Roles, func(grant models.RoleGrant) bool { return grant.GrantedBy != "" })
+	if user.UnprovenEmail == "" || granted {
+		return false
+	}
+	had := user.HasSecondFactor() || user.Phone != "" || len(user.Identities) > 0
+	user.TOTP, user.Passkeys, user.RecoveryCodes, user.Identities, user.Phone = nil, nil, nil, nil, ""
+	return had
 }

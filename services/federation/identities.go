@@ -111,7 +111,9 @@ func (s *Service) Link(ctx context.Context, caller *session.Caller, back *Return
 		return nil, err
 	}
 	// The sign-in was recent at departure; the time spent at the provider is not held against it.
-	user, err := s.accounts.ChangeCredentials(ctx, caller.User, linking(newcomer.Identity, func(stored *models.User) bool { return stored.Keeps(caller.Session) }))
+	user, err := s.accounts.ChangeCredentials(ctx, caller.User, linking(newcomer.Identity, func(stored *models.User) bool {
+		return stored.Keeps(caller.Session) && !stored.MustSignInAgain(caller.Session.AuthTime)
+	}))
 	if errors.Is(err, models.Conflict) && !errors.Is(err, errLinkedAlready) {
 		return nil, models.Conflict.New("That account is linked to another user.").Because("linked_elsewhere")
 	}

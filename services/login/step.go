@@ -145,7 +145,8 @@ func (s *Service) Waiting(ctx context.Context, token string, stages ...Stage) (*
 		return nil, err
 	}
 	proof := Proof{User: user, AMR: held.AMR, Since: held.Since}
-	if user.SessionEpoch != held.Epoch || !slices.Contains(stages, held.Stage) || s.due(subject, &proof) != held.Stage {
+	outdated := user.SessionEpoch != held.Epoch || !held.Since.IsZero() && user.MustSignInAgain(held.Since)
+	if outdated || !slices.Contains(stages, held.Stage) || s.due(subject, &proof) != held.Stage {
 		return nil, StepEnded()
 	}
 	models.OriginOf(ctx).ActAs(user)

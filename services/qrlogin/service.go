@@ -131,6 +131,9 @@ func (s *Service) advance(ctx context.Context, caller *session.Caller, code stri
 	if ref.Tenant != caller.Tenant.ID {
 		return nil, ended(models.NotFound)
 	}
+	if to == Approved && caller.User.MustSignInAgain(caller.Session.AuthTime) {
+		return nil, models.RecentSignInRequired.New("Sign in again before you approve another device.")
+	}
 	request, err := s.requests().Update(ctx, ref, func(request *Request) (bool, error) {
 		if request.Status != Waiting && request.Status != Scanned {
 			return false, models.NotFound
@@ -162,7 +165,7 @@ func (s *Service) Collect(ctx context.Context, ticket string) (Status, *login.Pr
 	if err == nil {
 		user, err = s.Accounts.Get(ctx, ref.Tenant, request.User)
 	}
-	if err == nil && user.SessionEpoch != request.Epoch {
+	if err == nil && (user.SessionEpoch != request.Epoch || user.MustSignInAgain(request.AuthTime)) {
 		err = models.NotFound
 	}
 	if err != nil {

@@ -35,6 +35,9 @@ func (s *Service) Delegate(ctx context.Context, signIn *Caller, to Delegation) (
 		return nil, err
 	}
 	now, parent := s.clock.Now(), signIn.Session
+	if signIn.User.MustSignInAgain(parent.AuthTime) {
+		return nil, revoked()
+	}
 	session := &models.Session{
 		Meta: models.Meta{TenantID: parent.TenantID}, UserID: parent.UserID, Epoch: signIn.User.SessionEpoch, ParentSessionID: parent.ID,
 		ClientID: to.App.ClientID, ClientEpoch: to.App.Epoch, Scope: to.Scope, LogoutOwed: to.App.BackchannelLogoutURI != "",

@@ -44,7 +44,7 @@ func (s *Service) endOldest(ctx context.Context, fresh *models.Session) error {
 
 // mayGoOn refuses to renew a live session that has been idle, or whose user has to sign in again.
 func (s *Service) mayGoOn(ctx context.Context, user *models.User, session *models.Session) error {
-	if demanded := user.SignInDemandedAt; demanded != nil && !session.AuthTime.After(*demanded) {
+	if user.MustSignInAgain(session.AuthTime) {
 		return models.InvalidRefreshToken.New("For your security, sign in again.")
 	}
 	// expires_at does this too, except for a session from before the timeout was set.
