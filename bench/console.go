@@ -9,6 +9,7 @@ import (
 	"authcenter/app"
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/session"
 )
 
 const (
@@ -24,11 +25,12 @@ type consoleRun struct {
 	user, role, text models.ID
 	// admin and reader are the Cookie headers of two browsers.
 	admin, reader string
+	// tokens are those of the first two authors.
+	tokens []string
 }
 
-// BenchDocumentPages measures the console's knowledge pages, one request at a time, among 100,000 each of users, documents and audit events.
-func (r *Run) BenchDocumentPages() {
-	c := r.console(true)
+// documentPages measures the console's knowledge pages, one request at a time, among 100,000 each of users, documents and audit events.
+func (c *consoleRun) documentPages() {
 	document, category := "/documents/"+string(c.text), string(c.categories[100].ID)
 	for _, page := range [][2]string{
 		{"Home", ""}, {"My sessions", "/account/sessions"}, {"Documents", "/documents"}, {"Documents, page 50 by title", "/documents?sort=title&page=50"},
@@ -66,7 +68,8 @@ func (r *Run) BenchAdminPages() {
 
 func (r *Run) console(withDocuments bool) *consoleRun {
 	c := &consoleRun{Run: r}
-	r.Settings["sync.reconcile_interval"], r.Settings["performance.max_query_time"] = "0s", "5m"
+	// Seeding is slow, and a scheduled reconciliation would fall into the measurements.
+	r.Settings["jwt.access_token_expire"], r.Settings["sync.reconcile_interval"], r.Settings["performance.max_query_time"] = "1h", "0s", "5m"
 	r.Seed(func(instance *app.App) { c.seed(instance, withDocuments) })
 	c.server = r.Serve()
 	return c
@@ -111,11 +114,14 @@ func (c *consoleRun) seed(instance *app.App, withDocuments bool) {
 		c.corpus = c.seedCorpus(instance, authors)
 		c.text = must(store.Documents.List(c.Ctx, tenant, repository.PublishedDocuments(), repository.ListQuery{Page: 1, PageSize: 1})).Items[0].ID
 	}
-	signIn := func(user *models.User) string {
-		grant := must(instance.Sessions.Start(c.Ctx, must(instance.Authz.SubjectOf(c.Ctx, user)), []string{"pwd"}))
+	var grants []*session.Grant
+	for _, user := range []*models.User{users[0], users[1], must(store.Users.Find(c.Ctx, tenant, repository.ByUsername, "admin"))} {
+		grants = append(grants, must(instance.Sessions.Start(c.Ctx, must(instance.Authz.SubjectOf(c.Ctx, user)), []string{"pwd"})))
+	}
+	cookie := func(grant *session.Grant) string {
 		return "authcenter_session=" + must(instance.Sessions.Cookie(grant.Session, ""))
 	}
-	c.admin, c.reader = signIn(must(store.Users.Find(c.Ctx, tenant, repository.ByUsername, "admin"))), signIn(users[1])
+	c.admin, c.reader, c.tokens = cookie(grants[2]), cookie(grants[0]), accessTokens(grants[:2])
 }
 
 // measure reports n requests, after one that also gives the page's weight.

@@ -7,9 +7,7 @@ import (
 	"net/url"
 	"time"
 
-	"authcenter/app"
 	"authcenter/models"
-	"authcenter/repository"
 )
 
 // knowledgeRun measures one request at a time, as the targets are latencies.
@@ -20,26 +18,16 @@ type knowledgeRun struct {
 	random *rand.Rand
 }
 
-// BenchKnowledge measures the tree, lists, search and the sync job among 100,000 documents.
+// BenchKnowledge measures the tree, lists, search, the sync job and the console's pages for them, among 100,000 documents.
 func (r *Run) BenchKnowledge() {
-	k := &knowledgeRun{Run: r, random: rand.New(rand.NewPCG(2, 0))}
-	// Seeding is slow, and a scheduled reconciliation would fall into the measurements.
-	r.Settings["jwt.access_token_expire"], r.Settings["sync.reconcile_interval"], r.Settings["performance.max_query_time"] = "1h", "0s", "5m"
-	var tokens []string
-	var authors []models.Person
-	r.Seed(func(instance *app.App) {
-		tokens = r.SignedInUsers(instance, corpusAuthors)
-		for i := range tokens {
-			authors = append(authors, must(instance.Store.Users.Find(r.Ctx, instance.DefaultTenant, repository.ByUsername, fmt.Sprint("user", i))).Person())
-		}
-		k.corpus = r.seedCorpus(instance, authors)
-	})
-	k.server = r.Serve()
-	admin, reader, author := k.server.AdminToken(), tokens[0], tokens[1]
+	pages := r.console(true)
+	pages.documentPages()
+	k := &knowledgeRun{Run: r, corpus: pages.corpus, server: pages.server, random: rand.New(rand.NewPCG(2, 0))}
+	admin, reader, author := k.server.AdminToken(), pages.tokens[0], pages.tokens[1]
 	role := func(name string) string {
 		return k.server.Call(http.MethodGet, "/roles", admin, nil).Get(`items.#(name=="` + name + `").id`).String()
 	}
-	k.server.Call(http.MethodPost, "/users/"+string(authors[1].ID)+"/roles", admin, map[string]string{"role_id": role(models.RoleAuthor)})
+	k.server.Call(http.MethodPost, "/users/"+string(k.authors[1].ID)+"/roles", admin, map[string]string{"role_id": role(models.RoleAuthor)})
 
 	k.lists(reader, author, admin)
 	k.searches(reader)

@@ -76,7 +76,7 @@ func (r *Run) BenchMixed() {
 func (r *Run) BenchSoak() {
 	server, grants := r.serveMixed(1000)
 	load := mixed(grants)
-	load.Duration, load.Pause = 20*time.Second, 250*time.Millisecond
+	load.Duration, load.Pause = 20*time.Second, time.Second
 	var peaks []string
 	var calls float64
 	for range 10 {

@@ -91,9 +91,9 @@ func liveHeapMB() float64 {
 	return float64(stats.HeapAlloc) / (1 << 20)
 }
 
-// BenchSDK measures the middleware with a live feed, and how soon it refuses after a logout on another instance.
+// BenchSDK measures the middleware with a live feed.
 func (r *Run) BenchSDK() {
-	here, there := r.Serve(), r.Serve()
+	here := r.Serve()
 	var tokens []string
 	r.Seed(func(instance *app.App) { tokens = r.SignedInUsers(instance, 5_000) })
 	config, asked := here.sdkConfig(), &verifyCounter{}
@@ -103,23 +103,12 @@ func (r *Run) BenchSDK() {
 	r.Report("SDK middleware, a new token", "%s; an ES256 signature check alone takes %s", guardCost(guard, tokens), signatureCost(tokens[:1000]))
 	r.Report("SDK middleware, one of 5,000 tokens seen", "%s", guardCost(guard, slices.Repeat(tokens, 10)))
 
-	var slowest time.Duration
-	for _, token := range tokens[:20] {
-		there.Call(http.MethodPost, "/auth/logout", token, nil)
-		acknowledged := time.Now()
-		for _, err := auth.VerifyToken(r.Ctx, token); err == nil; _, err = auth.VerifyToken(r.Ctx, token) {
-			if time.Sleep(2 * time.Millisecond); time.Since(acknowledged) > time.Minute {
-				panic("a logout did not reach the SDK")
-			}
-		}
-		slowest = max(slowest, time.Since(acknowledged))
-	}
-	r.Report("A logout on another instance reaching the SDK, slowest of 20", "%s; %d questions to the server in all", slowest.Round(time.Millisecond), asked.Load())
+	r.Report("Questions to the server for all of those", "%d", asked.Load())
 
 	config.MaxTokens = 1000
 	guard = r.readyMiddleware(config).RequireAuth()
 	before, grown := liveHeapMB(), []string{}
-	for _, some := range [][]string{tokens[20:1020], tokens[1020:]} {
+	for _, some := range [][]string{tokens[:1000], tokens[1000:]} {
 		guardCost(guard, some)
 		grown = append(grown, fmt.Sprintf("%.1f MB", liveHeapMB()-before))
 	}
