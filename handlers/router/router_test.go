@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/gin-gonic/gin"
-	"github.com/sirupsen/logrus"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -17,12 +16,11 @@ import (
 	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
 	"authcenter/middleware"
+	"authcenter/providers/telemetry"
 )
 
 func newRouter(logged *bytes.Buffer) *router.Router {
-	log := logrus.New()
-	log.SetOutput(logged)
-	return router.New(router.Options{Config: config.Defaults(), AccessLog: log, Clock: time.Now})
+	return router.New(router.Options{Config: config.Defaults(), AccessLog: logged, Metrics: telemetry.NewMetrics(), Clock: time.Now})
 }
 
 func TestARouteMustSayWhoMayCallIt(t *testing.T) {
