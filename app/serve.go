@@ -28,6 +28,8 @@ func (a *App) Serve(ctx context.Context, listener net.Listener, handler http.Han
 		// Each route sets its own write deadline; this one covers replies that no route makes.
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		MaxHeaderBytes: 32 << 10,
+		// In HTTP/2 a write deadline ends a stream, but not a connection that is no longer read.
+		HTTP2: &http.HTTP2Config{WriteByteTimeout: 15 * time.Second},
 	}
 	// Streams never finish by themselves.
 	defer context.AfterFunc(ctx, a.Feed.Close)()
