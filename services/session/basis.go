@@ -12,7 +12,7 @@ import (
 func (s *Service) Basis(ctx context.Context, caller *Caller) (*models.Basis, error) {
 	if caller.Application {
 		// The stand-in has the application's id and revision.
-		return caller.Subject.Basis(), nil
+		return caller.Basis(), nil
 	}
 	return s.basisOf(ctx, caller.Subject, caller.Session)
 }
