@@ -60,8 +60,8 @@ func (p Patch) check(checks *models.Checks) {
 			checks.Fail("limits", "must give any of %s a number, or -1 for no limit", models.Quotas())
 		}
 	}
-	if p.ExpiresAt != nil && p.ExpiresAt.UTC().Year() > 9999 {
-		checks.Fail("expires_at", "must be before the year 10000")
+	if p.ExpiresAt != nil && (p.ExpiresAt.UTC().Year() < 1 || p.ExpiresAt.UTC().Year() > 9999) {
+		checks.Fail("expires_at", "must be after the year 0 and before the year 10000")
 	}
 }
 
