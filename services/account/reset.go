@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 
 	"authcenter/models"
 	"authcenter/services/challenge"
@@ -81,7 +80,7 @@ func (s *Service) OpenResetLink(ctx context.Context, token string) (*models.User
 }
 
 // ResetForgotten sets a password by a link, and ends every session. It starts
-// none, so the person still has to pass their second factor, unless that may be a stranger's.
+// none, so the person still has to pass their second factor.
 func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*models.User, error) {
 	user, err := s.OpenResetLink(ctx, token)
 	if err != nil {
@@ -103,21 +102,20 @@ func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*
 		return nil, err
 	}
 	if reclaimed {
-		s.Mailer.Notify(ctx, user, notify.FactorsChanged)
-		err = errors.Join(s.Login.UnlockFactors(ctx, user), s.record(ctx, "user.reclaim", user, nil))
+		s.Mailer.Notify(ctx, user, notify.IdentitiesChanged)
+		err = s.record(ctx, "user.reclaim", user, nil)
 	}
 	return user, errors.Join(err, s.Login.Unlock(ctx, user))
 }
 
-// reclaim removes the ways in of whoever registered an address without showing that
-// it is theirs, and reports whether there were any. An account to which an admin has
-// granted something keeps them: there the mailbox alone must not get past a second factor.
+// reclaim removes the other ways in of whoever registered an address without showing that it
+// is theirs, and reports whether there were any. An account with a second factor keeps them:
+// the mailbox alone never gets past one, so its reader does not come to share that account.
 func reclaim(user *models.User) bool {
-	granted := len(user.Permissions) > 0 || slices.ContainsFunc(user.Roles, func(grant models.RoleGrant) bool { return grant.GrantedBy != "" })
-	if user.UnprovenEmail == "" || granted {
+	if user.UnprovenEmail == "" || user.HasSecondFactor() {
 		return false
 	}
-	had := user.HasSecondFactor() || user.Phone != "" || len(user.Identities) > 0
-	user.TOTP, user.Passkeys, user.RecoveryCodes, user.Identities, user.Phone = nil, nil, nil, nil, ""
+	had := user.Phone != "" || len(user.Identities) > 0
+	user.Identities, user.Phone = nil, ""
 	return had
 }

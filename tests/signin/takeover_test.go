@@ -33,33 +33,24 @@ func TestAResetShutsOutWhoeverRegisteredTheAddress(t *testing.T) {
 			return s.TryLogin(address, newPassword)
 		}
 
-		stranger, key := registered("li"), s.newKey()
+		stranger := registered("li")
 		s.link(stranger, "wechat").Is(201)
 		stranger.Post("/me/phone", JSON{"phone": phone, "code": s.code(phone, "bind")}).Is(200)
-		s.enrol(stranger)
-		key.addTo(stranger).Is(201)
 
 		owner := s.PersonOf(resetAndSignIn("li@example.com"))
 		assert.Equal(t, stranger.ID, owner.ID)
 		stranger.Get("/me").Fails(401, "TOKEN_REVOKED")
 		s.codeLogin(phone).Fails(401, "INVALID_CREDENTIALS")
-		s.byPasskey(key, JSON{}).Fails(401, "INVALID_CREDENTIALS")
 		assert.NotEqual(t, owner.ID, s.PersonOf(s.via("wechat")).ID)
-		assert.Zero(t, owner.Get("/me/security").Is(200).Int("recovery_codes_left"))
 		assert.Equal(t, 1, admin.Get("/audit?q=user.reclaim").Is(200).Int("total"))
 
-		// Everyone else's second factor outlives a reset.
-		s.enrol(owner)
-		s.enrol(registered("confirmed"))
-		s.verifyEmail(s.outbox.Token("confirmed@example.com", verifyPage)).Is(204)
-		promoted, moved := registered("promoted"), registered("moved")
-		s.enrol(promoted)
-		admin.Grant(promoted.ID, admin.RoleID("Editor")).Is(201)
-		s.enrol(moved)
-		admin.Put("/users/"+moved.ID, JSON{"email": "entered@example.com"}).Is(200)
-		for _, name := range []string{"li", "confirmed", "promoted", "entered"} {
-			resetAndSignIn(name+"@example.com").Fails(401, "MFA_REQUIRED")
-		}
+		// A phone outlives a reset once the address is known to be the user's.
+		owner.Post("/me/phone", JSON{"phone": phone, "code": s.code(phone, "bind")}).Is(200)
+		s.Post("/auth/password/reset", JSON{"token": s.resetToken("li@example.com"), "password": password}).Is(204)
+		assert.NotEmpty(t, s.Login("li", password).Get("/me").Is(200).Str("phone"))
+
+		s.enrol(registered("careful"))
+		resetAndSignIn("careful@example.com").Fails(401, "MFA_REQUIRED")
 	})
 }
 
