@@ -38,7 +38,7 @@ func (h Audit) Mount(a *API) {
 		Adjust: func(op *huma.Operation) {
 			text := &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString}}
 			op.Responses = map[string]*huma.Response{"200": {
-				Description: "The events.", Content: map[string]*huma.MediaType{"text/csv": text, "application/x-ndjson": text},
+				Description: "The events.", Content: map[string]*huma.MediaType{"text/csv": text, "application/jsonl": text},
 			}}
 		},
 	}, h.export)
@@ -111,9 +111,11 @@ type exportAuditInput struct {
 }
 
 func (h Audit) export(ctx context.Context, in *exportAuditInput) (*huma.StreamResponse, error) {
-	return &huma.StreamResponse{Body: func(reply huma.Context) {
-		download.Send(humagin.Unwrap(reply), "audit."+in.Format, func(to io.Writer) error {
-			return h.Recorder.Export(ctx, Actor(ctx).Tenant, in.filter(), in.Q, in.Format, to)
-		})
-	}}, nil
+	return sendFile("audit."+in.Format, func(to io.Writer) error {
+		return h.Recorder.Export(ctx, Actor(ctx).Tenant, in.filter(), in.Q, in.Format, to)
+	}), nil
+}
+
+func sendFile(name string, write func(io.Writer) error) *huma.StreamResponse {
+	return &huma.StreamResponse{Body: func(reply huma.Context) { download.Send(humagin.Unwrap(reply), name, write) }}
 }

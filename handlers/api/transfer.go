@@ -1,8 +1,8 @@
 package api
 
 import (
-	"bytes"
 	"context"
+	"io"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -59,17 +59,9 @@ type exportUsersInput struct {
 	Format userfile.Format `query:"format" enum:"csv,xlsx,jsonl" default:"csv"`
 }
 
-type exportUsersOutput struct {
-	ContentType string `header:"Content-Type"`
-	Disposition string `header:"Content-Disposition"`
-	Body        []byte
-}
-
-// The file is made before it is sent, so that a failure is an error and not a shorter list.
-func (h Transfer) exportUsers(ctx context.Context, in *exportUsersInput) (*exportUsersOutput, error) {
-	var file bytes.Buffer
-	if _, err := h.Transfer.Export(ctx, Tenant(ctx), &file, transfer.ExportOptions{Format: in.Format}); err != nil {
-		return nil, err
-	}
-	return &exportUsersOutput{ContentType: in.Format.MediaType(), Disposition: `attachment; filename="users.` + string(in.Format) + `"`, Body: file.Bytes()}, nil
+func (h Transfer) exportUsers(ctx context.Context, in *exportUsersInput) (*huma.StreamResponse, error) {
+	return sendFile("users."+string(in.Format), func(to io.Writer) error {
+		_, err := h.Transfer.Export(ctx, Tenant(ctx), to, transfer.ExportOptions{Format: in.Format})
+		return err
+	}), nil
 }

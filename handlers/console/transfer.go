@@ -1,7 +1,6 @@
 package console
 
 import (
-	"bytes"
 	"cmp"
 	"io"
 	"net/http"
@@ -72,18 +71,14 @@ func (r *request) importUsers() error {
 	return r.show("transfer", data{"Report": report, "Rows": window(report.Rows, 1, reportedRows)})
 }
 
-// exportUsers makes the file before it is sent, so that a failure is an error and not a shorter list.
 func (r *request) exportUsers() error {
 	format := choice(r.form, "format", userfile.CSV, userfile.XLSX, userfile.JSONLines)
 	if err := r.form.Err(); err != nil {
 		return err
 	}
-	var file bytes.Buffer
-	if _, err := r.Transfer.Export(r.ctx, r.tenant, &file, transfer.ExportOptions{Format: format}); err != nil {
+	r.Download("users."+string(format), func(to io.Writer) error {
+		_, err := r.Transfer.Export(r.ctx, r.tenant, to, transfer.ExportOptions{Format: format})
 		return err
-	}
-	r.Writer().Header().Set("Content-Type", format.MediaType())
-	r.Writer().Header().Set("Content-Disposition", `attachment; filename="users.`+string(format)+`"`)
-	_, err := file.WriteTo(r.Writer())
-	return err
+	})
+	return nil
 }

@@ -5,20 +5,20 @@ import (
 	"io"
 	"net/http"
 	"path"
+	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
 
 	"authcenter/handlers/problem"
+	"authcenter/services/userfile"
 )
-
-var contentTypes = map[string]string{".csv": "text/csv; charset=utf-8", ".jsonl": "application/x-ndjson"}
 
 // Send replies with what write produces, under a file name of ours. A failure before the first
 // byte is an ordinary error; a later one breaks the connection, so that no client keeps half a file as whole.
 func Send(c *gin.Context, name string, write func(io.Writer) error) {
 	header := c.Writer.Header()
-	header.Set("Content-Type", contentTypes[path.Ext(name)])
+	header.Set("Content-Type", userfile.Format(strings.TrimPrefix(path.Ext(name), ".")).MediaType())
 	header.Set("Content-Disposition", `attachment; filename="`+name+`"`)
 	err := write(c.Writer)
 	switch {
