@@ -52,7 +52,7 @@ linters:
       # Tests hold made-up credentials, seeded random numbers, and paths and programs of their own.
       - path: (_test\.go|^tests/|^bench/|/conformance/)
         linters: [gosec]
-        text: "^G(101|107|115|124|204|304|404|7[0-9][0-9]):"
+        text: "^G(101|107|115|122|124|204|304|404|7[0-9][0-9]):"
 
 issues:
   max-issues-per-linter: 0

@@ -4,7 +4,7 @@ LINT_VERSION := v2.15.0
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)
 WITH_MONGO := scripts/with-mongo.sh
 
-.PHONY: build test test-interop test-faults lint generate check-generated bench dist
+.PHONY: build test test-interop test-faults fuzz lint generate check-generated bench dist
 
 # nomsgpack leaves out a large codec that Gin brings and we never use.
 build:
@@ -22,13 +22,22 @@ test:
 	scripts/check-coverage.sh coverage.out
 	cd sdk && go test -race -vet=off ./...
 
-# The product against programs that we did not write. .ci/run shows what to install.
+# The product against programs that we did not write, and the tests that start a mongod
+# of their own. .ci/run shows what to install.
 test-interop: tests/interop/node_modules
 	$(WITH_MONGO) go test -tags interop -timeout 20m -count=1 ./tests/interop/...
+	$(WITH_MONGO) go test -tags interop -count=1 -run 'FormatOne|ReplicaSet' ./tests/backup
 
 # Kills real processes under load. FAULTS=-short makes fewer rounds. The tests mostly wait, so all run at once.
 test-faults:
 	$(WITH_MONGO) go test -tags faults -timeout 20m -count=1 -parallel 6 -v $(FAULTS) ./tests/faults
+
+# Each fuzz test in turn. An input that fails is written to its package's testdata/fuzz: commit it with the fix.
+FUZZTIME ?= 30s
+fuzz:
+	for dir in models services/token services/search services/userfile services/backup sdk; do \
+		(cd $$dir && go test -run '^$$' -fuzz . -fuzztime $(FUZZTIME)) || exit 1; \
+	done
 
 tests/interop/node_modules: tests/interop/package.json
 	cd tests/interop && npm install --no-audit --no-fund --no-package-lock

@@ -1,3 +1,5 @@
+//go:build interop
+
 package backup_test
 
 import (

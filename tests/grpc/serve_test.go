@@ -37,7 +37,7 @@ func certificate(t *testing.T) (certFile, keyFile string, trusting grpc.DialOpti
 
 func production(more ...string) harness.Settings {
 	settings := harness.Settings{"server.mode": "production", "server.public_url": "https://auth.example.com", "embedded.enabled": "true", "security.bcrypt_cost": "12"}
-	for i := 0; i < len(more); i += 2 {
+	for i := 0; i+1 < len(more); i += 2 {
 		settings[more[i]] = more[i+1]
 	}
 	return settings

@@ -165,5 +165,7 @@ func TestNamedTestsExist(t *testing.T) {
 		}
 		return err
 	}))
-	each(t, `\b((?:Test|Fuzz)[A-Z]\w+)`, func(page string, groups []string) { assert.True(t, declared[groups[0]], "%s names %s", page, groups[0]) })
+	each(t, `\b((?:Test|Fuzz)[A-Z]\w+)`, func(page string, groups []string) {
+		assert.True(t, declared[groups[0]], "%s names %s", page, groups[0])
+	})
 }
