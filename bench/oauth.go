@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/base64"
 	"net/http"
-	"time"
 
 	"authcenter/app"
 )
@@ -24,10 +23,9 @@ func (r *Run) BenchOAuth() {
 		introspection.Requests = append(introspection.Requests, post("/oauth/introspect", "token="+token))
 	}
 	introspection.On(server)
-	introspection.Duration = 3 * time.Second
 	r.AgainstEmpty("Introspection, 2,000 live tokens", server, introspection)
 
 	r.AgainstEmpty("Client-credentials grant", server, Load{
-		Connections: 64, Duration: 3 * time.Second, Expect: `"access_token"`, Requests: [][]byte{post("/oauth/token", "grant_type=client_credentials")},
+		Connections: 64, Expect: `"access_token"`, Requests: [][]byte{post("/oauth/token", "grant_type=client_credentials")},
 	})
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"net/http"
-	"time"
 
 	"github.com/tidwall/gjson"
 
@@ -18,7 +17,7 @@ func refreshTokenIn(reply []byte) string { return gjson.GetBytes(reply, "refresh
 
 // rotations has each connection spend the refresh token that it was last given.
 func rotations(grants []*session.Grant) Load {
-	load := Load{Connections: len(grants), Duration: 3 * time.Second, Expect: `"refresh_token"`, Follow: func(_ int, reply []byte) []byte {
+	load := Load{Connections: len(grants), Expect: `"refresh_token"`, Follow: func(_ int, reply []byte) []byte {
 		return refreshRequest(refreshTokenIn(reply))
 	}}
 	for _, grant := range grants {

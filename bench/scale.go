@@ -23,13 +23,19 @@ type population struct {
 	loads  map[string]Load
 }
 
+func (p population) rate(work string) float64 {
+	load := p.loads[work]
+	load.Duration = time.Second
+	return load.On(p.server).PerSecond
+}
+
 // BenchScale compares a store of 1,000,000 users and sessions with one of 100,000, in turns.
 func (r *Run) BenchScale() {
 	small, large := r.populate(100_000), r.populate(1_000_000)
 	for _, work := range slices.Sorted(maps.Keys(small.loads)) {
 		var rounds [][2]float64
-		for range 3 {
-			rounds = append(rounds, [2]float64{large.loads[work].On(large.server).PerSecond, small.loads[work].On(small.server).PerSecond})
+		for range 9 {
+			rounds = append(rounds, [2]float64{large.rate(work), small.rate(work)})
 		}
 		ours, theirs := middleRatio(rounds)
 		r.Report(work+", 1,000,000 users against 100,000", "%.0f/s against %.0f/s, %.0f%%", ours, theirs, 100*ours/theirs)
@@ -61,9 +67,8 @@ func (r *Run) populate(size int) population {
 		})
 	})
 	server := r.Serve()
-	verify, lookUp := verifications(accessTokens(grants)), Load{Connections: 64, Duration: 3 * time.Second, Expect: `"username":"user`}
+	verify, lookUp := verifications(accessTokens(grants)), Load{Connections: 64, Expect: `"username":"user`}
 	verify.On(server)
-	verify.Duration = 3 * time.Second
 	for _, grant := range grants {
 		lookUp.Requests = append(lookUp.Requests, Request(http.MethodGet, "/api/v1/users/"+string(grant.User.ID), "", "Authorization: Bearer "+grants[0].AccessToken))
 	}

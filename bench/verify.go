@@ -11,21 +11,22 @@ import (
 	"authcenter/models"
 )
 
-// AgainstEmpty runs a load on a server and on the empty handler in turns, three
-// times, and reports the round with the middle ratio: rates drift, ratios much less.
+// AgainstEmpty runs a load on a server and on the empty handler in turns, a second at a
+// time, and reports the round with the middle ratio: rates drift, ratios much less.
 func (r *Run) AgainstEmpty(figure string, server *Server, load Load) Result {
 	empty := r.ServeEmpty()
 	defer empty.Stop()
+	load.Duration = time.Second
 	yardstick := load
 	yardstick.Expect, yardstick.Follow = `"allowed":true`, nil
 	type round struct{ ours, empty Result }
 	ratio := func(r round) float64 { return r.ours.PerSecond / r.empty.PerSecond }
 	var rounds []round
-	for range 3 {
+	for range 9 {
 		rounds = append(rounds, round{load.On(server), yardstick.On(empty)})
 	}
 	slices.SortFunc(rounds, func(a, b round) int { return cmp.Compare(ratio(a), ratio(b)) })
-	middle := rounds[1]
+	middle := rounds[len(rounds)/2]
 	r.Report(figure, "%s; %.1f%% of an empty Gin handler's %s; CPU a request %s against %s", middle.ours, 100*ratio(middle), middle.empty, middle.ours.CPU, middle.empty.CPU)
 	r.profile(figure, server, load)
 	return middle.ours
