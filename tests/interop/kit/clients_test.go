@@ -38,7 +38,7 @@ func shell(dir, script string, environ ...string) (string, error) {
 }
 
 var installPython = sync.OnceValue(func() error {
-	_, err := shell(harness.Root(), `[ -x .tools/kit/venv/bin/pip ] || python3 -m venv .tools/kit/venv
+	_, err := shell(harness.Root(), `.tools/kit/venv/bin/pip --version || python3 -m venv --clear .tools/kit/venv
 		.tools/kit/venv/bin/pip install -q -r examples/python/requirements.txt -r tests/interop/kit/testdata/requirements.txt`)
 	return err
 })

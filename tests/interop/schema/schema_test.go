@@ -21,7 +21,7 @@ import (
 )
 
 var install = sync.OnceValue(func() error {
-	command := exec.Command("sh", "-ec", `[ -x .tools/schemathesis/bin/pip ] || python3 -m venv .tools/schemathesis
+	command := exec.Command("sh", "-ec", `.tools/schemathesis/bin/pip --version || python3 -m venv --clear .tools/schemathesis
 		.tools/schemathesis/bin/pip install -q -r tests/interop/schema/testdata/requirements.txt`)
 	command.Dir = harness.Root()
 	if output, err := command.CombinedOutput(); err != nil {
