@@ -6,14 +6,13 @@ import (
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
-	"github.com/danielgtaylor/huma/v2/adapters/humagin"
 
-	"authcenter/handlers/download"
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/audit"
 	"authcenter/services/report"
+	"authcenter/services/userfile"
 )
 
 // Audit reads the audit record.
@@ -35,12 +34,7 @@ func (h Audit) Mount(a *API) {
 	Register(section, Op{
 		ID: "exportAuditEvents", Route: "GET /audit/export", Summary: "Download audit events", Access: access, Timeout: exportTime,
 		Description: "Oldest first. A download that fails on the way is cut off, never ended as if it were whole.",
-		Adjust: func(op *huma.Operation) {
-			text := &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString}}
-			op.Responses = map[string]*huma.Response{"200": {
-				Description: "The events.", Content: map[string]*huma.MediaType{"text/csv": text, "application/jsonl": text},
-			}}
-		},
+		Adjust:      repliesWithFile(userfile.CSV, userfile.JSONLines),
 	}, h.export)
 	Register(section, Op{
 		ID: "getSecurityReport", Route: "GET /audit/report", Summary: "Report on a period", Access: access, Timeout: reportTime,
@@ -114,8 +108,4 @@ func (h Audit) export(ctx context.Context, in *exportAuditInput) (*huma.StreamRe
 	return sendFile("audit."+in.Format, func(to io.Writer) error {
 		return h.Recorder.Export(ctx, Actor(ctx).Tenant, in.filter(), in.Q, in.Format, to)
 	}), nil
-}
-
-func sendFile(name string, write func(io.Writer) error) *huma.StreamResponse {
-	return &huma.StreamResponse{Body: func(reply huma.Context) { download.Send(humagin.Unwrap(reply), name, write) }}
 }

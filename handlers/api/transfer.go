@@ -30,13 +30,7 @@ func (h Transfer) Mount(a *API) {
 	}, h.importUsers)
 	Register(section, Op{
 		ID: "exportUsers", Route: "GET /users/export", Summary: "Export users", Access: manage, Timeout: transfer.UploadTime,
-		Adjust: func(op *huma.Operation) {
-			content := map[string]*huma.MediaType{}
-			for _, format := range []userfile.Format{userfile.CSV, userfile.XLSX, userfile.JSONLines} {
-				content[format.MediaType()] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
-			}
-			op.Responses = map[string]*huma.Response{"200": {Description: "The file.", Content: content}}
-		},
+		Adjust: repliesWithFile(userfile.CSV, userfile.XLSX, userfile.JSONLines),
 	}, h.exportUsers)
 }
 

@@ -1,0 +1,28 @@
+package api
+
+import (
+	"io"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humagin"
+
+	"authcenter/handlers/download"
+	"authcenter/services/userfile"
+)
+
+// repliesWithFile documents an operation that returns sendFile.
+func repliesWithFile(formats ...userfile.Format) func(*huma.Operation) {
+	return func(op *huma.Operation) {
+		reply := &huma.Response{Description: "The file.", Content: map[string]*huma.MediaType{}, Headers: map[string]*huma.Param{
+			"Content-Disposition": {Schema: &huma.Schema{Type: huma.TypeString}}, "Content-Type": {Schema: &huma.Schema{Type: huma.TypeString}},
+		}}
+		for _, format := range formats {
+			reply.Content[format.MediaType()] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
+		}
+		op.Responses = map[string]*huma.Response{"200": reply}
+	}
+}
+
+func sendFile(name string, write func(io.Writer) error) *huma.StreamResponse {
+	return &huma.StreamResponse{Body: func(reply huma.Context) { download.Send(humagin.Unwrap(reply), name, write) }}
+}
