@@ -127,6 +127,12 @@ password:
   history: 0
   # 0s: passwords never expire.
   max_age: 0s
+  # How long a password that must be changed still works, such as 72h. 0s: no limit.
+  temporary_max_age: 0s
+  # Words that add nothing to a password's strength, such as your company's and products' names.
+  avoid_words: []
+  # A text file of passwords to refuse, such as breached ones: one a line, or their SHA-1 in hex.
+  # blocklist_path: /etc/authcenter/breached.txt
   # A secret mixed into every hash. Losing it loses the passwords. To rotate, move it to previous_peppers.
   # pepper: ${PASSWORD_PEPPER}
   # previous_peppers: []

@@ -133,6 +133,7 @@ func wire(cfg *config.Config, store *repository.Store, observers Telemetry, opts
 	a.RBAC = &rbac.Service{Store: store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit}
 	a.Tenants = tenant.NewService(store, a.Changes, a.Jobs, a.Audit, cfg.Locale, clock)
 	a.wireSessions()
+	a.Jobs.Handle(tenant.SessionsEndedJob, a.Sessions.MarkOutlived)
 	a.wireSignIn()
 	a.wireKnowledge()
 	a.wireSSO()
@@ -144,6 +145,9 @@ func wire(cfg *config.Config, store *repository.Store, observers Telemetry, opts
 }
 
 func (a *App) prepare(ctx context.Context) error {
+	if err := a.Hasher.LoadBlocklist(); err != nil {
+		return err
+	}
 	// The keys come first: a wrong secret is refused before anything else is written.
 	if err := a.Keys.Prepare(ctx); err != nil {
 		return err

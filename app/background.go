@@ -14,7 +14,7 @@ const keyCheckInterval = 10 * time.Minute
 func (a *App) Start(ctx context.Context) error {
 	// What a crash left unannounced is logged, and the log read, before any request is served.
 	for _, step := range []func(context.Context) error{
-		a.Changes.Sweep, a.Keys.RotateIfDue, a.Changes.Poll, a.startSSO, a.startSignIn, a.startKnowledge, a.startIntegration, a.startTransfer, a.startWatch, a.startMetrics,
+		a.Changes.Sweep, a.Keys.RotateIfDue, a.Changes.Poll, a.startSSO, a.startKnowledge, a.startIntegration, a.startTransfer, a.startWatch, a.startMetrics,
 	} {
 		if err := step(ctx); err != nil {
 			return err

@@ -33,6 +33,7 @@ func (a *App) routes() (*router.Router, *api.API) {
 	rest := api.New(routes, cmp.Or(cfg.Server.BasePath(), "/"))
 	a.mountSignIn(routes, rest)
 	api.Users{Accounts: a.Accounts, Sessions: a.Sessions}.Mount(rest)
+	api.Sessions{Accounts: a.Accounts}.Mount(rest)
 	api.Grants{Accounts: a.Accounts, Authz: a.Authz}.Mount(rest)
 	api.Roles{RBAC: a.RBAC}.Mount(rest)
 	api.Permissions{RBAC: a.RBAC}.Mount(rest)

@@ -1,7 +1,6 @@
 package app
 
 import (
-	"context"
 	"path/filepath"
 
 	"authcenter/handlers/api"
@@ -69,8 +68,6 @@ func (a *App) senders() (texts sms.Sender, letters mail.Sender) {
 	}
 	return texts, letters
 }
-
-func (a *App) startSignIn(context.Context) error { return nil }
 
 func (a *App) mountSignIn(routes *router.Router, rest *api.API) {
 	auth := api.Auth{Accounts: a.Accounts, Login: a.Login, Sessions: a.Sessions, Config: a.Config}

@@ -3,6 +3,7 @@ package config
 import (
 	"net"
 	"net/url"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -30,10 +31,16 @@ type SignIn struct {
 type Password struct {
 	RequiredClasses []string `mapstructure:"required_classes"`
 	// History is how many passwords, the current one included, cannot be chosen again.
-	History         int           `mapstructure:"history"`
-	MaxAge          time.Duration `mapstructure:"max_age"`
-	Pepper          Secret        `mapstructure:"pepper"`
-	PreviousPeppers []Secret      `mapstructure:"previous_peppers"`
+	History int           `mapstructure:"history"`
+	MaxAge  time.Duration `mapstructure:"max_age"`
+	// TemporaryMaxAge is how long a password that must be changed still works.
+	TemporaryMaxAge time.Duration `mapstructure:"temporary_max_age"`
+	// AvoidWords count for as little in a password as the most common ones do.
+	AvoidWords []string `mapstructure:"avoid_words"`
+	// BlocklistPath is a text file of passwords that are refused.
+	BlocklistPath   string   `mapstructure:"blocklist_path"`
+	Pepper          Secret   `mapstructure:"pepper"`
+	PreviousPeppers []Secret `mapstructure:"previous_peppers"`
 }
 
 // MFA says who must have a second factor.
@@ -68,6 +75,11 @@ func (p Password) validate(found *problems) {
 	}
 	found.require(p.History >= 0 && p.History <= maxPasswordHistory, "password.history", "must be from 0 to %d", maxPasswordHistory)
 	found.require(p.MaxAge == 0 || p.MaxAge >= time.Second, "password.max_age", "must be at least 1s, or 0 for passwords that never expire")
+	found.require(p.TemporaryMaxAge == 0 || p.TemporaryMaxAge >= time.Second, "password.temporary_max_age", "must be at least 1s, or 0 for no limit")
+	if p.BlocklistPath != "" {
+		file, err := os.Stat(p.BlocklistPath)
+		found.require(err == nil && !file.IsDir(), "password.blocklist_path", "must name a file that exists")
+	}
 	found.require(p.Pepper == "" || len(p.Pepper) >= minPepperBytes, "password.pepper", "must be %d bytes or more", minPepperBytes)
 }
 

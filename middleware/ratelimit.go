@@ -2,7 +2,6 @@ package middleware
 
 import (
 	"context"
-	"net/netip"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -29,7 +28,7 @@ func limit(store limiter.Store, perMinute int64, clock models.Clock) gin.Handler
 	rate := limiter.New(store, limiter.Rate{Period: time.Minute, Limit: perMinute})
 	return func(c *gin.Context) {
 		ctx := c.Request.Context()
-		state, err := rate.Get(ctx, network(models.OriginOf(ctx).IP))
+		state, err := rate.Get(ctx, models.OriginOf(ctx).Network())
 		if err == nil && state.Reached {
 			err = models.RateLimited.New("Too many requests from this address. Try again shortly.").
 				After(max(time.Unix(state.Reset+1, 0).Sub(clock()), time.Second))
@@ -38,14 +37,6 @@ func limit(store limiter.Store, perMinute int64, clock models.Clock) gin.Handler
 			problem.Abort(c, err)
 		}
 	}
-}
-
-// network counts an IPv6 client by its /64, since it can pick any address in that.
-func network(ip string) string {
-	if address, err := netip.ParseAddr(ip); err == nil && address.Is6() {
-		return netip.PrefixFrom(address, 64).Masked().String()
-	}
-	return ip
 }
 
 // sharedStore is a limiter.Store on the store's counters.

@@ -13,7 +13,9 @@ type Credentials struct {
 	// PasswordHistory holds earlier hashes, the latest first.
 	PasswordHistory    []string `json:"password_history,omitempty"`
 	MustChangePassword bool     `json:"must_change_password,omitempty"`
-	TOTP               *TOTP    `json:"totp,omitempty"`
+	// ChangeDemandedAt is when MustChangePassword was last set on an existing account.
+	ChangeDemandedAt *time.Time `json:"change_demanded_at,omitempty"`
+	TOTP             *TOTP      `json:"totp,omitempty"`
 	// RecoveryCodes are the hashes of the unused codes.
 	RecoveryCodes []string   `json:"recovery_codes,omitempty"`
 	Passkeys      []Passkey  `json:"passkeys,omitempty"`

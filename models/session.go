@@ -1,6 +1,7 @@
 package models
 
 import (
+	"slices"
 	"strings"
 	"time"
 )
@@ -23,7 +24,9 @@ type Session struct {
 	// ParentSessionID is the browser sign-in whose end ends this session.
 	ParentSessionID ID `json:"parent_session_id,omitempty"`
 	// Epoch is the user's SessionEpoch when they proved who they are.
-	Epoch          int64      `json:"epoch"`
+	Epoch int64 `json:"epoch"`
+	// TenantEpoch is the tenant's SessionEpoch at that time.
+	TenantEpoch    int64      `json:"tenant_epoch,omitempty"`
 	Gen            int64      `json:"gen"`
 	RotatedAt      time.Time  `json:"rotated_at"`
 	AuthTime       time.Time  `json:"auth_time"`
@@ -33,6 +36,12 @@ type Session struct {
 	LastAccessedAt time.Time  `json:"last_accessed_at"`
 	IsRevoked      bool       `json:"is_revoked"`
 }
+
+// MultiFactor is among the methods of a sign-in that had a second factor (RFC 8176).
+const MultiFactor = "mfa"
+
+// HadSecondFactor reports whether the sign-in had one.
+func (s *Session) HadSecondFactor() bool { return slices.Contains(s.AMR, MultiFactor) }
 
 // Derive implements Deriver.
 func (s *Session) Derive() { s.SessionID = string(s.ID) }

@@ -24,6 +24,8 @@ type Tenant struct {
 	ExpiresAt   *time.Time `json:"expires_at,omitempty"`
 	// Limits replace those of the plan.
 	Limits map[Quota]int64 `json:"limits,omitempty"`
+	// Raising SessionEpoch ends every session in the tenant that was begun before.
+	SessionEpoch int64 `json:"session_epoch,omitempty"`
 }
 
 // NewDefaultTenant is the tenant "default", without an id.

@@ -45,6 +45,9 @@ var UserSorts = Sorts{Default: "created_at", Fields: map[string]string{
 type Users interface {
 	Entities[models.User]
 	Find(ctx context.Context, tenant models.ID, key UserKey, value string) (*models.User, error)
+	// ByIdentity finds the user who has a key of an outside identity. A write that
+	// would give one key to two users of a tenant is a Conflict.
+	ByIdentity(ctx context.Context, tenant models.ID, key string) (*models.User, error)
 	// FindAll returns the users who have any of the values, in no order.
 	FindAll(ctx context.Context, tenant models.ID, key UserKey, values []string) ([]*models.User, error)
 	// CreateEach is Create for many, and gives the Conflict of each that was refused by
@@ -103,11 +106,12 @@ type Policies interface {
 
 // SessionFilter picks live sessions of one user; its other fields narrow that when set.
 type SessionFilter struct {
-	UserID      models.ID
-	ID          models.ID
-	ParentID    models.ID
-	Except      models.ID
-	BeforeEpoch int64
+	UserID            models.ID
+	ID                models.ID
+	ParentID          models.ID
+	Except            models.ID
+	BeforeEpoch       int64
+	BeforeTenantEpoch int64
 }
 
 // SessionSorts are the orders of a list of sessions.
@@ -123,6 +127,11 @@ type Sessions interface {
 	Rotate(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error)
 	// Revoke ends the matching sessions and returns them as written.
 	Revoke(ctx context.Context, tenant models.ID, filter SessionFilter) ([]*models.Session, error)
+	// OwedLogout returns a user's sessions that have LogoutOwed, revoked or not.
+	OwedLogout(ctx context.Context, tenant, user models.ID) ([]*models.Session, error)
+	// Outlived returns up to limit live sessions from before a tenant's epoch, in the order of
+	// their users' ids, beginning after a user, which may be empty.
+	Outlived(ctx context.Context, tenant models.ID, epoch int64, after models.ID, limit int) ([]*models.Session, error)
 	// List looks for q in the user agent and the address.
 	List(ctx context.Context, tenant models.ID, filter SessionFilter, query ListQuery) (Page[models.Session], error)
 }

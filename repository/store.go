@@ -16,21 +16,20 @@ import (
 // Store is an open store.
 type Store struct {
 	Backend
-	Tenants     Tenants
-	Users       Users
-	Roles       Roles
-	Permissions Permissions
-	Policies    Policies
-	Sessions    Sessions
-	KeySets     Entities[models.KeySet]
-	Counters    Counters
-	Challenges  Challenges
-	Changes     Changes
-	Jobs        Jobs
-	Audit       Audit
-	Archive     Archive
-	SSOStores
-	SignInStores
+	Tenants      Tenants
+	Users        Users
+	Roles        Roles
+	Permissions  Permissions
+	Policies     Policies
+	Sessions     Sessions
+	Applications Applications
+	KeySets      Entities[models.KeySet]
+	Counters     Counters
+	Challenges   Challenges
+	Changes      Changes
+	Jobs         Jobs
+	Audit        Audit
+	Archive      Archive
 	KnowledgeStores
 	WatchStores
 }

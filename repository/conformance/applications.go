@@ -35,6 +35,6 @@ func (s *Suite) TestOwedLogouts() {
 		session.Meta, session.ExpiresAt = s.meta(), s.now().Add(time.Hour)
 		s.Require().NoError(s.store.Sessions.Create(s.ctx, &session))
 	}
-	s.Len(must(s.store.Logouts.Owed(s.ctx, s.tenant, user)), 2)
-	s.Empty(must(s.store.Logouts.Owed(s.ctx, s.other, user)))
+	s.Len(must(s.store.Sessions.OwedLogout(s.ctx, s.tenant, user)), 2)
+	s.Empty(must(s.store.Sessions.OwedLogout(s.ctx, s.other, user)))
 }

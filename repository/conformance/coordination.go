@@ -122,6 +122,8 @@ func (s *Suite) TestOneOfManyClaimsAJob() {
 	s.Equal([]any{"due", 2}, []any{again.Kind, again.Attempts})
 	s.Equal(map[string]int64{"due": 1, "later": 1, "unknown": 1}, must(s.store.Jobs.Backlog(s.ctx, s.tenant)))
 	s.Empty(must(s.store.Jobs.Backlog(s.ctx, s.other)))
+	s.Require().NoError(s.store.Jobs.Create(s.ctx, &models.Job{Meta: models.Meta{TenantID: s.other}, Kind: "due"}))
+	s.Equal(map[string]int64{"due": 2, "later": 1, "unknown": 1}, must(s.store.Jobs.BacklogEverywhere(s.ctx)))
 }
 
 // TestAuditBatchesCanBeRetried also covers the filters.

@@ -29,9 +29,9 @@ func (s *Suite) TestAnIdentityHasOneOwner() {
 	s.Equal(1, s.winners(10, models.Conflict, func(i int) error {
 		return s.store.Users.Create(s.ctx, &models.User{Meta: s.meta(), Username: fmt.Sprint("user", i), Credentials: identified(fmt.Sprint("app ", i), "union")})
 	}))
-	owner, second := must(s.store.Identities.Owner(s.ctx, s.tenant, "union")), s.addUser(models.User{Username: "second"})
-	s.ErrorIs(errOf(s.store.Identities.Owner(s.ctx, s.tenant, "UNION")), models.NotFound)
-	s.ErrorIs(errOf(s.store.Identities.Owner(s.ctx, s.other, "union")), models.NotFound)
+	owner, second := must(s.store.Users.ByIdentity(s.ctx, s.tenant, "union")), s.addUser(models.User{Username: "second"})
+	s.ErrorIs(errOf(s.store.Users.ByIdentity(s.ctx, s.tenant, "UNION")), models.NotFound)
+	s.ErrorIs(errOf(s.store.Users.ByIdentity(s.ctx, s.other, "union")), models.NotFound)
 	s.addUser(models.User{Meta: models.Meta{TenantID: s.other}, Username: "elsewhere", Credentials: identified("union")})
 	give := func(user *models.User, credentials models.Credentials) error {
 		return errOf(s.store.Users.Update(s.ctx, s.tenant, user.ID, func(user *models.User) error {
@@ -42,7 +42,7 @@ func (s *Suite) TestAnIdentityHasOneOwner() {
 	s.conflictOn("identity_keys", give(second, identified("union")))
 	s.NoError(give(owner, models.Credentials{}))
 	s.NoError(give(second, identified("union")))
-	s.Equal(second.ID, must(s.store.Identities.Owner(s.ctx, s.tenant, "union")).ID)
+	s.Equal(second.ID, must(s.store.Users.ByIdentity(s.ctx, s.tenant, "union")).ID)
 	s.NoError(s.store.Users.Delete(s.ctx, s.tenant, second.ID))
 	s.NoError(give(owner, identified("union")))
 }

@@ -1,6 +1,7 @@
 package mongodb
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -51,6 +52,18 @@ func (s sessions) Revoke(ctx context.Context, tenant models.ID, by repository.Se
 	}
 }
 
+func (s sessions) OwedLogout(ctx context.Context, tenant, user models.ID) ([]*models.Session, error) {
+	return s.find(ctx, s.in(tenant, bson.M{"user_id": user, "logout_owed": true}))
+}
+
+func (s sessions) Outlived(ctx context.Context, tenant models.ID, epoch int64, after models.ID, limit int) ([]*models.Session, error) {
+	filter := s.in(tenant, bson.M{"user_id": bson.M{"$gt": cmp.Or(after, models.SystemTenant)}, "is_revoked": false, "tenant_epoch": below(epoch)})
+	return s.find(ctx, filter, options.Find().SetSort(bson.M{"user_id": 1}).SetLimit(int64(limit)))
+}
+
+// below also matches a field that is absent.
+func below(n int64) bson.M { return bson.M{"$not": bson.M{"$gte": n}} }
+
 func (s sessions) List(ctx context.Context, tenant models.ID, by repository.SessionFilter, query repository.ListQuery) (repository.Page[models.Session], error) {
 	return s.list(ctx, s.matching(tenant, by), query, repository.SessionSorts, "device_info.user_agent", "device_info.ip")
 }
@@ -60,6 +73,9 @@ func (s sessions) matching(tenant models.ID, by repository.SessionFilter) bson.M
 	narrow(id, "$eq", by.ID)
 	filter := s.in(tenant, bson.M{"_id": id, "user_id": by.UserID, "is_revoked": false})
 	narrow(filter, "parent_session_id", by.ParentID)
+	if by.BeforeTenantEpoch > 0 {
+		filter["tenant_epoch"] = below(by.BeforeTenantEpoch)
+	}
 	if by.BeforeEpoch > 0 {
 		filter["epoch"] = bson.M{"$lt": by.BeforeEpoch}
 	}

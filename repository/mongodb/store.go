@@ -53,23 +53,22 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 		return nil, errors.Join(err, db.Close(ctx))
 	}
 	store := &repository.Store{
-		Backend:     db,
-		Tenants:     tenants{open[models.Tenant](db, tenantSpec)},
-		Users:       users{open[models.User](db, userSpec)},
-		Roles:       roles{open[models.Role](db, roleSpec)},
-		Permissions: permissions{open[models.Permission](db, permissionSpec)},
-		Policies:    policies{open[models.Policy](db, policySpec)},
-		Sessions:    sessions{open[models.Session](db, sessionSpec)},
-		KeySets:     open[models.KeySet](db, keySetSpec),
-		Counters:    counters{open[models.Counter](db, counterSpec)},
-		Challenges:  challenges{open[models.Challenge](db, challengeSpec)},
-		Changes:     changes{db},
-		Jobs:        jobs{open[models.Job](db, jobSpec)},
-		Audit:       audit{open[models.AuditEvent](db, auditSpec)},
-		Archive:     archive{db},
+		Backend:      db,
+		Tenants:      tenants{open[models.Tenant](db, tenantSpec)},
+		Users:        users{open[models.User](db, userSpec)},
+		Roles:        roles{open[models.Role](db, roleSpec)},
+		Permissions:  permissions{open[models.Permission](db, permissionSpec)},
+		Policies:     policies{open[models.Policy](db, policySpec)},
+		Sessions:     sessions{open[models.Session](db, sessionSpec)},
+		Applications: applications{open[models.Application](db, applicationSpec)},
+		KeySets:      open[models.KeySet](db, keySetSpec),
+		Counters:     counters{open[models.Counter](db, counterSpec)},
+		Challenges:   challenges{open[models.Challenge](db, challengeSpec)},
+		Changes:      changes{db},
+		Jobs:         jobs{open[models.Job](db, jobSpec)},
+		Audit:        audit{open[models.AuditEvent](db, auditSpec)},
+		Archive:      archive{db},
 
-		SSOStores:       ssoStores(db),
-		SignInStores:    signInStores(db),
 		KnowledgeStores: knowledgeStores(db),
 		WatchStores:     watchStores(db),
 	}
@@ -83,8 +82,8 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 func specs() []*spec {
 	return slices.Concat([]*spec{
 		tenantSpec, userSpec, roleSpec, permissionSpec, policySpec, sessionSpec,
-		keySetSpec, counterSpec, challengeSpec, changeSpec, jobSpec, auditSpec, auditChainSpec, incidentSpec, habitSpec,
-	}, ssoSpecs(), signInSpecs(), knowledgeSpecs())
+		keySetSpec, counterSpec, challengeSpec, changeSpec, jobSpec, auditSpec, auditChainSpec, incidentSpec, habitSpec, applicationSpec,
+	}, knowledgeSpecs())
 }
 
 func connect(ctx context.Context, opts Options) (*database, error) {

@@ -32,6 +32,10 @@ func (u users) Find(ctx context.Context, tenant models.ID, key repository.UserKe
 	return u.findOne(ctx, u.in(tenant, bson.M{string(key): value}))
 }
 
+func (u users) ByIdentity(ctx context.Context, tenant models.ID, key string) (*models.User, error) {
+	return u.findOne(ctx, u.in(tenant, bson.M{"identity_keys": key}))
+}
+
 func (u users) FindAll(ctx context.Context, tenant models.ID, key repository.UserKey, values []string) ([]*models.User, error) {
 	if len(values) == 0 {
 		return nil, nil

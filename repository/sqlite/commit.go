@@ -50,6 +50,32 @@ func (db *database) write(ctx context.Context, work func(context.Context, runner
 	return err
 }
 
+// writeAlone is write for many rows, in a transaction of its own: under the savepoint of a
+// shared one, the journal of each insert would pile up in memory until the work ended.
+func (db *database) writeAlone(ctx context.Context, work func(context.Context, runner) error) (err error) {
+	defer db.observed(ctx, "write", time.Now(), &err)
+	if err := db.takeTurn(ctx); err != nil {
+		return outage(err)
+	}
+	defer func() { <-db.turn }()
+	if db.open != nil {
+		db.commit(context.WithoutCancel(ctx), db.open)
+	}
+	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
+	defer cancel()
+	tx, err := db.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return outage(err)
+	}
+	defer func() { _ = tx.Rollback() }()
+	narrow := db.widenCache(ctx, tx)
+	if err := work(ctx, preparing(tx)); err != nil {
+		return err
+	}
+	narrow()
+	return outage(tx.Commit())
+}
+
 func (db *database) takeTurn(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
 	defer cancel()

@@ -2,6 +2,7 @@ package sqlite
 
 import (
 	"context"
+	"strconv"
 	"time"
 
 	"authcenter/models"
@@ -37,6 +38,17 @@ func (s sessions) Revoke(ctx context.Context, tenant models.ID, by repository.Se
 	return revoked, err
 }
 
+func (s sessions) OwedLogout(ctx context.Context, tenant, user models.ID) ([]*models.Session, error) {
+	return s.find(ctx, s.in(tenant).and("user_id = ? AND doc ->> '$.logout_owed'", user))
+}
+
+const beforeTenantEpoch = "coalesce(doc ->> '$.tenant_epoch', 0) < ?"
+
+func (s sessions) Outlived(ctx context.Context, tenant models.ID, epoch int64, after models.ID, limit int) ([]*models.Session, error) {
+	match := s.in(tenant).and("user_id > ? AND NOT is_revoked", after).and(beforeTenantEpoch, epoch)
+	return s.load(ctx, s.db.reader, match, "ORDER BY user_id LIMIT "+strconv.Itoa(limit))
+}
+
 func (s sessions) List(ctx context.Context, tenant models.ID, by repository.SessionFilter, query repository.ListQuery) (repository.Page[models.Session], error) {
 	const device = "lower((doc ->> '$.device_info.user_agent') || char(10) || (doc ->> '$.device_info.ip'))"
 	return s.list(ctx, s.matching(tenant, by), query, repository.SessionSorts, device)
@@ -47,6 +59,9 @@ func (s sessions) matching(tenant models.ID, by repository.SessionFilter) clause
 	match = narrow(match, "id = ?", by.ID)
 	match = narrow(match, "id != ?", by.Except)
 	match = narrow(match, "parent_session_id = ?", by.ParentID)
+	if by.BeforeTenantEpoch > 0 {
+		match = match.and(beforeTenantEpoch, by.BeforeTenantEpoch)
+	}
 	if by.BeforeEpoch > 0 {
 		return match.and("epoch < ?", by.BeforeEpoch)
 	}

@@ -62,23 +62,22 @@ func Unopened() *repository.Store { return new(database).store() }
 
 func (db *database) store() *repository.Store {
 	return &repository.Store{
-		Backend:     db,
-		Tenants:     tenants{open(db, tenantSpec)},
-		Users:       users{open(db, userSpec)},
-		Roles:       roles{open(db, roleSpec)},
-		Permissions: permissions{open(db, permissionSpec)},
-		Policies:    policies{open(db, policySpec)},
-		Sessions:    sessions{open(db, sessionSpec)},
-		KeySets:     open(db, keySetSpec),
-		Counters:    counters{open(db, counterSpec)},
-		Challenges:  challenges{open(db, challengeSpec)},
-		Changes:     changes{db},
-		Jobs:        jobs{open(db, jobSpec)},
-		Audit:       audit{open(db, auditSpec)},
-		Archive:     archive{db},
+		Backend:      db,
+		Tenants:      tenants{open(db, tenantSpec)},
+		Users:        users{open(db, userSpec)},
+		Roles:        roles{open(db, roleSpec)},
+		Permissions:  permissions{open(db, permissionSpec)},
+		Policies:     policies{open(db, policySpec)},
+		Sessions:     sessions{open(db, sessionSpec)},
+		Applications: applications{open(db, applicationSpec)},
+		KeySets:      open(db, keySetSpec),
+		Counters:     counters{open(db, counterSpec)},
+		Challenges:   challenges{open(db, challengeSpec)},
+		Changes:      changes{db},
+		Jobs:         jobs{open(db, jobSpec)},
+		Audit:        audit{open(db, auditSpec)},
+		Archive:      archive{db},
 
-		SSOStores:       ssoStores(db),
-		SignInStores:    signInStores(db),
 		KnowledgeStores: knowledgeStores(db),
 		WatchStores:     watchStores(db),
 	}
@@ -89,8 +88,8 @@ func layouts() []layout {
 	return slices.Concat([]layout{
 		tenantSpec.layout(), userSpec.layout(), roleSpec.layout(), permissionSpec.layout(), policySpec.layout(), sessionSpec.layout(),
 		keySetSpec.layout(), counterSpec.layout(), challengeSpec.layout(), jobSpec.layout(), auditSpec.layout(),
-		auditChainSpec.layout(), incidentSpec.layout(), habitSpec.layout(),
-	}, ssoLayouts(), signInLayouts(), knowledgeLayouts())
+		auditChainSpec.layout(), incidentSpec.layout(), habitSpec.layout(), applicationSpec.layout(), identityLayout(),
+	}, knowledgeLayouts())
 }
 
 func connect(opts Options) (*database, error) {

@@ -54,33 +54,19 @@ func (u users) FindAll(ctx context.Context, tenant models.ID, key repository.Use
 		jsonList(values), tenant))
 }
 
-// CreateEach has a transaction of its own. Under the savepoint of a shared commit,
-// the journal of each insert would pile up in memory until the batch ended.
 func (u users) CreateEach(ctx context.Context, users []*models.User) (map[int]error, error) {
-	if err := u.db.takeTurn(ctx); err != nil {
-		return nil, outage(err)
-	}
-	defer func() { <-u.db.turn }()
-	if shared := u.db.open; shared != nil {
-		u.db.commit(context.WithoutCancel(ctx), shared)
-	}
-	ctx, cancel := context.WithTimeout(ctx, u.db.maxQueryTime)
-	defer cancel()
-	tx, err := u.db.writer.BeginTx(ctx, nil)
-	if err != nil {
-		return nil, outage(err)
-	}
-	defer func() { _ = tx.Rollback() }()
-	refused, inserts, narrow := map[int]error{}, preparing(tx), u.db.widenCache(ctx, tx)
-	for i, user := range users {
-		if err := u.save(ctx, inserts, u.insertSQL, user, quiet); errors.Is(err, models.Conflict) {
-			refused[i] = err
-		} else if err != nil {
-			return nil, err
+	refused := map[int]error{}
+	err := u.db.writeAlone(ctx, func(ctx context.Context, tx runner) error {
+		for i, user := range users {
+			if err := u.save(ctx, tx, u.insertSQL, user, quiet); errors.Is(err, models.Conflict) {
+				refused[i] = err
+			} else if err != nil {
+				return err
+			}
 		}
-	}
-	narrow()
-	return refused, outage(tx.Commit())
+		return nil
+	})
+	return refused, err
 }
 
 func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {

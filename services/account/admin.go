@@ -79,6 +79,9 @@ func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID
 			if hash != "" {
 				diff["password"] = "changed"
 			}
+			if _, flipped := diff["must_change_password"]; flipped && user.MustChangePassword {
+				user.ChangeDemandedAt = new(s.Clock.Now())
+			}
 			if hash != "" || user.Status != models.Active {
 				user.EndSessions("")
 			}
@@ -117,6 +120,8 @@ func (s *Service) hashFor(ctx context.Context, tenant, id models.ID, patch Patch
 	if _, err := patch.apply(user); err != nil {
 		return "", err
 	}
+	// "Used recently" would let the caller test guesses at this user's password, with no lockout.
+	user.PasswordHash, user.PasswordHistory = "", nil
 	return s.Hasher.Accept(ctx, "password", *patch.Password, user)
 }
 
@@ -206,4 +211,12 @@ func (s *Service) EndSessions(ctx context.Context, actor *authz.Subject, id mode
 	return s.administer(ctx, actor, id, func(ctx context.Context, _ *authz.Authority, user *models.User) error {
 		return s.Sessions.EndAll(ctx, user.TenantID, user.ID)
 	})
+}
+
+// EndEveryonesSessions ends every session in the actor's tenant, their own too.
+func (s *Service) EndEveryonesSessions(ctx context.Context, actor *authz.Subject) error {
+	if !actor.IsAdmin() {
+		return s.Authz.Refuse(ctx, actor, "only an Admin may end everyone's sessions")
+	}
+	return s.Tenants.EndSessions(ctx, actor.Tenant.ID)
 }

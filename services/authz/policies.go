@@ -101,7 +101,7 @@ func factsOf(ctx context.Context, subject *Subject, request Request, categories 
 		Resource: resource, Action: request.Action,
 		Environment: policy.Environment{Time: subject.now.UTC(), IP: client.IP, Country: client.Country},
 		Subject: policy.Subject{
-			ID: string(user.ID), Type: "user", Username: user.Username, Email: user.Email, Tenant: subject.Tenant.Name,
+			ID: string(user.ID), Type: "user", Username: user.Username, Email: user.Email, EmailVerified: user.EmailVerified, Tenant: subject.Tenant.Name,
 			Department: user.Profile.Department, Position: user.Profile.Position, Roles: namesOf(roles), Level: int64(levelOf(roles)),
 		},
 	}
@@ -110,7 +110,7 @@ func factsOf(ctx context.Context, subject *Subject, request Request, categories 
 		facts.Subject.Type, facts.Subject.Username = "application", ""
 	}
 	if session := subject.SignIn; session != nil {
-		facts.Subject.AMR, facts.Subject.MFA = session.AMR, slices.Contains(session.AMR, "mfa")
+		facts.Subject.AMR, facts.Subject.MFA = session.AMR, session.HadSecondFactor()
 		facts.Subject.AuthTime, facts.Subject.ClientID = session.AuthTime, session.ClientID
 	}
 	return facts

@@ -37,7 +37,7 @@ func (s *Service) SignIn(ctx context.Context, back *Return, code string) (*login
 
 func (s *Service) accountOf(ctx context.Context, tenant models.ID, newcomer account.Newcomer) (*models.User, error) {
 	for _, key := range newcomer.Identity.Keys {
-		user, err := s.accounts.Store.Identities.Owner(ctx, tenant, key)
+		user, err := s.accounts.Store.Users.ByIdentity(ctx, tenant, key)
 		if err == nil {
 			return user, s.learnKeys(ctx, user, key, newcomer.Identity.Keys)
 		}

@@ -120,6 +120,11 @@ func (s *Service) Password(ctx context.Context, id Identifier, password string) 
 	} else if err != nil {
 		return nil, err
 	}
+	if s.Hasher.Lapsed(user, s.Clock.Now()) {
+		err := models.AccountDisabled.New("The temporary password was not changed in time. Reset it, or ask an admin for a new one.").Because("password_lapsed")
+		s.RecordFailure(ctx, tenant, user.ID, err)
+		return nil, err
+	}
 	s.upgradeHash(ctx, user, password)
 	return &Proof{User: user, AMR: []string{ByPassword}}, nil
 }

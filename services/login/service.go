@@ -44,7 +44,7 @@ const (
 	ByOTP     = "otp"
 	ByPasskey = "hwk"
 	// MultiFactor is added to a proof that has a second factor.
-	MultiFactor = "mfa"
+	MultiFactor = models.MultiFactor
 )
 
 // Proof is the result of a login method.

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"authcenter/config"
 	"authcenter/models"
 	"authcenter/services/authz"
 	"authcenter/services/challenge"
@@ -63,11 +62,7 @@ func (s *Service) steps() challenge.Kind[heldProof] {
 }
 
 // NeedsFactor reports whether one of the subject's roles demands a second factor.
-func (s *Service) NeedsFactor(subject *authz.Subject) bool {
-	return slices.ContainsFunc(s.Config.MFA.RequiredRoles, func(required string) bool {
-		return required == config.Any || subject.HoldsAnywhere(required)
-	})
-}
+func (s *Service) NeedsFactor(subject *authz.Subject) bool { return s.Sessions.NeedsFactor(subject) }
 
 func (s *Service) due(subject *authz.Subject, proof *Proof) Stage {
 	user := subject.User

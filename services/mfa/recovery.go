@@ -16,7 +16,7 @@ import (
 
 const recoveryCodeCount = 10
 
-// A code has 80 random bits, so a fast hash protects it. The hash has no key:
+// A code has 120 random bits, so a fast hash protects it. The hash has no key:
 // codes must outlive jwt.secret, since they are the way back in when that is lost.
 func recoveryHash(user *models.User, code string) string {
 	sum := sha256.Sum256([]byte(string(user.ID) + models.CleanCode(code)))
@@ -28,7 +28,7 @@ func renewRecoveryCodes(user *models.User) []string {
 	user.RecoveryCodes = nil
 	for range recoveryCodeCount {
 		text := strings.ToLower(rand.Text())
-		code := strings.Join([]string{text[:4], text[4:8], text[8:12], text[12:16]}, "-")
+		code := strings.Join([]string{text[:6], text[6:12], text[12:18], text[18:24]}, "-")
 		codes, user.RecoveryCodes = append(codes, code), append(user.RecoveryCodes, recoveryHash(user, code))
 	}
 	return codes

@@ -24,6 +24,7 @@ const maxWait = 15 * time.Second
 type Hasher struct {
 	cost, minLength int
 	rules           config.Password
+	blocked         blocklist
 	// schemes are those that stored hashes may have; new ones get the first.
 	schemes  []scheme
 	slots    chan struct{}
@@ -59,6 +60,9 @@ func (h *Hasher) Admit() (release func(), err error) {
 	}
 	return release, nil
 }
+
+// Hashing is the number of hashes under way.
+func (h *Hasher) Hashing() int { return len(h.slots) }
 
 func (h *Hasher) inPool(ctx context.Context, work func()) error {
 	select {

@@ -63,3 +63,12 @@ func (h *Hasher) Set(user *models.User, hash string, now time.Time) {
 func (h *Hasher) Expired(user *models.User, now time.Time) bool {
 	return h.rules.MaxAge > 0 && user.PasswordAge(now) >= h.rules.MaxAge
 }
+
+// Lapsed reports whether a password that had to be changed has gone unchanged for password.temporary_max_age.
+func (h *Hasher) Lapsed(user *models.User, now time.Time) bool {
+	waited := user.PasswordAge(now)
+	if user.ChangeDemandedAt != nil {
+		waited = min(waited, now.Sub(*user.ChangeDemandedAt))
+	}
+	return user.MustChangePassword && h.rules.TemporaryMaxAge > 0 && waited >= h.rules.TemporaryMaxAge
+}

@@ -71,19 +71,18 @@ func (h *Hasher) weakness(password string, user *models.User) string {
 		return fmt.Sprintf("must be at most %d characters", config.MaxPasswordLength)
 	case !h.hasClasses(characters):
 		return "must contain " + strings.Join(h.requiredClasses(), " and ")
+	case h.blocked.has(password):
+		return "is on a list of passwords that attackers try; choose a different one"
 	case len(characters) > 2*judgedEnd:
 		characters = slices.Concat(characters[:judgedEnd], characters[len(characters)-judgedEnd:])
 	}
 	mailbox, _, _ := strings.Cut(user.Email, "@")
 	personal := []string{user.Username, user.Email, mailbox, user.Profile.Name, user.Phone, models.NationalNumber(user.Phone)}
-	for i, word := range personal {
-		personal[i] = strings.ToLower(word)
-	}
 	personal = slices.DeleteFunc(personal, func(word string) bool { return word == "" })
 
-	narrow, known := singleBytes(characters), slices.Concat(personal, commonHere)
+	narrow, known := singleBytes(characters), slices.Concat(personal, h.rules.AvoidWords, commonHere)
 	for i, word := range known {
-		known[i] = strings.Map(narrow, word)
+		known[i] = strings.Map(narrow, strings.ToLower(norm.NFKC.String(word)))
 	}
 	estimate := zxcvbn.PasswordStrength(strings.Map(narrow, string(characters)), known)
 	if estimate.Score >= minScore {

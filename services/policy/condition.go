@@ -26,15 +26,16 @@ const (
 
 // Subject is `subject` in a condition.
 type Subject struct {
-	ID         string   `cel:"id"`
-	Type       string   `cel:"type"`
-	Username   string   `cel:"username"`
-	Email      string   `cel:"email"`
-	Department string   `cel:"department"`
-	Position   string   `cel:"position"`
-	Tenant     string   `cel:"tenant"`
-	Roles      []string `cel:"roles"`
-	Level      int64    `cel:"level"`
+	ID            string   `cel:"id"`
+	Type          string   `cel:"type"`
+	Username      string   `cel:"username"`
+	Email         string   `cel:"email"`
+	EmailVerified bool     `cel:"email_verified"`
+	Department    string   `cel:"department"`
+	Position      string   `cel:"position"`
+	Tenant        string   `cel:"tenant"`
+	Roles         []string `cel:"roles"`
+	Level         int64    `cel:"level"`
 	// The rest describes the sign-in, and is empty when a user is asked about by id.
 	AMR      []string  `cel:"amr"`
 	MFA      bool      `cel:"mfa"`

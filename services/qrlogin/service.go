@@ -45,9 +45,8 @@ type Request struct {
 	Status  Status
 	// Tenant is a tenant's name.
 	Tenant string
-	// The approval dies with the approver's sessions.
-	User  models.ID
-	Epoch int64
+	// Approver is the session that answered. The approval dies with it.
+	Approver session.Ref
 	// AuthTime is when the approver signed in. Passing it on keeps an old session from making itself a fresh one.
 	AuthTime time.Time
 }
@@ -138,7 +137,7 @@ func (s *Service) advance(ctx context.Context, caller *session.Caller, code stri
 		if request.Status != Waiting && request.Status != Scanned {
 			return false, models.NotFound
 		}
-		request.Status, request.User, request.Epoch, request.AuthTime = to, caller.User.ID, caller.User.SessionEpoch, caller.Session.AuthTime
+		request.Status, request.Approver, request.AuthTime = to, session.RefOf(caller.Session), caller.Session.AuthTime
 		return false, nil
 	})
 	return &request, ended(err)
@@ -159,17 +158,16 @@ func (s *Service) Collect(ctx context.Context, ticket string) (Status, *login.Pr
 	if err != nil || status != Approved {
 		return status, nil, err
 	}
-	ref := s.locate(ticket)
-	request, err := s.requests().Spend(ctx, ref)
-	var user *models.User
+	request, err := s.requests().Spend(ctx, s.locate(ticket))
+	var approver *session.Caller
 	if err == nil {
-		user, err = s.Accounts.Get(ctx, ref.Tenant, request.User)
+		approver, err = s.Accounts.Sessions.Resume(ctx, request.Approver)
 	}
-	if err == nil && (user.SessionEpoch != request.Epoch || user.MustSignInAgain(request.AuthTime)) {
+	if session.Refused(err) || err == nil && approver.User.MustSignInAgain(request.AuthTime) {
 		err = models.NotFound
 	}
 	if err != nil {
 		return status, nil, ended(err)
 	}
-	return status, &login.Proof{User: user, AMR: []string{login.ByQR}, Since: request.AuthTime}, nil
+	return status, &login.Proof{User: approver.User, AMR: []string{login.ByQR}, Since: request.AuthTime}, nil
 }

@@ -54,7 +54,7 @@ func (s *Service) Succeed(ctx context.Context, earlier *Caller, fresh *models.Se
 		return fresh, err
 	}
 	renewed, err := changes.Update(ctx, s.changes, models.SessionChanged, s.store.Sessions, fresh.TenantID, earlier.Session.ID, func(kept *models.Session) error {
-		if kept.IsRevoked || earlier.User.SessionEpoch != fresh.Epoch {
+		if kept.IsRevoked || earlier.User.SessionEpoch != fresh.Epoch || kept.TenantEpoch != fresh.TenantEpoch {
 			return models.NotFound
 		}
 		kept.AuthTime, kept.AMR, kept.DeviceInfo = fresh.AuthTime, fresh.AMR, fresh.DeviceInfo

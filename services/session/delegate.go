@@ -40,7 +40,8 @@ func (s *Service) Delegate(ctx context.Context, signIn *Caller, to Delegation) (
 	}
 	session := &models.Session{
 		Meta: models.Meta{TenantID: parent.TenantID}, UserID: parent.UserID, Epoch: signIn.User.SessionEpoch, ParentSessionID: parent.ID,
-		ClientID: to.App.ClientID, ClientEpoch: to.App.Epoch, Scope: to.Scope, LogoutOwed: to.App.BackchannelLogoutURI != "",
+		TenantEpoch: parent.TenantEpoch,
+		ClientID:    to.App.ClientID, ClientEpoch: to.App.Epoch, Scope: to.Scope, LogoutOwed: to.App.BackchannelLogoutURI != "",
 		AMR: parent.AMR, DeviceInfo: parent.DeviceInfo, AuthTime: parent.AuthTime,
 		RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.expiry(parent.AuthTime, now),
 	}

@@ -37,7 +37,7 @@ func (s *Service) tellingApplications(ctx context.Context, tenant, user models.I
 
 // settle queues a logout for each ended session of a user whose application has not had one.
 func (s *Service) settle(ctx context.Context, job *models.Job) error {
-	owed, err := s.store.Logouts.Owed(ctx, job.TenantID, models.ID(job.Payload["user_id"]))
+	owed, err := s.store.Sessions.OwedLogout(ctx, job.TenantID, models.ID(job.Payload["user_id"]))
 	for _, session := range owed {
 		err = errors.Join(err, s.settleOne(ctx, session))
 	}

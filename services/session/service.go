@@ -34,6 +34,8 @@ type Service struct {
 	// idleTimeout and maxSessions are 0 for none.
 	idleTimeout time.Duration
 	maxSessions int
+	// factorRoles are mfa.required_roles, folded.
+	factorRoles []string
 	// withPermissions puts the permissions into access tokens.
 	withPermissions bool
 	cache           *changes.Cache[*models.Session]
@@ -53,6 +55,9 @@ func NewService(store *repository.Store, log *changes.Log, decisions *authz.Serv
 		s.settings.RefreshTokenExpire = min(s.settings.RefreshTokenExpire, s.idleTimeout)
 		// A client in use must refresh before its session would count as idle.
 		s.settings.AccessTokenExpire = min(s.settings.AccessTokenExpire, s.idleTimeout/2)
+	}
+	for _, role := range cfg.MFA.RequiredRoles {
+		s.factorRoles = append(s.factorRoles, models.Fold(role))
 	}
 	queue.Handle(settleJob, s.settle)
 	return s
@@ -82,8 +87,13 @@ func (s *Service) StartSince(ctx context.Context, subject *authz.Subject, amr []
 	if authTime.IsZero() {
 		authTime = now
 	}
+	// From the store: with an epoch that another instance has just raised, the session would be born dead.
+	tenant, err := s.store.Tenants.Get(ctx, subject.Tenant.ID, subject.Tenant.ID)
+	if err != nil {
+		return nil, err
+	}
 	session := &models.Session{
-		Meta:   models.Meta{TenantID: subject.Tenant.ID},
+		Meta: models.Meta{TenantID: tenant.ID}, TenantEpoch: tenant.SessionEpoch,
 		UserID: subject.User.ID, Epoch: subject.User.SessionEpoch, AMR: amr, DeviceInfo: models.DeviceOf(models.OriginOf(ctx)),
 		AuthTime: authTime, RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.expiry(authTime, now),
 	}

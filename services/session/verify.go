@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"authcenter/config"
 	"authcenter/models"
 	"authcenter/services/application"
 	"authcenter/services/authz"
@@ -154,7 +155,11 @@ func (s *Service) unexpired(ctx context.Context, tenant, id models.ID) (*models.
 // basis, which may be nil: the SDK keeps saying yes until one of those things changes.
 func (s *Service) counts(ctx context.Context, subject *authz.Subject, session *models.Session, basis *models.Basis) (bool, error) {
 	user := subject.User
-	if session.IsRevoked || session.UserID != user.ID || !user.Keeps(session) {
+	if session.IsRevoked || session.UserID != user.ID || !user.Keeps(session) || session.TenantEpoch < subject.Tenant.SessionEpoch {
+		return false, nil
+	}
+	// A role that needs a second factor is never used without one, even if it was granted after the sign-in.
+	if !session.HadSecondFactor() && s.NeedsFactor(subject) {
 		return false, nil
 	}
 	basis.RestsOn(&session.Meta)
@@ -174,4 +179,9 @@ func (s *Service) counts(ctx context.Context, subject *authz.Subject, session *m
 		return false, err
 	}
 	return s.counts(ctx, subject, parent, basis)
+}
+
+// NeedsFactor reports whether one of the subject's roles demands a second factor.
+func (s *Service) NeedsFactor(subject *authz.Subject) bool {
+	return slices.ContainsFunc(s.factorRoles, func(role string) bool { return role == config.Any || subject.HoldsAnywhere(role) })
 }

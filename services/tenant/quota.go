@@ -2,6 +2,7 @@ package tenant
 
 import (
 	"context"
+	"math"
 	"strings"
 	"time"
 
@@ -18,40 +19,63 @@ type Counter func(ctx context.Context, tenant models.ID) (int64, error)
 // Counts says how a quota on a stock, such as documents, is counted. Call it at wiring.
 func (s *Service) Counts(quota models.Quota, count Counter) { s.stocks[quota] = count }
 
-// Within runs create, which adds one to a stock, if the tenant has room. It counts
-// the things themselves, under a lease, so no crash can make a count drift.
+// Within runs create, which adds one to a stock, if the tenant has room.
 func (s *Service) Within(ctx context.Context, tenant *models.Tenant, quota models.Quota, create func(context.Context) error) error {
+	return s.withRoom(ctx, tenant, quota, func(ctx context.Context, room int64, full error) error {
+		if room < 1 {
+			return full
+		}
+		return create(ctx)
+	})
+}
+
+// WithRoomForUsers runs add with the number of users that an open tenant can still take. full is the error for one more.
+func (s *Service) WithRoomForUsers(ctx context.Context, id models.ID, add func(ctx context.Context, room int64, full error) error) error {
+	tenant, err := s.takingUsers(ctx, id)
+	if err != nil {
+		return err
+	}
+	return s.withRoom(ctx, tenant, models.QuotaUsers, add)
+}
+
+// withRoom counts the things themselves, under a lease, so no crash can make a count drift.
+func (s *Service) withRoom(ctx context.Context, tenant *models.Tenant, quota models.Quota, add func(ctx context.Context, room int64, full error) error) error {
 	limit := tenant.Limit(quota)
 	if limit == models.Unlimited {
-		return create(ctx)
+		return add(ctx, math.MaxInt64, nil)
 	}
 	lease := repository.Lease{Counters: s.store.Counters, Clock: s.clock, Name: "quota:" + string(quota), Work: additionTime}
 	return lease.Do(ctx, tenant.ID, func(ctx context.Context) error {
 		used, err := s.stocks[quota](ctx, tenant.ID)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case used < limit:
-			return create(ctx)
-		case quota == models.QuotaUsers:
-			return models.UserLimitExceeded.New("The organisation has reached its limit of %d users.", limit)
 		}
-		return exceeded(quota, limit)
+		return add(ctx, limit-used, exceeded(quota, limit))
 	})
 }
 
 func exceeded(quota models.Quota, limit int64) *models.Error {
-	return models.QuotaExceeded.New("The organisation has reached its limit of %d %s.", limit, strings.ReplaceAll(string(quota), "_", " "))
+	code := models.QuotaExceeded
+	if quota == models.QuotaUsers {
+		code = models.UserLimitExceeded
+	}
+	return code.New("The organisation has reached its limit of %d %s.", limit, strings.ReplaceAll(string(quota), "_", " "))
+}
+
+// takingUsers reads a tenant that is active, or that waits for its first Admin.
+func (s *Service) takingUsers(ctx context.Context, id models.ID) (*models.Tenant, error) {
+	tenant, err := s.Get(ctx, id)
+	if err == nil && tenant.Status != models.Active && tenant.Status != models.Pending {
+		return nil, models.TenantInactive.New("This organisation's access is suspended.")
+	}
+	return tenant, err
 }
 
 // AddUser stores a new user, if their tenant is open and has room.
 func (s *Service) AddUser(ctx context.Context, user *models.User) error {
-	tenant, err := s.Get(ctx, user.TenantID)
+	tenant, err := s.takingUsers(ctx, user.TenantID)
 	if err != nil {
 		return err
-	}
-	if tenant.Status != models.Active && tenant.Status != models.Pending {
-		return models.TenantInactive.New("This organisation's access is suspended.")
 	}
 	return s.Within(ctx, tenant, models.QuotaUsers, func(ctx context.Context) error { return s.store.Users.Create(ctx, user) })
 }

@@ -18,7 +18,11 @@ import (
 	"authcenter/services/jobs"
 )
 
-const purgeJob = "tenant.purge"
+const (
+	purgeJob = "tenant.purge"
+	// SessionsEndedJob follows each write that may have raised a tenant's SessionEpoch.
+	SessionsEndedJob = "tenant.sessions_ended"
+)
 
 // Service manages tenants.
 type Service struct {
@@ -148,7 +152,7 @@ func (s *Service) List(ctx context.Context, query repository.ListQuery) (reposit
 	return page, err
 }
 
-// Update changes a tenant. A lower limit removes nothing; it only stops additions.
+// Update changes a tenant. Suspending it ends its sessions for good. A lower limit removes nothing; it only stops additions.
 func (s *Service) Update(ctx context.Context, operator, id models.ID, patch Patch) (*models.Tenant, error) {
 	var checks models.Checks
 	patch.check(&checks)
@@ -156,7 +160,11 @@ func (s *Service) Update(ctx context.Context, operator, id models.ID, patch Patc
 		return nil, err
 	}
 	var diff audit.Diff
-	tenant, err := s.write(ctx, id, func(tenant *models.Tenant) error {
+	write := s.write
+	if patch.Status != nil && *patch.Status == models.Suspended {
+		write = s.writeEndingSessions
+	}
+	tenant, err := write(ctx, id, func(tenant *models.Tenant) error {
 		if tenant.Status == models.Pending {
 			return models.Conflict.New("The tenant's set-up has not finished. If it was interrupted, delete the tenant and create it again.")
 		}
@@ -169,6 +177,25 @@ func (s *Service) Update(ctx context.Context, operator, id models.ID, patch Patc
 		return nil, err
 	}
 	return tenant.At(s.clock()), s.record(ctx, operator, "tenant.update", id, diff)
+}
+
+// EndSessions ends every session in a tenant, with one write.
+func (s *Service) EndSessions(ctx context.Context, id models.ID) error {
+	if _, err := s.writeEndingSessions(ctx, id, func(*models.Tenant) error { return nil }); err != nil {
+		return err
+	}
+	return s.record(ctx, id, "session.end_everyone", id, nil)
+}
+
+func (s *Service) writeEndingSessions(ctx context.Context, id models.ID, change func(*models.Tenant) error) (written *models.Tenant, err error) {
+	err = s.queue.After(ctx, id, SessionsEndedJob, nil, func() (err error) {
+		written, err = s.write(ctx, id, func(tenant *models.Tenant) error {
+			tenant.SessionEpoch++
+			return change(tenant)
+		})
+		return err
+	})
+	return written, err
 }
 
 // Delete shuts a tenant at once and frees its name; a job then removes its data. Its audit events stay.

@@ -103,7 +103,7 @@ func TestTheRecipes(t *testing.T) {
 	for _, row := range regexp.MustCompile("(?m)^\\| ([^|]+) \\| (allow|deny) \\| `(.+)` \\|$").FindAllStringSubmatch(string(manual), -1) {
 		recipes[row[1]] = policyBody(row[2], "user:READ", strings.ReplaceAll(row[3], `\|`, "|"))
 	}
-	require.Len(t, recipes, 7)
+	require.Len(t, recipes, 8)
 
 	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
 		const month = "720h"
@@ -125,6 +125,12 @@ func TestTheRecipes(t *testing.T) {
 				}
 			}
 		}
+		under("Staff address", func() {
+			admin.Put("/users/"+admin.ID, JSON{"email": "chief@example.com"}).Is(200)
+			verify(admin, "user:READ", nil).Is(403)
+			admin.Put("/users/"+admin.ID, JSON{"email_verified": true}).Is(200)
+			verify(admin, "user:READ", nil).Is(200)
+		})
 		under("Ownership", only(JSON{"owner_id": admin.ID}, JSON{"owner_id": "someone"}))
 		under("Team", only(JSON{"department": "Finance"}, JSON{"department": "Sales"}))
 		under("Data classification", only(JSON{"classification": "internal"}, JSON{"classification": "secret"}))

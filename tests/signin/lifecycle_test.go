@@ -1,10 +1,13 @@
 package signin_test
 
 import (
+	"os"
+	"path/filepath"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"authcenter/tests/harness"
 )
@@ -66,6 +69,59 @@ func TestATemporaryPassword(t *testing.T) {
 		s.Store.Advance(1000 * 24 * time.Hour)
 		s.Login("li", newPassword)
 	})
+}
+
+func TestATemporaryPasswordLapses(t *testing.T) {
+	each(t, func(t *testing.T, s site) {
+		admin := s.Admin()
+		id := admin.Post("/users", JSON{"username": "new", "email": "new@example.com", "password": password, "must_change_password": true}).Is(201).Str("id")
+		old := admin.NewUser("old")
+		s.Store.Advance(24 * time.Hour)
+		s.TryLogin("new", "a wrong guess").Fails(401, "INVALID_CREDENTIALS")
+		assert.NotContains(t, s.TryLogin("new", password).Fails(403, "ACCOUNT_DISABLED").Body, "password_token")
+
+		admin.Put("/users/"+old.ID, JSON{"must_change_password": true}).Is(200)
+		admin.Put("/users/"+id, JSON{"password": newPassword, "must_change_password": true}).Is(200)
+		s.Store.Advance(23 * time.Hour)
+		s.TryLogin("old", password).Fails(403, "PASSWORD_EXPIRED")
+		s.TryLogin("new", newPassword).Fails(403, "PASSWORD_EXPIRED")
+		s.Store.Advance(time.Hour)
+		s.TryLogin("old", password).Fails(403, "ACCOUNT_DISABLED")
+		s.Post("/auth/password/reset", JSON{"token": s.resetToken("old@example.com"), "password": newPassword}).Is(204)
+		s.Login("old", newPassword)
+	}, Settings{"password.temporary_max_age": "24h"})
+}
+
+func TestSettingAPasswordTellsNothingOfTheOldOne(t *testing.T) {
+	each(t, func(_ *testing.T, s site) {
+		admin := s.Admin()
+		admin.NewRole("Helpdesk", 2, "USER_MANAGE")
+		helpdesk, li := admin.NewUser("helpdesk", "Helpdesk"), admin.NewUser("li")
+		for _, guess := range []string{harness.AdminPassword, password, newPassword} {
+			helpdesk.Put("/users/"+admin.ID, JSON{"password": guess, "must_change_password": true}).Fails(403, "PERMISSION_DENIED")
+			helpdesk.Put("/users/"+li.ID, JSON{"password": guess, "username": "helpdesk"}).Fails(409, "CONFLICT", "username")
+		}
+	}, Settings{"password.history": "3"})
+}
+
+func TestListedPasswordsAndWordsAreRefused(t *testing.T) {
+	t.Parallel()
+	const ownWords = "Zhaolin-Quarvex"
+	store, list := harness.Embedded(t), filepath.Join(t.TempDir(), "breached.txt")
+	settings := Settings{"password.blocklist_path": list, "password.avoid_words": "zhaolin-quarvex"}
+	require.NoError(t, os.WriteFile(list, nil, 0o600))
+	_, err := store.Open(new(harness.Buffer), settings)
+	require.ErrorContains(t, err, "password.blocklist_path: the file lists no password")
+
+	start(store).Admin().Post("/users", JSON{"username": "before", "password": ownWords}).Is(201)
+	require.NoError(t, os.WriteFile(list, []byte(newPassword+"\n"), 0o600))
+	s := start(store, settings)
+	li := s.Admin().NewUser("li")
+	for _, refused := range []string{newPassword, ownWords} {
+		s.Post("/auth/register", JSON{"email": "new@example.com", "password": refused}).Fails(400, "WEAK_PASSWORD", "password")
+		li.Post("/me/password", JSON{"current_password": password, "new_password": refused}).Fails(400, "WEAK_PASSWORD", "new_password")
+	}
+	s.Login("before", ownWords)
 }
 
 func TestAddingAndRotatingAPepper(t *testing.T) {

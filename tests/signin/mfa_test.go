@@ -117,9 +117,13 @@ func TestEveryMethodObeysMFA(t *testing.T) {
 		li := admin.NewUser("li")
 		s.link(li, "wechat").Is(201)
 		admin.Put("/users/"+li.ID, JSON{"phone": phone}).Is(200)
+		code, ticket := s.startQR()
+		li.Post("/auth/qr/approve", code).Is(204)
 		admin.Grant(li.ID, admin.RoleID("Editor")).Is(201)
 
-		s.byQR(li).Fails(403, "PERMISSION_DENIED")
+		s.Verify(li.Token, "knowledge:PUBLISH").Fails(401, "TOKEN_REVOKED")
+		s.Refresh(li.RefreshToken).Fails(401, "INVALID_REFRESH_TOKEN")
+		s.Post("/auth/qr/poll", ticket).Fails(404, "NOT_FOUND")
 		rival := mfaToken(s.via("wechat"))
 		rivalApp := authenticator{store: store, secret: s.Post("/auth/mfa/enroll", JSON{"mfa_token": rival}).Is(200).Str("secret")}
 		assert.Equal(t, []string{"totp_enrollment"}, s.codeLogin(phone).Fails(401, "MFA_REQUIRED").Strs("methods"))
@@ -138,6 +142,7 @@ func TestEveryMethodObeysMFA(t *testing.T) {
 		assert.Len(t, enrolled.Strs("recovery_codes"), 10)
 		s.verifyMFA(rival, rivalApp.next()).Fails(401, "INVALID_TOKEN")
 		li.Delete("/me/mfa/totp").Fails(409, "CONFLICT")
+		assert.Regexp(t, `^([a-z2-7]{6}-){3}[a-z2-7]{6}$`, enrolled.Str("recovery_codes.0"), "120 bits")
 
 		admin.Delete("/users/" + li.ID + "/roles/" + admin.RoleID("Editor")).Is(204)
 		approverSince := li.Get("/me/sessions").At("items.#(current==true).auth_time").Time()

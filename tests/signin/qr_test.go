@@ -61,10 +61,12 @@ func TestSigningInByQRCode(t *testing.T) {
 		admin.Put("/users/"+li.ID, JSON{"must_change_password": true}).Is(200)
 		assert.NotContains(t, s.byQR(li).Fails(403, "PERMISSION_DENIED").Body, "token")
 
-		code, ticket = s.startQR()
-		li.Post("/auth/qr/approve", code).Is(204)
-		li.Post("/auth/logout", JSON{"all": true}).Is(204)
-		poll().Fails(404, "NOT_FOUND")
+		for approver, all := range map[*harness.Person]bool{li: true, admin: false} {
+			code, ticket = s.startQR()
+			approver.Post("/auth/qr/approve", code).Is(204)
+			approver.Post("/auth/logout", JSON{"all": all}).Is(204)
+			poll().Fails(404, "NOT_FOUND")
+		}
 
 		start(s.Store, Settings{"sign_in.qr": "false"}).Post("/auth/qr/start", nil).Fails(403, "PERMISSION_DENIED")
 	})

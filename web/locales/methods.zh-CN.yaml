@@ -122,6 +122,7 @@ field.new_password.WEAK_PASSWORD: "密码不符合要求、容易被猜到或最
 reason.method_off: "此登录方式未启用。"
 reason.sign_in_ended: "本次登录已过期、已完成或来自其他浏览器，请重新登录。"
 reason.not_verified: "此账号尚未完成验证。请打开邮件中的链接；如需新链接，请重新注册。"
+reason.password_lapsed: "临时密码未在期限内修改，已失效。请重置密码，或联系管理员重新设置。"
 reason.password_wrong: "密码不正确。"
 reason.no_phone_registration: "此处不支持使用手机号注册。"
 reason.phone_region: "无法向此号码或其所在地区发送验证码。请核对号码，或改用其他方式。"

@@ -18,3 +18,14 @@ func (s *Subject) Administers() bool {
 		return false
 	})
 }
+
+// HoldsAnywhere reports whether the subject has the role with a folded name, inherited or for one
+// category too. It is for duties that come with a role, never for what a role allows.
+func (s *Subject) HoldsAnywhere(nameKey string) bool {
+	for _, role := range s.granted {
+		if slices.ContainsFunc(role.lineage, func(held *ancestor) bool { return held.NameKey == nameKey }) {
+			return true
+		}
+	}
+	return false
+}

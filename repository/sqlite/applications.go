@@ -7,14 +7,6 @@ import (
 	"authcenter/repository"
 )
 
-func ssoStores(db *database) repository.SSOStores {
-	return repository.SSOStores{Applications: applications{open(db, applicationSpec)}, Logouts: sessions{open(db, sessionSpec)}}
-}
-
-func ssoLayouts() []layout {
-	return []layout{applicationSpec.layout()}
-}
-
 var applicationSpec = &spec[models.Application]{
 	name: "applications", noun: "application", watched: true,
 	columns: []string{"client_id", "name_key", "search"},
@@ -33,8 +25,4 @@ func (a applications) Everywhere(ctx context.Context) ([]*models.Application, er
 
 func (a applications) List(ctx context.Context, tenant models.ID, query repository.ListQuery) (repository.Page[models.Application], error) {
 	return a.list(ctx, a.in(tenant), query, repository.ApplicationSorts, "search")
-}
-
-func (s sessions) Owed(ctx context.Context, tenant, user models.ID) ([]*models.Session, error) {
-	return s.find(ctx, s.in(tenant).and("user_id = ? AND doc ->> '$.logout_owed'", user))
 }

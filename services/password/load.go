@@ -1,4 +1,0 @@
-package password
-
-// Hashing is the number of hashes under way.
-func (h *Hasher) Hashing() int { return len(h.slots) }
