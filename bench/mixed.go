@@ -73,7 +73,9 @@ func (r *Run) BenchMixed() {
 }
 
 // BenchSoak watches memory through ten minutes of mixed calls, in which tokens are renewed all the time.
+// They last two minutes, so that the run covers several of their lifetimes.
 func (r *Run) BenchSoak() {
+	r.Settings["jwt.access_token_expire"] = "2m"
 	server, grants := r.serveMixed(1000)
 	load := mixed(grants)
 	load.Duration, load.Pause = 20*time.Second, time.Second

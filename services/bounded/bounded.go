@@ -4,7 +4,11 @@
 // package that can see it, and otter's is large enough to add minutes to a build.
 package bounded
 
-import "github.com/maypok86/otter/v2"
+import (
+	"time"
+
+	"github.com/maypok86/otter/v2"
+)
 
 // Key is one or two strings.
 type Key [2]string
@@ -22,6 +26,14 @@ type cache struct{ entries *otter.Cache[Key, any] }
 //
 //go:noinline
 func New(size int) Map { return cache{otter.Must(&otter.Options[Key, any]{MaximumSize: size})} }
+
+// NewExpiring is New for values that go out of use. Each is dropped a lifetime after it
+// was set, so that memory follows what is in use and does not creep up to the bound.
+//
+//go:noinline
+func NewExpiring(size int, lifetime time.Duration) Map {
+	return cache{otter.Must(&otter.Options[Key, any]{MaximumSize: size, ExpiryCalculator: otter.ExpiryWriting[Key, any](lifetime)})}
+}
 
 func (c cache) Get(key Key) any {
 	value, _ := c.entries.GetIfPresent(key)

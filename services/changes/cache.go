@@ -5,12 +5,17 @@ import (
 	"errors"
 	"hash/maphash"
 	"sync/atomic"
+	"time"
 
 	"authcenter/models"
 	"authcenter/services/bounded"
 )
 
-const stripes = 1 << 14
+const (
+	stripes = 1 << 14
+	// entryLifetime only frees memory, such as that of ended sessions. Changes keep the entries true.
+	entryLifetime = 6 * time.Hour
+)
 
 // Cache keeps documents, or values made from them, until a change outdates
 // them. What it returns is shared: never modify it.
@@ -62,7 +67,7 @@ func newCache[V any](log *Log, size int, load Loader[V], keyOf func(models.Chang
 		log.lookUps[kinds[0]] = &lookUps{}
 	}
 	cache := &Cache[V]{
-		entries: bounded.New(size),
+		entries: bounded.NewExpiring(size, entryLifetime),
 		load:    load, keyOf: keyOf, seed: maphash.MakeSeed(), lookUps: log.lookUps[kinds[0]],
 	}
 	log.Subscribe(cache, kinds...)

@@ -78,7 +78,7 @@ func NewService(ring *keys.Ring, cfg *config.Config, clock models.Clock) *Servic
 		refreshKeys:  keys.SecretsOf(cfg.JWT).Derive("refresh-tokens"),
 		cookieKeys:   keys.SecretsOf(cfg.JWT).Derive("sign-in-cookies"),
 		parser:       newParser("ES256", "RS256"),
-		verified:     bounded.New(verifiedTokens),
+		verified:     bounded.NewExpiring(verifiedTokens, cfg.JWT.AccessTokenExpire),
 	}
 }
 

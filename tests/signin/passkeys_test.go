@@ -111,3 +111,13 @@ func TestPasskeysAloneAndAsASecondFactor(t *testing.T) {
 		s.byPasskey(hans, JSON{}).Fails(403, "ACCOUNT_DISABLED")
 	})
 }
+
+func TestAnAccountHasAtMostTwentyPasskeys(t *testing.T) {
+	each(t, func(_ *testing.T, s site) {
+		li := s.Admin().NewUser("li")
+		for range 20 {
+			s.newKey().addTo(li).Is(201)
+		}
+		s.newKey().addTo(li).Fails(409, "CONFLICT")
+	})
+}
