@@ -21,9 +21,15 @@ type securityKey struct {
 }
 
 func (s site) newKey() *securityKey {
+	// The library drops a coordinate's leading zeros, which COSE forbids and the server refuses.
+	const wholeKeyBytes = 77
+	credential := virtualwebauthn.NewCredential(virtualwebauthn.KeyTypeEC2)
+	for len(credential.Key.AttestationData()) < wholeKeyBytes {
+		credential = virtualwebauthn.NewCredential(virtualwebauthn.KeyTypeEC2)
+	}
 	return &securityKey{
 		t: s.T, page: virtualwebauthn.RelyingParty{ID: "localhost", Origin: s.URL},
-		device: virtualwebauthn.NewAuthenticator(), credential: virtualwebauthn.NewCredential(virtualwebauthn.KeyTypeEC2),
+		device: virtualwebauthn.NewAuthenticator(), credential: credential,
 	}
 }
 
