@@ -75,7 +75,7 @@ func (g *Gate) Demand(site Site, rawPath string) (Demand, error) {
 	rules := g.rules[site.Host]
 	for _, path := range paths {
 		// Some servers ignore letter case.
-		for _, fold := range []func(string) string{strings.Clone, strings.ToLower} {
+		for _, fold := range []func(string) string{strings.Clone, foldCase} {
 			folded := fold(path)
 			at := slices.IndexFunc(rules, func(rule *config.ForwardRule) bool { return covers(fold(rule.Path), folded) })
 			if at < 0 {

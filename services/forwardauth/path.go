@@ -28,6 +28,8 @@ var rewrites = []func(string) string{
 	func(p string) string { return strings.ReplaceAll(p, `\`, "/") },
 	func(p string) string { return parameters.ReplaceAllString(p, "") },
 	func(p string) string { return slashes.ReplaceAllString(p, "/") },
+	// A second proxy may decode a path and pass it on, so that %3F begins a query.
+	func(p string) string { return p[:strings.IndexAny(p+"?", "?#")] },
 	resolveDots,
 	path.Clean,
 }
@@ -79,6 +81,9 @@ func resolveDots(p string) string {
 	}
 	return "/" + strings.Join(kept, "/")
 }
+
+// foldCase goes through upper case, as Java does, to which ı is i and ſ is s.
+func foldCase(p string) string { return strings.ToLower(strings.ToUpper(p)) }
 
 // covers reports whether a path is prefix or lies below it.
 func covers(prefix, p string) bool {

@@ -72,12 +72,12 @@ func TestForwardAuthRules(t *testing.T) {
 			assert.Equal(t, want, known.Header.Get("X-Auth-"+name), name)
 			assert.Equal(t, "-", stranger.Header.Get("X-Auth-"+name), name)
 		}
-		for uri := range strings.FieldsSeq(`/ /administrator /x?/../admin /a%2Fb /100%25 /%E6%96%87 /a//b/ /public/a.css`) {
+		for uri := range strings.FieldsSeq(`/ /administrator /x?/../admin /a%2Fb /100%25 /%E6%96%87 /a//b/ /why%3F /c%23 /public/a.css`) {
 			assert.Equal(t, 200, status(user, "wiki.example", uri), uri)
 		}
 		for uri := range strings.FieldsSeq(`/admin /admin/ /admin?x /ADMIN //admin /./admin /%61dmin /%2561dmin /admin;x /admin%2Fx /\admin /admin/../x
 			/public/../admin /public/%2e%2e/admin /public/..%2fadmin /public/..;/admin /public\..\admin /public/%252e%252e/admin /x/../admin//../y
-			/%E6%9C%BA%E5%AF%86/x /机密 /admin%00 /admin#x /public/%c0%ae%c0%ae/admin admin *`) {
+			/%E6%9C%BA%E5%AF%86/x /机密 /admin%00 /admin#x /adm%C4%B1n /admin%3Fx /admin%23x /public/%c0%ae%c0%ae/admin admin *`) {
 			assert.Equal(t, 403, status(user, "wiki.example", uri), uri)
 			assert.NotEqual(t, 200, status(s.Client, "wiki.example", uri), uri)
 		}
