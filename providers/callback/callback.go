@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -43,13 +44,22 @@ func PostForm(ctx context.Context, address string, form url.Values, private bool
 	return response.StatusCode, nil
 }
 
-// Carriers and clouds use this range as a private one (RFC 6598).
-var sharedRange = netip.MustParsePrefix("100.64.0.0/10")
+// Carriers, clouds and VPNs use these ranges as private ones.
+var internalRanges = []netip.Prefix{
+	netip.MustParsePrefix("0.0.0.0/8"), netip.MustParsePrefix("100.64.0.0/10"), netip.MustParsePrefix("192.0.0.0/24"),
+	netip.MustParsePrefix("198.18.0.0/15"), netip.MustParsePrefix("240.0.0.0/4"), netip.MustParsePrefix("64:ff9b:1::/48"), netip.MustParsePrefix("fec0::/10"),
+}
+
+// A gateway passes these on to the IPv4 address in their last four bytes (RFC 6052).
+var translatedRange = netip.MustParsePrefix("64:ff9b::/96")
 
 func allowed(address netip.Addr, private bool) bool {
-	address = address.Unmap()
-	if address.IsLoopback() || address.IsPrivate() || sharedRange.Contains(address) {
-		return private
+	// No prefix contains an address that has a zone.
+	if address = address.Unmap().WithZone(""); translatedRange.Contains(address) {
+		address = netip.AddrFrom4([4]byte(address.AsSlice()[12:]))
 	}
-	return address.IsGlobalUnicast()
+	if !address.IsGlobalUnicast() {
+		return private && address.IsLoopback()
+	}
+	return private || !address.IsPrivate() && !slices.ContainsFunc(internalRanges, func(internal netip.Prefix) bool { return internal.Contains(address) })
 }
