@@ -4,6 +4,8 @@ package authgrpc
 
 import (
 	"context"
+	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -30,6 +32,7 @@ type Guard struct {
 
 // Unary is the interceptor for grpc.ChainUnaryInterceptor.
 func (g Guard) Unary() grpc.UnaryServerInterceptor {
+	g.Require = spelledOut(g.Require)
 	return func(ctx context.Context, request any, info *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {
 		ctx, err := g.admit(ctx, info.FullMethod)
 		if err != nil {
@@ -42,6 +45,7 @@ func (g Guard) Unary() grpc.UnaryServerInterceptor {
 // Stream is the interceptor for grpc.ChainStreamInterceptor. It checks again at
 // each message in either direction, so a logout or the token's expiry ends a stream too.
 func (g Guard) Stream() grpc.StreamServerInterceptor {
+	g.Require = spelledOut(g.Require)
 	return func(server any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
 		ctx, err := g.admit(stream.Context(), info.FullMethod)
 		if err != nil {
@@ -49,6 +53,38 @@ func (g Guard) Stream() grpc.StreamServerInterceptor {
 		}
 		return handler(server, &guardedStream{stream, ctx, g, info.FullMethod})
 	}
+}
+
+// Check reports each name that is no method or service of a server. Call it once the services
+// are registered: a misspelt name in Require leaves its method open to anyone with a token.
+func (g Guard) Check(server interface {
+	GetServiceInfo() map[string]grpc.ServiceInfo
+}) error {
+	served := map[string]bool{}
+	for service, info := range server.GetServiceInfo() {
+		served["/"+service+"/"] = true
+		for _, method := range info.Methods {
+			served["/"+service+"/"+method.Name] = true
+		}
+	}
+	names := append(slices.Sorted(maps.Keys(spelledOut(g.Require))), g.Public...)
+	if unknown := slices.DeleteFunc(names, func(name string) bool { return served[name] }); len(unknown) > 0 {
+		return fmt.Errorf("authgrpc: the server has no %q; names look like /shop.Orders/Cancel or /shop.Orders/", unknown)
+	}
+	return nil
+}
+
+// spelledOut supplies the slashes that a name lacks, since it would otherwise guard nothing. A name that has them wins.
+func spelledOut(require map[string]authsdk.Requirement) map[string]authsdk.Requirement {
+	spelled := make(map[string]authsdk.Requirement, len(require))
+	for name, need := range require {
+		service, method, _ := strings.Cut(strings.TrimPrefix(name, "/"), "/")
+		full := "/" + service + "/" + method
+		if _, given := require[full]; name == full || !given {
+			spelled[full] = need
+		}
+	}
+	return spelled
 }
 
 type guardedStream struct {

@@ -3,6 +3,7 @@ package authgrpc_test
 import (
 	"context"
 	"net"
+	"strings"
 	"testing"
 
 	"google.golang.org/grpc"
@@ -100,4 +101,28 @@ func TestGuard(t *testing.T) {
 	unlisted := serve(t, authgrpc.Guard{Client: authsdk.NewClient(authsdk.AuthConfig{AuthServerURL: "http://127.0.0.1:0"})}, probe)
 	expect(codes.Unauthenticated)(unlisted.List(t.Context(), nil))
 	expect(codes.Unavailable)(unlisted.List(as(reader), nil))
+}
+
+func TestANameWithoutItsSlashesStillGuards(t *testing.T) {
+	tokens := authtest.NewServer()
+	ctx := metadata.AppendToOutgoingContext(t.Context(), "authorization", "Bearer "+tokens.Token(authtest.User{}))
+	for _, name := range []string{"grpc.health.v1.Health/Check", "grpc.health.v1.Health/", "/grpc.health.v1.Health", "grpc.health.v1.Health"} {
+		guard := authgrpc.Guard{Client: authsdk.NewClient(tokens.Config()), Require: map[string]authsdk.Requirement{name: authsdk.Role("Admin")}}
+		if _, err := serve(t, guard, health.NewServer()).Check(ctx, nil); status.Code(err) != codes.PermissionDenied {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+func TestCheckFindsAMisspeltName(t *testing.T) {
+	server := grpc.NewServer()
+	healthpb.RegisterHealthServer(server, health.NewServer())
+	guard := authgrpc.Guard{Require: map[string]authsdk.Requirement{"/grpc.health.v1.Health/Watch": {}}, Public: []string{"/grpc.health.v1.Health/"}}
+	if err := guard.Check(server); err != nil {
+		t.Error(err)
+	}
+	guard.Require["/grpc.health.v1.Health/watch"], guard.Public = authsdk.Role("Admin"), []string{"/shop.Orders/"}
+	if err := guard.Check(server); err == nil || !strings.Contains(err.Error(), `["/grpc.health.v1.Health/watch" "/shop.Orders/"]`) {
+		t.Errorf("got %v", err)
+	}
 }
