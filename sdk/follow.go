@@ -18,6 +18,8 @@ const (
 	firstPause, maxPause = 100 * time.Millisecond, 5 * time.Second
 )
 
+const refusedCredentials = "AuthConfig's ClientID and ClientSecret are refused, so requests may get 503; they must be those of an application with the grant type client_credentials" //nolint:gosec // names only
+
 var errSilent = errors.New("the revocation feed is silent: does a proxy buffer it?")
 
 func (c *Client) startFollowing() {
@@ -38,7 +40,9 @@ func (c *Client) followFeed() {
 		}
 		// A stream ends in good order whenever its service token expires.
 		ordinary := errors.Is(err, io.EOF)
-		if !ordinary {
+		if errors.Is(err, ErrInvalidClient) {
+			c.warn(refusedCredentials, err)
+		} else if !ordinary {
 			c.warn("the revocation feed is down, so the server is asked about each token", err)
 		}
 		if lasted := time.Since(began); lasted > c.config.Timeout+maxPause || ordinary && lasted > time.Second {

@@ -3,6 +3,7 @@ package sdk_test
 import (
 	"bufio"
 	"context"
+	"log/slog"
 	"net/http"
 	"strings"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
+	authsdk "authcenter/sdk"
 	"authcenter/tests/harness"
 )
 
@@ -103,4 +105,19 @@ func TestManyFollowersReadNoMoreThanOne(t *testing.T) {
 		// This instance forgets a change when it makes it, and again when it reads it from the log.
 		assert.Contains(t, []uint64{1, 2, 3, 4}, misses()-before)
 	})
+}
+
+func TestRefusedCredentialsAreNamedInTheLog(t *testing.T) {
+	t.Parallel()
+	admin := harness.Embedded(t).Start().Admin()
+	signInOnly := admin.Post("/applications", JSON{"name": "Wiki", "redirect_uris": []string{"https://wiki.example.com/cb"}}).Is(201)
+	for _, secret := range []string{"wrong", signInOnly.Str("client_secret")} {
+		log := &harness.Buffer{}
+		auth := authsdk.NewAuthMiddleware(authsdk.AuthConfig{
+			AuthServerURL: admin.Base, ClientID: signInOnly.Str("client_id"), ClientSecret: secret, Logger: slog.New(slog.NewTextHandler(log, nil)),
+		})
+		t.Cleanup(auth.Close)
+		harness.Eventually(t, "the log says what to mend", func() bool { return strings.Contains(log.String(), "grant type client_credentials") })
+		assert.Equal(t, authsdk.ErrUnavailable, codeOf(auth.VerifyToken(t.Context(), admin.Token)))
+	}
 }
