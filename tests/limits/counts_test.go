@@ -85,3 +85,32 @@ func TestOneMoreThanFitsIsRefused(t *testing.T) {
 		assert.Contains(t, admin.Grant(li.ID, admin.RoleID("Editor")).Fails(409, "CONFLICT").Str("detail"), "1000")
 	})
 }
+
+func TestDirectGrantsAreLimited(t *testing.T) {
+	harness.Each(t, func(t *testing.T, s *harness.Server) {
+		admin, ctx := s.Admin(), t.Context()
+		li, meta := admin.NewUser("li"), models.Meta{TenantID: s.App.DefaultTenant}
+		fill(t, 500, func(name string) error {
+			return s.App.Store.Permissions.Create(ctx, &models.Permission{Meta: meta, Name: name, Resource: name, Action: "READ"})
+		})
+		seeded, err := s.App.Store.Permissions.All(ctx, meta.TenantID)
+		require.NoError(t, err)
+		_, err = s.App.Store.Users.Update(ctx, meta.TenantID, models.ID(li.ID), func(user *models.User) error {
+			for _, permission := range seeded {
+				user.Permissions = append(user.Permissions,
+					models.DirectGrant{PermissionID: permission.ID, Effect: models.Allow}, models.DirectGrant{PermissionID: permission.ID, Effect: models.Deny})
+			}
+			user.Permissions = user.Permissions[:999]
+			return nil
+		})
+		require.NoError(t, err)
+		id := admin.Post("/permissions", harness.JSON{"name": "INVOICE_READ", "resource": "invoice", "action": "READ"}).Is(201).Str("id")
+		grant := func(effect string) *harness.Reply {
+			return admin.Post("/users/"+li.ID+"/permissions", harness.JSON{"permission_id": id, "effect": effect})
+		}
+		grant("allow").Is(201)
+		assert.Contains(t, grant("deny").Fails(409, "CONFLICT").Str("detail"), "1000")
+		// Granting again replaces, and so takes no room.
+		grant("allow").Is(201)
+	})
+}
