@@ -39,6 +39,10 @@ type Application struct {
 	PostLogoutRedirectURIs []string       `json:"post_logout_redirect_uris"`
 	BackchannelLogoutURI   string         `json:"backchannel_logout_uri"`
 	HomeURL                string         `json:"home_url"`
+	// RequirePKCE asks of a confidential application what a public one must always do.
+	RequirePKCE bool `json:"require_pkce,omitempty"`
+	// AllowedScopes, if there are any, are the only ones that the application is given, beside openid.
+	AllowedScopes []string `json:"allowed_scopes,omitempty"`
 	// AllowedRoleIDs, if there are any, are the roles of which a user needs one to enter.
 	AllowedRoleIDs []ID `json:"allowed_role_ids"`
 	// RoleIDs and ReadUsers are what the application's own service tokens may do.
@@ -116,11 +120,15 @@ func (a *Application) DefaultGrantTypes() []string {
 func (a *Application) Check(httpsOnly bool) error {
 	var checks Checks
 	checks.Clean("name", &a.Name, Name(1, 64))
-	for _, grant := range a.GrantTypes {
-		if !slices.Contains(GrantTypes(), grant) {
-			checks.Fail("grant_types", "may hold only %v", GrantTypes())
-			break
+	among := func(field string, items, known []string) {
+		if slices.ContainsFunc(items, func(item string) bool { return !slices.Contains(known, item) }) {
+			checks.Fail(field, "may hold only %v", known)
 		}
+	}
+	among("grant_types", a.GrantTypes, GrantTypes())
+	among("allowed_scopes", a.AllowedScopes, OIDCScopes())
+	if a.RequirePKCE && a.TokenRedirect {
+		checks.Fail("require_pkce", "cannot go with token_redirect, which gives out tokens without PKCE")
 	}
 	if a.Public && (a.Uses(GrantClientCredentials) || a.ReadUsers || len(a.RoleIDs) > 0) {
 		checks.Fail("public", "a public application has no secret, so it cannot use client_credentials or hold rights of its own")

@@ -53,6 +53,8 @@ type Application struct {
 	AllowedRoleIDs          []models.ID   `json:"allowed_role_ids"`
 	RoleIDs                 []models.ID   `json:"role_ids"`
 	ReadUsers               bool          `json:"read_users"`
+	RequirePKCE             bool          `json:"require_pkce"`
+	AllowedScopes           []string      `json:"allowed_scopes"`
 }
 
 func viewApplication(app *models.Application) Application {
@@ -62,6 +64,7 @@ func viewApplication(app *models.Application) Application {
 		GrantTypes: append([]string{}, app.GrantTypes...), RedirectURIs: append([]string{}, app.RedirectURIs...),
 		PostLogoutRedirectURIs: append([]string{}, app.PostLogoutRedirectURIs...),
 		AllowedRoleIDs:         append([]models.ID{}, app.AllowedRoleIDs...), RoleIDs: append([]models.ID{}, app.RoleIDs...),
+		RequirePKCE: app.RequirePKCE, AllowedScopes: append([]string{}, app.AllowedScopes...),
 	}
 	if len(app.Secrets) > 1 {
 		view.PreviousSecretExpiresAt = app.Secrets[1].ExpiresAt
@@ -81,26 +84,23 @@ type ApplicationFields struct {
 	GrantTypes             []string       `json:"grant_types,omitempty" doc:"Of authorization_code, refresh_token, client_credentials and urn:ietf:params:oauth:grant-type:device_code."`
 	Public                 *bool          `json:"public,omitempty" doc:"For browser and native apps: no secret, and PKCE is required. Fixed at creation."`
 	TokenRedirect          *bool          `json:"token_redirect,omitempty" doc:"Allows /login?redirect_uri=..., which returns an access token in the URL."`
-	PostLogoutRedirectURIs []string       `json:"post_logout_redirect_uris,omitempty"`
-	BackchannelLogoutURI   *string        `json:"backchannel_logout_uri,omitempty"`
+	PostLogoutRedirectURIs []string       `json:"post_logout_redirect_uris,omitempty" doc:"Where a browser may be sent after signing out, beside redirect_uris."`
+	BackchannelLogoutURI   *string        `json:"backchannel_logout_uri,omitempty" doc:"Is posted a logout_token when one of the application's sessions is ended."`
 	HomeURL                *string        `json:"home_url,omitempty" doc:"Lists the application on the page that people see after signing in."`
 	AllowedRoleIDs         []ID           `json:"allowed_role_ids,omitempty" maxItems:"200" doc:"If not empty, a user needs one of these roles to enter."`
 	RoleIDs                []ID           `json:"role_ids,omitempty" maxItems:"200" doc:"The roles of the application's own service tokens."`
 	ReadUsers              *bool          `json:"read_users,omitempty" doc:"Gives its service tokens user:READ."`
+	RequirePKCE            *bool          `json:"require_pkce,omitempty" doc:"Refuses a sign-in without PKCE, as for a public application. Not with token_redirect."`
+	AllowedScopes          []string       `json:"allowed_scopes,omitempty" maxItems:"50" doc:"Of openid, profile, email and phone. If not empty, the application is given no others; openid is always allowed."`
 	Status                 *models.Status `json:"status,omitempty" enum:"active,inactive" doc:"Making it inactive ends its sessions and tokens."`
 }
 
 func (f ApplicationFields) patch(name *string) application.Patch {
-	sent := func(ids []ID) []models.ID {
-		if ids == nil {
-			return nil
-		}
-		return Views(ids, ID.Stored)
-	}
 	return application.Patch{
 		Name: name, BackchannelLogoutURI: f.BackchannelLogoutURI, HomeURL: f.HomeURL, Status: f.Status,
 		Public: f.Public, TokenRedirect: f.TokenRedirect, ReadUsers: f.ReadUsers, GrantTypes: f.GrantTypes, RedirectURIs: f.RedirectURIs,
-		PostLogoutRedirectURIs: f.PostLogoutRedirectURIs, AllowedRoleIDs: sent(f.AllowedRoleIDs), RoleIDs: sent(f.RoleIDs),
+		PostLogoutRedirectURIs: f.PostLogoutRedirectURIs, AllowedRoleIDs: storedIDs(f.AllowedRoleIDs), RoleIDs: storedIDs(f.RoleIDs),
+		RequirePKCE: f.RequirePKCE, AllowedScopes: f.AllowedScopes,
 	}
 }
 

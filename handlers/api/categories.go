@@ -2,11 +2,8 @@ package api
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"net/http"
-
-	"github.com/danielgtaylor/huma/v2"
 
 	"authcenter/handlers/problem"
 	"authcenter/middleware"
@@ -44,33 +41,6 @@ func (h Categories) Mount(a *API) {
 		Description: "Without `move_to`, a category that holds anything gives 409 with `counts`.",
 	}, h.delete)
 	Register(section, Op{ID: "listCategoryDocuments", Route: "GET /categories/{id}/documents", Summary: "List a category's documents", Access: read}, h.documents)
-}
-
-// OptionalID is a reference for which null, like "", means "none".
-type OptionalID struct {
-	// Value is nil if the field was not sent.
-	Value *models.ID
-}
-
-// UnmarshalJSON implements json.Unmarshaler.
-func (o *OptionalID) UnmarshalJSON(data []byte) error {
-	var id ID
-	err := json.Unmarshal(data, &id)
-	o.Value = new(id.Stored())
-	return err
-}
-
-// Schema implements huma.SchemaProvider.
-func (OptionalID) Schema(huma.Registry) *huma.Schema {
-	return &huma.Schema{Type: huma.TypeString, Nullable: true, Pattern: "^([0-9a-fA-F]{24})?$", PatternDescription: "an id of 24 hex digits, or null"}
-}
-
-// sentIDs converts a list of ids that may not have been sent.
-func sentIDs(ids *[]ID) *[]models.ID {
-	if ids == nil {
-		return nil
-	}
-	return new(Views(*ids, ID.Stored))
 }
 
 // Category is a node of the tree.

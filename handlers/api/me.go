@@ -34,7 +34,11 @@ func (h Me) Mount(a *API) {
 }
 
 func (h Me) get(ctx context.Context, _ *Nothing) (*Reply[User], error) {
-	return Show(ViewUser)(h.Accounts.Get(ctx, Tenant(ctx), Actor(ctx).User.ID))
+	user, err := h.Accounts.Get(ctx, Tenant(ctx), Actor(ctx).User.ID)
+	if err != nil {
+		return nil, err
+	}
+	return Show(ViewUser)(h.Sessions.Disclosed(ctx, user, middleware.Caller(ctx).ClientID))
 }
 
 // UpdateMeRequest holds the fields that people may change themselves.

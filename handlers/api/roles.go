@@ -23,6 +23,7 @@ func (h Roles) Mount(a *API) {
 	Register(section, Op{ID: "deleteRole", Route: "DELETE /roles/{id}", Summary: "Delete a role", Description: "Its users lose it at once.", Access: manage}, h.delete)
 	Register(section, Op{
 		ID: "addRolePermission", Route: "POST /roles/{id}/permissions", Summary: "Put a permission in a role", Status: http.StatusCreated, Access: manage,
+		Adjust: example(map[string]any{"permission_id": "PERMISSION_ID"}),
 	}, h.addPermission)
 	Register(section, Op{
 		ID: "removeRolePermission", Route: "DELETE /roles/{id}/permissions/{permission_id}", Summary: "Take a permission out of a role", Access: manage,
@@ -60,11 +61,7 @@ type RoleFields struct {
 }
 
 func (f RoleFields) patch(name *string) rbac.RolePatch {
-	patch := rbac.RolePatch{Name: name, DisplayName: f.DisplayName, Description: f.Description, Level: f.Level, Status: f.Status}
-	if f.ParentIDs != nil {
-		patch.ParentIDs = Views(f.ParentIDs, ID.Stored)
-	}
-	return patch
+	return rbac.RolePatch{Name: name, DisplayName: f.DisplayName, Description: f.Description, Level: f.Level, Status: f.Status, ParentIDs: storedIDs(f.ParentIDs)}
 }
 
 // CreateRoleRequest describes a new role.

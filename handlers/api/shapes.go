@@ -14,17 +14,6 @@ import (
 	"authcenter/services/authz"
 )
 
-// ID is an id in a request.
-type ID string
-
-// Schema implements huma.SchemaProvider.
-func (ID) Schema(huma.Registry) *huma.Schema {
-	return &huma.Schema{Type: huma.TypeString, Pattern: "^[0-9a-fA-F]{24}$", PatternDescription: "an id of 24 hex digits", Examples: []any{"6766401d9f3a5c0e8b7d2a41"}}
-}
-
-// Stored is the id as the stores know it.
-func (id ID) Stored() models.ID { return models.ID(strings.ToLower(string(id))) }
-
 // ByID is the input of a route with {id}.
 type ByID struct {
 	ID ID `path:"id"`

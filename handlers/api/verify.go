@@ -45,12 +45,16 @@ type Standing struct {
 }
 
 // ViewVerification is the answer that a caller's token is good.
-func ViewVerification(caller *session.Caller) Verification {
+func ViewVerification(ctx context.Context, sessions *session.Service, caller *session.Caller) (Verification, error) {
 	view := Verification{Valid: true, TenantID: caller.Tenant.ID, ClientID: caller.ClientID, Roles: caller.RoleNames(), ExpiresAt: caller.ExpiresAt}
-	if !caller.Application {
-		view.UserID, view.Username, view.Email = caller.User.ID, caller.User.Username, caller.User.Email
+	if caller.Application {
+		return view, nil
 	}
-	return view
+	user, err := sessions.Disclosed(ctx, caller.User, caller.ClientID)
+	if err == nil {
+		view.UserID, view.Username, view.Email = user.ID, user.Username, user.Email
+	}
+	return view, err
 }
 
 // question refuses half a permission, or an empty one: a caller that reads
@@ -78,7 +82,11 @@ func (h Auth) verify(ctx context.Context, in *struct{ Body VerifyRequest }) (*Re
 	if err != nil {
 		return nil, err
 	}
+	var reply Verification
 	caller, decision, err := h.Sessions.Verify(ctx, question)
+	if err == nil {
+		reply, err = ViewVerification(ctx, h.Sessions, caller)
+	}
 	if err != nil {
 		return nil, problem.Extend(err, func(reply *problem.Problem) {
 			if reply.Status == http.StatusUnauthorized {
@@ -91,7 +99,6 @@ func (h Auth) verify(ctx context.Context, in *struct{ Body VerifyRequest }) (*Re
 			reply.Valid, reply.Allowed, reply.Reason = new(true), new(false), decision.Reason
 		})
 	}
-	reply := ViewVerification(caller)
 	reply.Allowed = decision != nil
 	if in.Body.Standing {
 		reply.Standing = &Standing{IssuedAt: caller.Now().Unix(), Permissions: caller.Rights()}

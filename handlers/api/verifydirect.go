@@ -9,6 +9,7 @@ import (
 	jsonv2 "github.com/go-json-experiment/json"
 
 	"authcenter/handlers/problem"
+	"authcenter/handlers/router"
 )
 
 // maxNameBytes is within the schema's limit on each name of a VerifyRequest, which counts characters.
@@ -16,7 +17,6 @@ const maxNameBytes = 64
 
 var (
 	bodyBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
-	jsonType    = []string{"application/json"}
 	knownFields = jsonv2.RejectUnknownMembers(true)
 )
 
@@ -49,7 +49,7 @@ func (h Auth) verifyDirectly(c *gin.Context) bool {
 		problem.Abort(c, err)
 	} else {
 		// Not c.Data, whose ninth header would make the map of them grow.
-		c.Writer.Header()["Content-Type"] = jsonType
+		router.MarkJSON(c)
 		_, _ = c.Writer.Write(body.Bytes()) // A client that has gone needs no reply.
 	}
 	return true

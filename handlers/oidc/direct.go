@@ -11,6 +11,7 @@ import (
 	"github.com/zitadel/oidc/v3/pkg/oidc"
 	"github.com/zitadel/oidc/v3/pkg/op"
 
+	"authcenter/handlers/router"
 	"authcenter/models"
 	"authcenter/services/oauth"
 )
@@ -60,13 +61,10 @@ func (p Provider) serviceToken(c *gin.Context) error {
 	return err
 }
 
-var (
-	jsonType = []string{"application/json"}
-	lenient  = jsontext.AllowInvalidUTF8(true)
-)
+var lenient = jsontext.AllowInvalidUTF8(true)
 
 func writeJSON(c *gin.Context, reply any) {
-	c.Writer.Header()["Content-Type"] = jsonType
+	router.MarkJSON(c)
 	_ = jsonv2.MarshalWrite(c.Writer, reply, lenient) // A client that has gone needs no reply.
 }
 

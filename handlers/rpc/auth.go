@@ -50,9 +50,12 @@ func (a auth) ChangePassword(ctx context.Context, in *authpb.ChangePasswordReque
 // request of their own. A no is asked again through the router, which words and logs it.
 func (a auth) VerifyToken(ctx context.Context, in *authpb.VerifyTokenRequest) (*authpb.VerifyTokenResponse, error) {
 	if a.direct {
+		var yes api.Verification
 		caller, _, err := a.sessions.Verify(ctx, session.Question{Token: in.GetToken(), Tenant: in.GetTenant(), Audience: in.GetAudience()})
 		if err == nil {
-			yes := api.ViewVerification(caller)
+			yes, err = api.ViewVerification(ctx, a.sessions, caller)
+		}
+		if err == nil {
 			return &authpb.VerifyTokenResponse{
 				Valid: true, UserId: string(yes.UserID), Username: yes.Username, Email: yes.Email,
 				TenantId: string(yes.TenantID), ClientId: yes.ClientID, Roles: yes.Roles, ExpiresAt: timestamppb.New(yes.ExpiresAt),

@@ -15,10 +15,7 @@ import (
 	"authcenter/services/changes"
 )
 
-const (
-	cachedTenants    = 10_000
-	maxRevokedTokens = 1000
-)
+const maxRevokedTokens = 1000
 
 // Directory finds applications in memory, so a made-up client id costs the store nothing.
 // What it returns is shared: never modify it.
@@ -27,7 +24,7 @@ type Directory struct {
 	changes *changes.Log
 	clock   models.Clock
 	index   changes.Single[*index]
-	tenants *changes.Cache[*models.Tenant]
+	authz   *authz.Service
 }
 
 // index holds the active applications.
@@ -38,10 +35,9 @@ type index struct {
 }
 
 // NewDirectory returns a directory that log keeps current.
-func NewDirectory(store *repository.Store, log *changes.Log, clock models.Clock) *Directory {
-	d := &Directory{store: store, changes: log, clock: clock}
+func NewDirectory(store *repository.Store, log *changes.Log, decisions *authz.Service, clock models.Clock) *Directory {
+	d := &Directory{store: store, changes: log, authz: decisions, clock: clock}
 	d.index = changes.NewSingle(log, d.load, models.ApplicationChanged)
-	d.tenants = changes.NewCache(log, models.TenantChanged, cachedTenants, store.Tenants.Get)
 	return d
 }
 
@@ -106,7 +102,7 @@ func (d *Directory) find(ctx context.Context, pick func(*index) *models.Applicat
 
 // Tenant is the tenant that an application belongs to.
 func (d *Directory) Tenant(ctx context.Context, app *models.Application) (*models.Tenant, error) {
-	return d.tenants.Get(ctx, app.TenantID, app.TenantID)
+	return d.authz.Tenant(ctx, app.TenantID)
 }
 
 // HasOrigin reports whether an origin is that of an active application's redirect URI.
@@ -119,6 +115,22 @@ func (d *Directory) HasOrigin(ctx context.Context, origin string) bool {
 func (d *Directory) HearsLogouts(ctx context.Context, tenant models.ID) (bool, error) {
 	all, err := d.index.Get(ctx)
 	return err == nil && slices.ContainsFunc(all.byTenant[tenant], func(app *models.Application) bool { return app.BackchannelLogoutURI != "" }), err
+}
+
+// Listener returns a tenant's active application if it takes back-channel logouts, or nil.
+// The tenant may be suspended: that is when its applications most need to hear.
+func (d *Directory) Listener(ctx context.Context, tenant models.ID, clientID string) (*models.Application, error) {
+	if err := d.changes.Fresh(); err != nil {
+		return nil, err
+	}
+	all, err := d.index.Get(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if app := all.byClientID[clientID]; app != nil && app.TenantID == tenant && app.BackchannelLogoutURI != "" {
+		return app, nil
+	}
+	return nil, nil
 }
 
 // OpenTo lists, by name, the applications with a home page that a user may enter.

@@ -13,8 +13,9 @@ import (
 type Patch struct {
 	Name, BackchannelLogoutURI, HomeURL              *string
 	Status                                           *models.Status
-	Public, TokenRedirect, ReadUsers                 *bool
+	Public, TokenRedirect, ReadUsers, RequirePKCE    *bool
 	GrantTypes, RedirectURIs, PostLogoutRedirectURIs []string
+	AllowedScopes                                    []string
 	AllowedRoleIDs, RoleIDs                          []models.ID
 }
 
@@ -27,6 +28,8 @@ func (p Patch) apply(app *models.Application) audit.Diff {
 	audit.Set(diff, "public", &app.Public, p.Public)
 	audit.Set(diff, "token_redirect", &app.TokenRedirect, p.TokenRedirect)
 	audit.Set(diff, "read_users", &app.ReadUsers, p.ReadUsers)
+	audit.Set(diff, "require_pkce", &app.RequirePKCE, p.RequirePKCE)
+	setList(diff, "allowed_scopes", &app.AllowedScopes, p.AllowedScopes)
 	setList(diff, "grant_types", &app.GrantTypes, p.GrantTypes)
 	setList(diff, "redirect_uris", &app.RedirectURIs, p.RedirectURIs)
 	setList(diff, "post_logout_redirect_uris", &app.PostLogoutRedirectURIs, p.PostLogoutRedirectURIs)

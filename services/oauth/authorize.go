@@ -36,7 +36,7 @@ func (s *Service) ReturnAddress(ctx context.Context, request url.Values) (*model
 	case app == nil:
 		return nil, &Error{"invalid_client", "client_id is not that of an active application."}
 	case !models.Registered(app.RedirectURIs, request.Get("redirect_uri")):
-		return nil, invalidRequest("redirect_uri is not registered for this application.")
+		return nil, invalidRequest("redirect_uri is not registered for this application. Its scheme, host, port and path must be exactly those of one of the redirect_uris.")
 	}
 	return app, nil
 }
@@ -66,7 +66,7 @@ func (s *Service) Authorize(ctx context.Context, app *models.Application, reques
 		return "", &Error{"access_denied", "The user has none of the roles that may enter this application."}
 	}
 	ref, err := s.codes().Issue(ctx, app.TenantID, code{
-		ClientID: app.ClientID, RedirectURI: request.Get("redirect_uri"), Scope: grantable(request.Get("scope")), Nonce: request.Get("nonce"),
+		ClientID: app.ClientID, RedirectURI: request.Get("redirect_uri"), Scope: grantable(app, request.Get("scope")), Nonce: request.Get("nonce"),
 		Challenge: request.Get("code_challenge"), SignIn: session.RefOf(signIn.Session), ExpiresAt: s.Clock().Add(codeLifetime),
 	})
 	return ref.Key, err
@@ -106,8 +106,8 @@ func checkRequest(app *models.Application, request url.Values) error {
 		return errNotAllowed
 	case get("response_mode") != "" && get("response_mode") != "query":
 		return invalidRequest("response_mode must be query.")
-	case app.Public && !usesPKCE:
-		return invalidRequest("A public application must use PKCE.")
+	case (app.Public || app.RequirePKCE) && !usesPKCE:
+		return invalidRequest("This application must use PKCE: send code_challenge, and code_challenge_method=S256.")
 	case usesPKCE && (get("code_challenge_method") != "S256" || !s256Challenge.MatchString(get("code_challenge"))):
 		return invalidRequest("code_challenge_method must be S256, with a code_challenge of 43 characters.")
 	case slices.ContainsFunc(prompts, unknownPrompt) || len(prompts) > 1 && slices.Contains(prompts, "none"):

@@ -23,12 +23,14 @@ const (
 // SendLogout is the handler of session.LogoutJob. Each try carries a new token.
 func (s *Service) SendLogout(ctx context.Context, job *models.Job) error {
 	ended := session.EndedSession(job)
-	app, err := s.Apps.Active(ctx, ended.ClientID)
-	if app == nil || app.BackchannelLogoutURI == "" || app.TenantID != ended.TenantID {
+	app, err := s.Apps.Listener(ctx, ended.TenantID, ended.ClientID)
+	if app == nil {
 		return err
 	}
 	tenant, err := s.Apps.Tenant(ctx, app)
-	if err != nil {
+	if errors.Is(err, models.NotFound) {
+		return nil
+	} else if err != nil {
 		return err
 	}
 	logoutToken, err := s.Tokens.SignLogout(ctx, ended)

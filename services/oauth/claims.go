@@ -17,11 +17,11 @@ import (
 const maxRolesInIDToken = 1000
 
 // Scopes are those that can be granted. Others are left out of the grant, as OpenID Connect asks.
-func Scopes() []string { return []string{"openid", "profile", "email", "phone", "roles", "groups"} }
+func Scopes() []string { return append(models.OIDCScopes(), "roles", "groups") }
 
-func grantable(requested string) string {
+func grantable(app *models.Application, requested string) string {
 	asked := strings.Fields(requested)
-	return strings.Join(slices.DeleteFunc(Scopes(), func(scope string) bool { return !slices.Contains(asked, scope) }), " ")
+	return strings.Join(slices.DeleteFunc(Scopes(), func(scope string) bool { return !slices.Contains(asked, scope) || app.Withholds(scope) }), " ")
 }
 
 var errMalformedScope = &Error{"invalid_scope", "scope has a character that RFC 6749 does not allow."}
@@ -35,14 +35,14 @@ func hasScope(granted, scope string) bool { return slices.Contains(strings.Field
 // userClaims leaves out what is empty. Many clients know roles only as groups, so they are both.
 func userClaims(user *models.User, roles []string, scope string) map[string]any {
 	claims := map[string]any{"sub": user.ID, "tenant_id": user.TenantID, "roles": roles, "groups": roles}
-	if hasScope(scope, "profile") {
+	if hasScope(scope, models.ProfileScope) {
 		claims["name"], claims["preferred_username"] = cmp.Or(user.Profile.Name, user.Username), user.Username
 		claims["picture"] = user.Profile.Avatar
 	}
-	if hasScope(scope, "email") && user.Email != "" {
+	if hasScope(scope, models.EmailScope) && user.Email != "" {
 		claims["email"], claims["email_verified"] = user.Email, user.EmailVerified
 	}
-	if hasScope(scope, "phone") {
+	if hasScope(scope, models.PhoneScope) {
 		claims["phone_number"] = user.Phone
 	}
 	maps.DeleteFunc(claims, func(_ string, value any) bool { return value == "" })
@@ -61,12 +61,20 @@ func (s *Service) UserInfo(ctx context.Context, accessToken string) (map[string]
 		return nil, &Error{"insufficient_scope", "A service token stands for no user."}
 	}
 	// Tokens from the REST API and the plain redirect have no scope.
-	return userClaims(caller.User, caller.RoleNames(), cmp.Or(caller.Session.Scope, "profile email")), nil
+	scope := cmp.Or(caller.Session.Scope, "profile email")
+	if caller.ClientID != "" {
+		app, err := s.Apps.Active(ctx, caller.ClientID)
+		if app == nil {
+			return nil, cmp.Or[error](err, &Error{"invalid_token", "The application is disabled."})
+		}
+		scope = grantable(app, scope)
+	}
+	return userClaims(caller.User, caller.RoleNames(), scope), nil
 }
 
 // tokensOf is what an application is given of a session's grant.
 func (s *Service) tokensOf(ctx context.Context, app *models.Application, grant *session.Grant, nonce string) (*Tokens, error) {
-	tokens := &Tokens{AccessToken: grant.AccessToken, ExpiresIn: grant.ExpiresIn, Scope: grant.Session.Scope}
+	tokens := &Tokens{AccessToken: grant.AccessToken, ExpiresIn: grant.ExpiresIn, Scope: grantable(app, grant.Session.Scope)}
 	if app.Uses(models.GrantRefresh) {
 		tokens.RefreshToken = grant.RefreshToken
 	}

@@ -67,7 +67,7 @@ func (s *Service) StartDevice(ctx context.Context, app *models.Application, scop
 	}
 	secret := rand.Text()
 	return ref.Key + "." + secret, shown(ref), s.devices().Put(ctx, ref, device{
-		ClientID: app.ClientID, Scope: grantable(scope), SecretDigest: s.Vault.Digest(secret),
+		ClientID: app.ClientID, Scope: grantable(app, scope), SecretDigest: s.Vault.Digest(secret),
 		IP: models.OriginOf(ctx).IP, ExpiresAt: s.Clock().Add(DeviceLifetime),
 	})
 }

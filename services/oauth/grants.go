@@ -99,7 +99,7 @@ func (s *Service) delegate(ctx context.Context, app *models.Application, parent 
 
 // Refresh spends a refresh token. The scope stays as it was granted, and asking for more is refused.
 func (s *Service) Refresh(ctx context.Context, app *models.Application, raw, scope string) (*Tokens, error) {
-	if asked := strings.Fields(grantable(scope)); len(asked) > 0 {
+	if asked := strings.Fields(grantable(app, scope)); len(asked) > 0 {
 		caller, err := s.Sessions.Renewable(ctx, raw)
 		if err != nil && !session.Refused(err) {
 			return nil, err

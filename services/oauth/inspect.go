@@ -53,10 +53,17 @@ func (s *Service) Introspect(ctx context.Context, app *models.Application, raw s
 		Subject: caller.ClientID, ClientID: caller.ClientID, IssuedAt: caller.IssuedAt.Unix(), ExpiresAt: caller.ExpiresAt.Unix(),
 		TenantID: caller.Tenant.ID, Roles: caller.RoleNames(),
 	}
-	if !caller.Application {
-		answer.Subject, answer.Username, answer.Email = string(caller.User.ID), caller.User.Username, caller.User.Email
-		answer.SessionID, answer.Scope = caller.Session.ID, caller.Session.Scope
+	if caller.Application {
+		return answer, nil
 	}
+	user, err := s.Sessions.Disclosed(ctx, caller.User, caller.ClientID)
+	if session.Refused(err) {
+		return &Introspection{}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	answer.Subject, answer.Username, answer.Email = string(user.ID), user.Username, app.Sees(user).Email
+	answer.SessionID, answer.Scope = caller.Session.ID, caller.Session.Scope
 	return answer, nil
 }
 

@@ -161,3 +161,12 @@ func TestBackChannelLogoutSurvivesACrash(t *testing.T) {
 		app.await(t, tokens)
 	})
 }
+
+func TestTheApplicationsOfASuspendedTenantAreTold(t *testing.T) {
+	Each(t, func(t *testing.T, s *Server) {
+		foreign, app := s.NewTenant("acme"), listen(t)
+		entered := register(foreign, JSON{"backchannel_logout_uri": app.URL}).enter(signedInTo(s, "acme", "admin", AdminPassword))
+		s.Admin().Post("/tenants/"+foreign.Get("/tenant").Is(200).Str("id")+"/suspend", nil).Is(200)
+		app.await(t, entered)
+	}, Settings{"oidc.tenants_reach_private_networks": "true"})
+}
