@@ -29,10 +29,6 @@ const (
 	bodyReadTime = 15 * time.Second
 )
 
-const description = `Sign in with **POST /auth/login**, copy the ` + "`access_token`" + ` from the reply, and paste it under **Authorize**.
-
-Errors are ` + "`application/problem+json`" + ` with a stable ` + "`code`" + `. PUT changes the fields sent and leaves the rest.`
-
 // API collects operations.
 type API struct{ huma huma.API }
 
@@ -42,10 +38,11 @@ func New(routes *router.Router, baseURL string) *API {
 	// We serve the document ourselves; the hooks would add $schema to replies.
 	settings.OpenAPIPath, settings.DocsPath, settings.SchemasPath, settings.CreateHooks = "", "", "", nil
 	settings.Formats = map[string]huma.Format{"application/json": jsonFormat, "json": jsonFormat}
-	settings.Info.Description = description
+	settings.Info.Description = introduction()
+	settings.OnAddOperation = []huma.AddOpFunc{leaveIDsBlank, describeErrors}
 	settings.Servers = []*huma.Server{{URL: baseURL}}
 	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{
-		bearerScheme: {Type: "http", Scheme: "bearer", BearerFormat: "JWT", Description: "The access_token from POST /auth/login."},
+		bearerScheme: {Type: "http", Scheme: "bearer", BearerFormat: "JWT", Description: "An access_token. Signing in on this page fills it in."},
 	}
 	return &API{huma: huma.NewAPI(settings, adapter{routes})}
 }

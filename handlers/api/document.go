@@ -1,12 +1,71 @@
 package api
 
 import (
+	"fmt"
+	"net/http"
 	"reflect"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"authcenter/handlers/problem"
+	"authcenter/models"
 )
+
+const problemType = "application/problem+json"
+
+const conventions = `Begin with **POST /auth/login**. On a new server, sign in as **admin** with the password that the first start printed. ` +
+	`This page then sends the token of the latest sign-in or refresh by itself; **Authorize** takes any other.
+
+To let someone do something: create a **permission**, put it in a **role**, give the role to the **user**, and check with **POST /auth/verify**. ` +
+	`Capitals such as ROLE_ID in an example stand for a value from an earlier reply.
+
+Lists take **page** and **page_size**, and give the **total**. PUT changes the fields sent and leaves the rest.
+
+<details><summary><b>Errors</b> have a stable <code>code</code>, a <code>detail</code> in words, and <code>errors</code> naming each bad field.</summary>
+
+| Status | Code | Meaning |
+|---|---|---|
+`
+
+// introduction is all that someone who has only Swagger UI is told.
+func introduction() string {
+	var table strings.Builder
+	for _, kind := range problem.Kinds() {
+		fmt.Fprintf(&table, "| %d | `%s` | %s |\n", kind.Status, kind.Code, kind.Meaning)
+	}
+	return conventions + table.String() + "\n</details>"
+}
+
+// leaveIDsBlank takes the example off ids in paths and queries. Swagger UI would send it, and so filter a list down to nothing.
+func leaveIDsBlank(_ *huma.OpenAPI, op *huma.Operation) {
+	for _, parameter := range op.Parameters {
+		if parameter.Schema != nil && parameter.Schema.Pattern == idPattern {
+			parameter.Example, parameter.Schema.Examples = nil, nil
+		}
+	}
+}
+
+// describeErrors gives the error reply a real example. One made from the schema has every field, even "allowed": true.
+func describeErrors(_ *huma.OpenAPI, op *huma.Operation) {
+	reply := op.Responses["default"]
+	if reply == nil {
+		return
+	}
+	shown := models.InvalidParams.Field("body", "is not valid JSON near byte 12")
+	if right, guarded := op.Extensions["x-permission"]; guarded {
+		shown = models.PermissionDenied.New("Not allowed: no role of the user has %s.", right)
+	} else if len(op.Security) > 0 {
+		shown = models.TokenExpired.New("The access token has expired. Refresh it.")
+	} else if op.RequestBody == nil {
+		shown = models.Outage(nil)
+	}
+	status := problem.StatusOf(shown.Code)
+	reply.Description = "An error. The codes are listed at the top of the page."
+	reply.Content[problemType].Example = &problem.Problem{
+		Status: status, Title: http.StatusText(status), Detail: shown.Detail, Code: shown.Code, RequestID: "6766401d9f3a5c0e8b7d2a41", Errors: shown.Fields,
+	}
+}
 
 // example gives an operation a body that works as it stands in Swagger UI, which
 // would otherwise fill in every optional field.
@@ -19,5 +78,5 @@ func example(body map[string]any) func(*huma.Operation) {
 // problemResponse is the error reply, which huma leaves out of an operation that lists several replies.
 func (a *API) problemResponse() *huma.Response {
 	schema := a.huma.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[problem.Problem](), true, "")
-	return &huma.Response{Description: "Error", Content: map[string]*huma.MediaType{"application/problem+json": {Schema: schema}}}
+	return &huma.Response{Content: map[string]*huma.MediaType{problemType: {Schema: schema}}}
 }

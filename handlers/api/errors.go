@@ -13,6 +13,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humagin"
+	"github.com/danielgtaylor/huma/v2/validation"
 
 	"authcenter/handlers/problem"
 	"authcenter/models"
@@ -27,6 +28,27 @@ func init() {
 	}
 	huma.NewErrorWithContext = func(ctx huma.Context, status int, message string, errs ...error) huma.StatusError {
 		return problem.From(humagin.Unwrap(ctx), translate(status, message, errs))
+	}
+	// In the voice of the services' own checks, which follows a field's name.
+	for message, text := range map[*string]string{
+		&validation.MsgUnexpectedProperty:       "is not a field of this request",
+		&validation.MsgExpectedBoolean:          "must be true or false",
+		&validation.MsgExpectedNumber:           "must be a number",
+		&validation.MsgExpectedInteger:          "must be a whole number",
+		&validation.MsgExpectedString:           "must be a string",
+		&validation.MsgExpectedArray:            "must be a list",
+		&validation.MsgExpectedObject:           "must be an object",
+		&validation.MsgExpectedRFC3339DateTime:  "must be a time such as 2026-01-01T00:00:00Z",
+		&validation.MsgExpectedBePattern:        "must be %s",
+		&validation.MsgExpectedOneOf:            "must be one of %s",
+		&validation.MsgExpectedMinimumNumber:    "must be at least %v",
+		&validation.MsgExpectedMaximumNumber:    "must be at most %v",
+		&validation.MsgExpectedMinLength:        "must have %d or more characters",
+		&validation.MsgExpectedMaxLength:        "must have at most %d characters",
+		&validation.MsgExpectedMaxItems:         "may hold at most %d items",
+		&validation.MsgExpectedArrayItemsUnique: "must hold each item once",
+	} {
+		*message = text
 	}
 }
 
@@ -71,8 +93,6 @@ func describe(err error) (field, format string, message any) {
 	}
 	if missing := missingProperty.FindStringSubmatch(text); missing != nil {
 		field, text = strings.TrimPrefix(field+"."+missing[1], "."), "is required"
-	} else if text == "unexpected property" {
-		text = "is not a field of this request"
 	}
 	return models.Clip(cmp.Or(field, "body"), 100), "%s", models.Clip(text, 300)
 }

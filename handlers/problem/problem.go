@@ -7,7 +7,6 @@ import (
 	"errors"
 	"math"
 	"net/http"
-	"slices"
 	"strconv"
 
 	"github.com/gin-gonic/gin"
@@ -16,35 +15,6 @@ import (
 )
 
 const contentType = "application/problem+json"
-
-var statuses = map[int][]models.Code{
-	http.StatusBadRequest: {models.InvalidParams, models.WeakPassword},
-	http.StatusUnauthorized: {
-		models.InvalidCredentials, models.InvalidToken, models.TokenExpired, models.TokenRevoked,
-		models.InvalidRefreshToken, models.RefreshTokenUsed, models.UserInvalid, models.MFARequired,
-	},
-	http.StatusForbidden: {
-		models.PermissionDenied, models.AccountDisabled, models.AccountNotVerified, models.TenantInactive, models.PasswordExpired, models.HTTPSRequired,
-		models.RecentSignInRequired,
-	},
-	http.StatusNotFound:              {models.NotFound},
-	http.StatusMethodNotAllowed:      {models.MethodNotAllowed},
-	http.StatusConflict:              {models.Conflict, models.LastAdmin, models.UserLimitExceeded, models.QuotaExceeded},
-	http.StatusRequestEntityTooLarge: {models.TooLarge},
-	http.StatusLocked:                {models.AccountLocked},
-	http.StatusTooManyRequests:       {models.RateLimited},
-	http.StatusServiceUnavailable:    {models.Unavailable},
-}
-
-// StatusOf is the HTTP status of a code.
-func StatusOf(code models.Code) int {
-	for status, codes := range statuses {
-		if slices.Contains(codes, code) {
-			return status
-		}
-	}
-	return http.StatusInternalServerError
-}
 
 // Problem is the body of every error reply.
 type Problem struct {

@@ -16,7 +16,7 @@ import (
 func TestSwaggerUIsExamplesAndAuthorizeButtonWork(t *testing.T) {
 	listener := harness.Listen(t)
 	public := "http://localhost:" + harness.Port(listener) + "/auth"
-	harness.Embedded(t).StartOn(listener, harness.Settings{"server.public_url": public})
+	s := harness.Embedded(t).StartOn(listener, harness.Settings{"server.public_url": public})
 	b := browser.New(t)
 	b.Do(chromedp.Navigate(public + "/swagger/"))
 	execute := func(operation, status string) gjson.Result {
@@ -28,11 +28,15 @@ func TestSwaggerUIsExamplesAndAuthorizeButtonWork(t *testing.T) {
 		return gjson.Parse(body)
 	}
 	execute("register", "201")
-	token := execute("login", "200").Get("access_token").String()
+	execute("login", "200")
+	assert.Equal(t, "lilei", execute("getMe", "200").Get("username").String())
 	b.Do(
-		chromedp.Click(chromedp.CSS(".auth-wrapper button.authorize")), chromedp.SendKeys(chromedp.CSS(".auth-container input"), token),
+		chromedp.Click(chromedp.CSS(".auth-wrapper button.authorize")), chromedp.Click(chromedp.CSS(".auth-btn-wrapper button:not(.btn-done)")),
+		chromedp.SendKeys(chromedp.CSS(".auth-container input"), `Bearer "`+s.Admin().Token+`",`),
 		chromedp.Click(chromedp.CSS(".auth-container button.authorize")), chromedp.Click(chromedp.CSS(".auth-container button.btn-done")),
 	)
-	assert.Equal(t, "lilei", execute("getMe", "200").Get("username").String())
+	assert.EqualValues(t, 2, execute("listUsers", "200").Get("total").Int())
+	b.Do(chromedp.Click(chromedp.CSS(".information-container summary")))
+	assert.Contains(t, browser.Read(b, chromedp.Text(chromedp.CSS(".information-container table"))), "TOKEN_EXPIRED")
 	b.Screenshot("swagger")
 }
