@@ -24,12 +24,12 @@ func read(t *testing.T, path string) string {
 	return string(content)
 }
 
-// firstBlock is the first piece of code in a language in the SDK's manual.
-func firstBlock(t *testing.T, language string) string {
-	_, rest, found := strings.Cut(read(t, "docs/sdk.md"), "```"+language+"\n")
-	require.True(t, found)
-	block, _, _ := strings.Cut(rest, "```")
-	return block
+// block is a piece of code in the SDK's manual, counting those in its language from 1.
+func block(t *testing.T, language string, number int) string {
+	parts := strings.Split(read(t, "docs/sdk.md"), "```"+language+"\n")
+	require.Greater(t, len(parts), number)
+	code, _, _ := strings.Cut(parts[number], "```")
+	return code
 }
 
 func freeAddress(t *testing.T) string {
@@ -54,13 +54,27 @@ func start(t *testing.T, command *exec.Cmd, address string) *harness.Buffer {
 	return output
 }
 
+func TestTheManualsWalkThrough(t *testing.T) {
+	t.Parallel()
+	dir, address, s := t.TempDir(), freeAddress(t), harness.Embedded(t).Start()
+	local := strings.NewReplacer(
+		"localhost:9000", address, "localhost:8080", strings.TrimPrefix(s.URL, "http://"), "PRINTED_PASSWORD", harness.AdminPassword, "/path/to/authcenter", `"$ROOT"`)
+	_, err := shell(dir, "go mod init example.com/reports\n"+local.Replace(block(t, "sh", 1)))
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(local.Replace(block(t, "go", 1))), 0o600))
+	// The trap stops the service if a step fails.
+	output, err := shell(dir, "trap 'kill $! 2>/dev/null || true' EXIT\n"+local.Replace(block(t, "sh", 2)))
+	require.NoError(t, err)
+	assert.Regexp(t, `(?s)"roles":\["Admin"\].*"code":"TOKEN_REVOKED"`, output)
+}
+
 // The manual's program, in a module of its own, reaches the server through the example nginx.
 func TestALogoutReachesANewModule(t *testing.T) {
 	t.Parallel()
 	dir, address, proxy := t.TempDir(), freeAddress(t), freeAddress(t)
-	program := strings.Replace(firstBlock(t, "go"), "localhost:9000", address, 1)
+	program := strings.Replace(block(t, "go", 1), "localhost:9000", address, 1)
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(program), 0o600))
-	install := strings.Replace(firstBlock(t, "sh"), "/path/to/authcenter", `"$ROOT"`, 1)
+	install := strings.Replace(block(t, "sh", 1), "/path/to/authcenter", `"$ROOT"`, 1)
 	packages, err := shell(dir, "go mod init example.com/reports\n"+install+"go build -o reports .; go list -deps .")
 	require.NoError(t, err)
 	for name := range strings.Lines(packages) {
