@@ -6,8 +6,11 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"maps"
 	"net/http"
 	"net/url"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -19,6 +22,12 @@ func main() {
 		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
 		w.Header().Set("Cache-Control", "no-store")
 		_, _ = fmt.Fprintf(w, "Hello, %s\nRoles: %s\nAt: %s\n", name, r.Header.Get("X-Auth-Roles"), r.RequestURI) //nolint:gosec // plain text
+		for _, header := range slices.Sorted(maps.Keys(r.Header)) {
+			// PHP and WSGI take X_Auth_Roles for X-Auth-Roles, so such names are shown too.
+			if strings.HasPrefix(strings.ToLower(strings.ReplaceAll(header, "_", "-")), "x-auth-") {
+				_, _ = fmt.Fprintln(w, header, r.Header[header]) //nolint:gosec // plain text
+			}
+		}
 	})
 	log.Fatal((&http.Server{Addr: "127.0.0.1:" + *port, ReadHeaderTimeout: 10 * time.Second}).ListenAndServe())
 }

@@ -35,6 +35,7 @@ func TestOutsideClients(t *testing.T) {
 			s.Admin().Post("/users", harness.JSON{"username": name, "email": "zhang@example.com", "password": harness.Password}).Is(201)
 			t.Run("every example", s.testExamples)
 			t.Run("proxies", s.testProxies)
+			t.Run("identity headers", s.testIdentityHeaders)
 			t.Run("go-oidc", s.testGoClient)
 			t.Run("openid-client", s.testNodeClient)
 			t.Run("Chromium", s.testChromium)
@@ -85,6 +86,20 @@ func (s *stack) testProxies(t *testing.T) {
 		script.Open(origin+"/").Shows(401, "INVALID_TOKEN")
 		script.Header.Set("Authorization", "Bearer "+s.Admin().Token)
 		script.Open(origin+"/admin").Shows(200, "Hello, admin")
+	}
+}
+
+func (s *stack) testIdentityHeaders(t *testing.T) {
+	for _, site := range []string{"apache", "nginx", "caddy"} {
+		browser := s.visitor(t)
+		for header := range strings.FieldsSeq("User-Id Username Email Name Roles Tenant Client-Id") {
+			browser.Header.Set("X-Auth-"+header, "the-client's-own")
+			if site != "apache" {
+				browser.Header.Set("X_Auth_"+header, "the-client's-own")
+			}
+		}
+		page := browser.Open(s.sites[site]+"/").SignIn(name, harness.Password).Shows(200, "X-Auth-User-Id ["+s.Login(name, harness.Password).ID+"]")
+		assert.NotContains(t, page.Body, "the-client's-own", site)
 	}
 }
 
