@@ -39,7 +39,7 @@ func New(routes *router.Router, baseURL string) *API {
 	settings.OpenAPIPath, settings.DocsPath, settings.SchemasPath, settings.CreateHooks = "", "", "", nil
 	settings.Formats = map[string]huma.Format{"application/json": jsonFormat, "json": jsonFormat}
 	settings.Info.Description = introduction()
-	settings.OnAddOperation = []huma.AddOpFunc{leaveIDsBlank, describeErrors}
+	settings.OnAddOperation = []huma.AddOpFunc{leaveFiltersBlank, describeErrors}
 	settings.Servers = []*huma.Server{{URL: baseURL}}
 	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{
 		bearerScheme: {Type: "http", Scheme: "bearer", BearerFormat: "JWT", Description: "An access_token. Signing in on this page fills it in."},

@@ -37,10 +37,10 @@ func introduction() string {
 	return conventions + table.String() + "\n</details>"
 }
 
-// leaveIDsBlank takes the example off ids in paths and queries. Swagger UI would send it, and so filter a list down to nothing.
-func leaveIDsBlank(_ *huma.OpenAPI, op *huma.Operation) {
+// leaveFiltersBlank takes the example off optional ids. Swagger UI would send it, and so filter a list down to nothing.
+func leaveFiltersBlank(_ *huma.OpenAPI, op *huma.Operation) {
 	for _, parameter := range op.Parameters {
-		if parameter.Schema != nil && parameter.Schema.Pattern == idPattern {
+		if !parameter.Required && parameter.Schema != nil && parameter.Schema.Pattern == idPattern {
 			parameter.Example, parameter.Schema.Examples = nil, nil
 		}
 	}

@@ -73,7 +73,7 @@ func (g *gate) ServeHTTP(w http.ResponseWriter, request *http.Request) {
 	g.handler.ServeHTTP(reply, request)
 	g.statuses[reply.Code]++
 	if request.Method != http.MethodGet && reply.Code < 300 {
-		if route == "/keys/rotate" {
+		if route == "/keys/rotate" || route == "/sessions" {
 			g.admin = g.server.Admin()
 		}
 		assert.Equal(g.t, 200, g.admin.Get("/keys").Status, "the admin is still one after %s %s %s", request.Method, route, body)
