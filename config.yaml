@@ -101,6 +101,8 @@ branding:
 #     redirect_uris: [https://wiki.example.com/callback]
 #     token_redirect: false  # true allows /login?redirect_uri=...
 #     allowed_roles: [User]
+#     require_pkce: true
+#     allowed_scopes: [profile, email]  # left out: all
 
 oidc:
   # Lets tenants other than default have back-channel logouts sent to private addresses.

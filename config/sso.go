@@ -52,6 +52,8 @@ type Application struct {
 	AllowedRoles           []string `mapstructure:"allowed_roles"`
 	Roles                  []string `mapstructure:"roles"`
 	ReadUsers              bool     `mapstructure:"read_users"`
+	RequirePKCE            bool     `mapstructure:"require_pkce"`
+	AllowedScopes          []string `mapstructure:"allowed_scopes"`
 }
 
 // Model is the application as it is stored, without its tenant. roleID finds a role by name.
@@ -59,7 +61,7 @@ func (d Application) Model(roleID func(name string) models.ID) *models.Applicati
 	app := &models.Application{
 		ClientID: d.ClientID, Name: d.Name, Status: models.Active, Declared: true, Public: d.Public, GrantTypes: d.GrantTypes,
 		TokenRedirect: d.TokenRedirect, RedirectURIs: d.RedirectURIs, PostLogoutRedirectURIs: d.PostLogoutRedirectURIs,
-		BackchannelLogoutURI: d.BackchannelLogoutURI, HomeURL: d.HomeURL, ReadUsers: d.ReadUsers,
+		BackchannelLogoutURI: d.BackchannelLogoutURI, HomeURL: d.HomeURL, ReadUsers: d.ReadUsers, RequirePKCE: d.RequirePKCE, AllowedScopes: d.AllowedScopes,
 	}
 	if app.Name == "" {
 		app.Name = d.ClientID

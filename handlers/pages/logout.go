@@ -51,7 +51,7 @@ func (h SignOut) read(v *Visit) (d departure, err error) {
 	}
 	app, err := v.site.Apps.Active(v.Context(), d.clientID)
 	if err == nil && (app == nil || !models.Registered(app.PostLogoutRedirectURIs, d.returnTo) && !models.Registered(app.RedirectURIs, d.returnTo)) {
-		err = models.InvalidParams.Field("post_logout_redirect_uri", "is not registered for the application of client_id or id_token_hint")
+		err = models.InvalidParams.Field("post_logout_redirect_uri", "is not among the post_logout_redirect_uris of the application that client_id or id_token_hint names")
 	}
 	return d, err
 }

@@ -120,9 +120,13 @@ func earlier(a, b time.Time) time.Time {
 
 func (s *Service) grant(ctx context.Context, subject *authz.Subject, session *models.Session) (*Grant, error) {
 	user := subject.User
+	told, err := s.Disclosed(ctx, user, session.ClientID)
+	if err != nil {
+		return nil, err
+	}
 	claims := token.Claims{
 		RegisteredClaims: jwt.RegisteredClaims{Subject: string(user.ID)},
-		SessionID:        session.ID, UserID: user.ID, Username: user.Username, Email: user.Email,
+		SessionID:        session.ID, UserID: user.ID, Username: user.Username, Email: told.Email,
 		TenantID: user.TenantID, Tenant: subject.Tenant.Name, ClientID: session.ClientID, Scope: session.Scope, Roles: subject.RoleNames(),
 	}
 	if s.withPermissions {
@@ -132,7 +136,6 @@ func (s *Service) grant(ctx context.Context, subject *authz.Subject, session *mo
 	issuedAt := s.clock.Now().Truncate(time.Second)
 	expiresAt := earlier(issuedAt.Add(s.settings.AccessTokenExpire), session.ExpiresAt).Truncate(time.Second)
 	grant := &Grant{ExpiresIn: expiresAt.Sub(issuedAt), Session: session, User: user, Roles: claims.Roles}
-	var err error
 	if claims.Basis, err = s.basisOf(ctx, subject, session); err != nil {
 		return nil, err
 	}
