@@ -122,15 +122,14 @@ type Tracing struct {
 	SampleRatio   float64 `mapstructure:"sample_ratio"`
 }
 
-const (
-	day            = 24 * time.Hour
-	minTokenLength = 16
-)
+const minTokenLength = 16
 
 func watchDefaults() WatchSettings {
 	rule := func(severity models.Severity) Rule { return Rule{Enabled: true, Severity: severity} }
 	return WatchSettings{
-		Audit: Audit{Decisions: "denied", Retention: Retention{SignIns: 365 * day, Tokens: 180 * day, Denials: 365 * day, Decisions: 30 * day}},
+		Audit: Audit{Decisions: "denied", Retention: Retention{
+			SignIns: 365 * models.Day, Tokens: 180 * models.Day, Denials: 365 * models.Day, Decisions: 30 * models.Day,
+		}},
 		Threats: Threats{
 			BruteForce:       CountingRule{Rule: rule(models.Medium), Threshold: 5, Window: 10 * time.Minute},
 			PasswordSpraying: CountingRule{Rule: rule(models.High), Threshold: 10, Window: 10 * time.Minute},
@@ -148,7 +147,7 @@ func (c *Config) validateWatch(found *problems) {
 	found.oneOf("audit.decisions", c.Audit.Decisions, "denied", "all")
 	for _, kind := range []models.AuditKind{models.AuditChanges, models.AuditSignIns, models.AuditTokens, models.AuditDenials, models.AuditDecisions} {
 		kept := c.Audit.Retention.ByKind()[kind]
-		found.require(kept == 0 || kept >= day, "audit.retention."+string(kind), "must be at least 24h, or 0s for ever")
+		found.require(kept == 0 || kept >= models.Day, "audit.retention."+string(kind), "must be at least 24h, or 0s for ever")
 	}
 	c.validateThreats(found)
 	if c.Metrics.Listen != "" {

@@ -10,14 +10,13 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"time"
 
 	"authcenter/models"
 )
 
 const (
 	// chainSpan is how long a chain takes events. Retention removes whole chains.
-	chainSpan = 24 * time.Hour
+	chainSpan = models.Day
 	// An event's id is its chain's start in seconds, the chain's number, and its own position from 1.
 	// So a chain is a range of ids in order, and a missing event can be named.
 	prefixDigits = 8 + 6

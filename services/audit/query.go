@@ -13,7 +13,6 @@ const (
 	// MaxDays bounds the period of a tally.
 	MaxDays    = 366
 	cachedDays = 10_000
-	oneDay     = 24 * time.Hour
 	// settleTime is how long after a day's end its events may still be on their way.
 	settleTime = time.Hour
 )
@@ -37,12 +36,12 @@ type Day struct {
 
 // Daily tallies each day of a period, of which both ends must be set.
 func (r *Recorder) Daily(ctx context.Context, tenant *models.Tenant, period repository.Period) ([]Day, error) {
-	if !period.From.Before(period.To) || period.To.Sub(period.From) > MaxDays*oneDay {
+	if !period.From.Before(period.To) || period.To.Sub(period.From) > MaxDays*models.Day {
 		return nil, models.InvalidParams.Field("from", "must be before to, by at most %d days", MaxDays)
 	}
 	var days []Day
-	for date := period.From.UTC().Truncate(oneDay); date.Before(period.To); date = date.Add(oneDay) {
-		part := repository.Period{From: date, To: date.Add(oneDay)}
+	for date := period.From.UTC().Truncate(models.Day); date.Before(period.To); date = date.Add(models.Day) {
+		part := repository.Period{From: date, To: date.Add(models.Day)}
 		whole := !part.From.Before(period.From) && !part.To.After(period.To)
 		key := bounded.Key{string(tenant.ID), date.Format(time.DateOnly)}
 		if day, known := r.pastDays.Get(key).(Day); known && whole {

@@ -18,8 +18,7 @@ const (
 	// DefaultDormantDays is how long an account goes without a sign-in before it counts as dormant.
 	DefaultDormantDays = 90
 
-	oneDay      = 24 * time.Hour
-	defaultSpan = 30 * oneDay
+	defaultSpan = 30 * models.Day
 	userBatch   = 1000
 )
 
@@ -79,7 +78,7 @@ func (s *Service) For(ctx context.Context, actor *authz.Subject, period reposito
 }
 
 func (s *Service) reviewAccounts(ctx context.Context, actor *authz.Subject, report *Report) error {
-	dormantSince := s.Clock.Now().Add(-time.Duration(report.DormantDays) * oneDay)
+	dormantSince := s.Clock.Now().Add(-time.Duration(report.DormantDays) * models.Day)
 	for after := models.ID(""); ; {
 		users, err := s.Store.Users.After(ctx, actor.Tenant.ID, after, userBatch)
 		if err != nil {

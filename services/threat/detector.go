@@ -18,6 +18,7 @@ import (
 	"authcenter/repository"
 	"authcenter/services/audit"
 	"authcenter/services/authz"
+	"authcenter/services/grace"
 	"authcenter/services/jobs"
 	"authcenter/services/notify"
 	"authcenter/services/session"
@@ -94,9 +95,8 @@ func (s *Service) judgeOf(event audit.Stored) judge {
 
 // Run judges events until ctx ends, and then those that still wait.
 func (s *Service) Run(ctx context.Context) {
-	judging, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	judging, cancel := grace.Period(ctx, drainTime)
 	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(drainTime, cancel) })()
 	var running sync.WaitGroup
 	running.Go(func() {
 		drain(ctx, s.failures, func(events []audit.Stored) { s.note(s.judgeFailures(judging, events), len(events)) })

@@ -16,7 +16,7 @@ import (
 
 const (
 	rememberedDevices = 20
-	habitLifetime     = 400 * 24 * time.Hour
+	habitLifetime     = 400 * models.Day
 	hoursADay         = 24
 	earthRadiusKM     = 6371
 )
