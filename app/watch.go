@@ -11,7 +11,10 @@ import (
 	"authcenter/services/threat"
 )
 
-const retentionInterval = time.Hour
+const (
+	retentionInterval = time.Hour
+	resealInterval    = 10 * time.Minute
+)
 
 // WatchServices are what a security team works with, beside the audit record.
 type WatchServices struct {
@@ -24,6 +27,7 @@ func (a *App) wireWatch() {
 		Store: a.Store, Audit: a.Audit, Authz: a.Authz, Sessions: a.Sessions, Jobs: a.Jobs, Mailer: a.Mailer, Config: a.Config, Clock: a.Clock, Log: a.Log,
 	}
 	a.Threats.Subscribe()
+	a.Keys.ResealFirst(a.Audit.Reseal, a.MFA.Reseal)
 	a.Reports = &report.Service{Store: a.Store, Audit: a.Audit, Clock: a.Clock}
 }
 
@@ -41,12 +45,8 @@ func (a *App) startWatch(ctx context.Context) error {
 		}
 	})
 	a.every(retentionInterval, "removing old audit events", a.Audit.Expire)
-	if len(a.Config.JWT.PreviousSecrets) == 0 {
-		return nil
-	}
-	// Again and again, since instances that still have the old secret go on beginning chains.
-	a.every(time.Minute, "resealing the audit chains", a.Audit.Reseal)
-	return a.Audit.Reseal(ctx)
+	a.every(resealInterval, "moving the store to the new jwt.secret", a.Keys.ResealLatecomers)
+	return a.Keys.ResealLatecomers(ctx)
 }
 
 func (a *App) mountWatch(rest *api.API) {

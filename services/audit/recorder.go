@@ -67,6 +67,7 @@ type Recorder struct {
 	queue     chan entry
 	observers []func([]Stored)
 	issues    issues
+	expiries  expiries
 	// pastDays holds the tallies of days that are over.
 	pastDays         bounded.Map
 	allowed, dropped atomic.Int64

@@ -12,6 +12,7 @@ import (
 	"github.com/sirupsen/logrus"
 
 	"authcenter/models"
+	"authcenter/services/grace"
 )
 
 const (
@@ -46,9 +47,8 @@ type growing struct {
 // Run writes events until ctx ends, and then writes what is still queued.
 func (r *Recorder) Run(ctx context.Context) {
 	// Writes outlive ctx by a bounded time, so that stopping loses nothing while the store is up.
-	writing, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	writing, cancel := grace.Period(ctx, commitTime)
 	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(commitTime, cancel) })()
 	w := &writer{Recorder: r, current: map[models.AuditKind]*growing{}}
 	ticks := time.NewTicker(tickInterval)
 	defer ticks.Stop()
@@ -235,10 +235,7 @@ func (w *writer) checkpoint(ctx context.Context, last bool) {
 			continue
 		}
 		proof := c.lengthProof(c.stored)
-		_, err := w.chains.Update(ctx, models.SystemTenant, c.ID, func(stored *models.AuditChain) error {
-			stored.Length, stored.LengthProof = c.stored, proof
-			return nil
-		})
+		err := w.amend(ctx, c.ID, func(stored *models.AuditChain) { stored.Length, stored.LengthProof = c.stored, proof })
 		// A failure is tried again at the next tick. A chain that someone has removed is for verification to report.
 		if err == nil || errors.Is(err, models.NotFound) {
 			c.Length = c.stored

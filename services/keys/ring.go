@@ -37,6 +37,7 @@ type Ring struct {
 	fromFile   *Key
 	cache      *changes.Cache[[]*Key]
 	reloadedAt atomic.Int64
+	resealers  []Resealer
 }
 
 // NewRing returns a ring that is usable after Prepare.

@@ -22,7 +22,7 @@ const (
 
 var errUnchanged = errors.New("the key set needs no change")
 
-// Prepare checks the secret against the stored keys, seals them under the
+// Prepare checks the secret against the stored keys, moves the store to the
 // current secret, and creates the keys that are missing. Instances may run it together.
 func (r *Ring) Prepare(ctx context.Context) error {
 	if r.settings.PrivateKeyPath != "" {
@@ -37,6 +37,9 @@ func (r *Ring) Prepare(ctx context.Context) error {
 	}
 	err := r.sets.Create(ctx, &models.KeySet{Meta: models.Meta{ID: models.KeySetID, TenantID: models.SystemTenant}})
 	if err != nil && !errors.Is(err, models.Conflict) {
+		return err
+	}
+	if err := r.resealIf(ctx, true); err != nil {
 		return err
 	}
 	if _, err := r.update(ctx, r.complete); err != nil {

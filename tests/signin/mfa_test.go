@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"authcenter/models"
 	"authcenter/services/login"
 	"authcenter/tests/doubles"
 	"authcenter/tests/harness"
@@ -168,6 +169,14 @@ func TestFactorsOutliveAChangeOfSecret(t *testing.T) {
 	s.Stop()
 	s = start(store, rotated)
 	s.verifyMFA(mfaToken(s.TryLogin("present", password)), present.next()).Is(200)
+	s.verifyMFA(mfaToken(s.TryLogin("absent", password)), absent.next()).Is(200)
+
+	id := s.As(admin.Token).Get("/users?q=absent").Is(200).Str("items.0.id")
+	_, err := s.App.Sessions.UpdateUser(t.Context(), s.App.DefaultTenant, models.ID(id), func(user *models.User) error {
+		user.TOTP.SealedSecret = []byte("sealed under a secret that is gone")
+		return nil
+	})
+	require.NoError(t, err)
 	token := mfaToken(s.TryLogin("absent", password))
 	assert.Contains(t, s.verifyMFA(token, absent.next()).Is(401).Str("detail"), "recovery code")
 	s.verifyMFA(token, absent.recoveryCodes[0]).Is(200)
