@@ -2,6 +2,7 @@
 package download
 
 import (
+	"cmp"
 	"io"
 	"net/http"
 	"path"
@@ -11,14 +12,20 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"authcenter/handlers/problem"
-	"authcenter/services/userfile"
 )
+
+var mediaTypes = map[string]string{
+	"csv": "text/csv; charset=utf-8", "jsonl": "application/jsonl", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+// MediaType is the Content-Type of a file whose name has the given ending, such as csv.
+func MediaType(ending string) string { return cmp.Or(mediaTypes[ending], "application/octet-stream") }
 
 // Send replies with what write produces, under a file name of ours. A failure before the first
 // byte is an ordinary error; a later one breaks the connection, so that no client keeps half a file as whole.
 func Send(c *gin.Context, name string, write func(io.Writer) error) {
 	header := c.Writer.Header()
-	header.Set("Content-Type", userfile.Format(strings.TrimPrefix(path.Ext(name), ".")).MediaType())
+	header.Set("Content-Type", MediaType(strings.TrimPrefix(path.Ext(name), ".")))
 	header.Set("Content-Disposition", `attachment; filename="`+name+`"`)
 	err := write(c.Writer)
 	switch {

@@ -23,7 +23,7 @@ var errStopped = errors.New("the writer takes no more users")
 
 // Export writes a tenant's users, the oldest first, and says how many. It is recorded before anything is written.
 func (s *Service) Export(ctx context.Context, tenant models.ID, w io.Writer, opts ExportOptions) (count int, err error) {
-	if opts.Format.MediaType() == "" {
+	if !opts.Format.Writable() {
 		return 0, models.InvalidParams.Field("format", "must be csv, xlsx or jsonl")
 	}
 	roles, err := s.Store.Roles.All(ctx, tenant)

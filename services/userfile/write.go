@@ -54,6 +54,9 @@ func (f Format) MediaType() string {
 	}[f]
 }
 
+// Writable reports whether Write takes the format.
+func (f Format) Writable() bool { return f == CSV || f == XLSX || f == JSONLines }
+
 // Write writes users as they come. A table has a column of hashes only if withHashes is set.
 func Write(w io.Writer, format Format, withHashes bool, entries iter.Seq2[*Entry, error]) error {
 	if format == JSONLines {
