@@ -15,6 +15,7 @@ server:
   tls: # to serve HTTPS directly
     cert_file: ""
     key_file: ""
+  max_connections: 20000 # open at once, and as many for gRPC; further clients wait
   request_timeout: 30s
   shutdown_timeout: 20s # how long requests under way may take to finish
 

@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"strconv"
 
+	"golang.org/x/net/netutil"
+
 	"authcenter/handlers/rpc"
 )
 
@@ -20,5 +22,6 @@ func (a *App) ListenGRPC(ctx context.Context) (net.Listener, error) {
 
 // ServeGRPC is Serve for gRPC. Calls go through handler, and so share its guards and limits.
 func (a *App) ServeGRPC(ctx context.Context, listener net.Listener, handler http.Handler) error {
+	listener = netutil.LimitListener(listener, a.Config.Server.MaxConnections)
 	return rpc.Serve(ctx, listener, rpc.Options{REST: handler, Sessions: a.Sessions, Ready: a.Ready, Config: a.Config, Log: a.Log})
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strconv"
 	"time"
 
@@ -22,7 +21,7 @@ import (
 // CheckBackup reads a whole backup and tries the settings' secrets on it. It touches no store.
 func CheckBackup(ctx context.Context, cfg *config.Config, content *io.SectionReader, opening backup.Keys) (*backup.Checked, error) {
 	// A secret that an earlier start generated is read, but none is generated: it could only be wrong.
-	if _, err := os.Stat(filepath.Join(cfg.DataDir, "jwt_secret")); err == nil {
+	if _, err := os.Stat(cfg.GeneratedSecretPath()); err == nil {
 		if err := cfg.EnsureSecret(); err != nil {
 			return nil, err
 		}

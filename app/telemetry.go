@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"net"
-	"net/http"
 	"time"
 
 	"authcenter/handlers/probes"
@@ -77,12 +76,11 @@ func (a *App) startMetrics(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("metrics.listen: %w", err)
 	}
-	server := &http.Server{
-		Handler: probes.MetricsPort(settings, a.Metrics.Handler()), ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+	port := endpoint{
+		handler: probes.MetricsPort(settings, a.Metrics.Handler()), maxConnections: 100, readTime: 10 * time.Second, drainTime: time.Second, log: a.Log,
 	}
 	a.workers.start(func(ctx context.Context) {
-		defer context.AfterFunc(ctx, func() { _ = server.Close() })()
-		if err := server.Serve(listener); ctx.Err() == nil {
+		if err := port.serve(ctx, listener); err != nil {
 			a.Log.WithError(err).Error("metrics.listen has stopped serving")
 		}
 	})

@@ -52,6 +52,7 @@ type Server struct {
 	TrustedProxies  []netip.Prefix `mapstructure:"trusted_proxies"`
 	CountryHeader   string         `mapstructure:"country_header"`
 	TLS             TLS            `mapstructure:"tls"`
+	MaxConnections  int            `mapstructure:"max_connections"`
 	RequestTimeout  time.Duration  `mapstructure:"request_timeout"`
 	ShutdownTimeout time.Duration  `mapstructure:"shutdown_timeout"`
 }
@@ -151,7 +152,9 @@ type Log struct {
 // Defaults are the settings when nothing is set.
 func Defaults() *Config {
 	return &Config{
-		Server:  Server{Host: "127.0.0.1", Port: 8080, Mode: "development", RequestTimeout: 30 * time.Second, ShutdownTimeout: 20 * time.Second},
+		Server: Server{
+			Host: "127.0.0.1", Port: 8080, Mode: "development", MaxConnections: 20_000, RequestTimeout: 30 * time.Second, ShutdownTimeout: 20 * time.Second,
+		},
 		MongoDB: MongoDB{Database: "auth_center", MaxPoolSize: 100, MinPoolSize: 10, Timeout: 30 * time.Second},
 		DataDir: "./data",
 		JWT: JWT{

@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"encoding/pem"
 	"fmt"
+	"math/big"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -97,15 +98,22 @@ admin: {password: hunter2, password_file: also}
 	assert.NotContains(t, err.Error(), "hunter2")
 
 	for content, problem := range map[string]string{
-		"jwt: {acess_token_expire: 1m}":      "did you mean jwt.access_token_expire?",
-		"bcrypt_cost: 12":                    "did you mean security.bcrypt_cost?",
-		"locale: en\nlocale: zh-CN":          "already defined",
-		"locale: en\n---\ndata_dir: x":       "second document",
-		"locale：zh-CN":                       "ASCII colon",
-		"locale:\u00a0en\ndata_dir: x":       "line 1 has a non-breaking",
-		"```yaml\nlocale: en\n```":           "Markdown fence",
-		"server:\n\tport: 1":                 "line 2 is indented with a tab",
-		"admin:\n  password: [hunter2\nx: 1": "line ",
+		"jwt: {acess_token_expire: 1m}":                "did you mean jwt.access_token_expire?",
+		"bcrypt_cost: 12":                              "did you mean security.bcrypt_cost?",
+		"server:\n  port：1":                            "ASCII colon",
+		"server: {max_connections: 0}":                 "must be 1 or more",
+		"\n" + `data_dir: "D:\authcenter\base"`:        "line 2 has a Windows path in double quotes",
+		`backup: {dir: ".\backups"}`:                   "Windows path",
+		"mongodb: {uri: 'mongodb://u:p@hunter2/x@db'}": "write them as %40 and %2F",
+		"mongodb: {uri: 'mongodb://u:p@hunter2@db'}":   "write them as %40 and %2F",
+		"backup: {recipients: [hunter2]}":              "age public keys",
+		"locale: en\nlocale: zh-CN":                    "already defined",
+		"locale: en\n---\ndata_dir: x":                 "second document",
+		"locale：zh-CN":                                 "ASCII colon",
+		"locale:\u00a0en\ndata_dir: x":                 "line 1 has a non-breaking",
+		"```yaml\nlocale: en\n```":                     "Markdown fence",
+		"server:\n\tport: 1":                           "line 2 is indented with a tab",
+		"admin:\n  password: [hunter2\nx: 1":           "line ",
 	} {
 		_, err := loadText(t, content)
 		require.ErrorContains(t, err, problem)
@@ -123,6 +131,32 @@ func TestProductionSaysWhatToSet(t *testing.T) {
 	cfg := mustLoad(t, "server: {mode: production, public_url: 'https://a.example'}\nembedded: {enabled: true}", "JWT_SECRET="+strings.Repeat("x", 32))
 	assert.Equal(t, RegistrationVerified, cfg.Registration.Mode)
 	assert.Contains(t, strings.Join(cfg.Warnings, "\n"), "server.trusted_proxies")
+}
+
+func TestWarningsOfWhatStartsButIsNotMeant(t *testing.T) {
+	key, err := rsa.GenerateKey(rand.Reader, 2048)
+	require.NoError(t, err)
+	certified := func(until time.Time) string {
+		template := &x509.Certificate{SerialNumber: big.NewInt(1), DNSNames: []string{"a.example"}, NotAfter: until}
+		certificate, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+		require.NoError(t, err)
+		both := fileWith(t, string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}))+
+			string(pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)})))
+		return "server:\n  tls: {cert_file: " + both + ", key_file: " + both + "}\n  "
+	}
+	valid, expired := certified(time.Now().Add(time.Hour)), certified(time.Date(2020, 1, 2, 0, 0, 0, 0, time.UTC))
+	for content, warning := range map[string]string{
+		valid + "public_url: https://a.example:8443":              "^$",
+		valid + "public_url: https://b.example":                   "valid for a.example, not b.example",
+		valid + "trusted_proxies: [10.0.0.1]":                     "^$",
+		expired + "public_url: https://a.example":                 "expired on 2020-01-02",
+		"mongodb: {uri: 'mongodb://u:p%40@db/admin?appName=a@b'}": "^$",
+		"mongodb: {uri: 'mongodb://db/auth', database: auth}":     "^$",
+		"mongodb: {uri: 'mongodb://db/auth'}":                     "the data is in auth_center",
+		`data_dir: "D:\\authcenter" # or data_dir: "D:\base"`:     "^$",
+	} {
+		assert.Regexp(t, warning, strings.Join(mustLoad(t, content).Warnings, "\n"), content)
+	}
 }
 
 func TestAFileSavedOnWindows(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -45,6 +46,9 @@ func readText(path string) (string, error) {
 	return text, nil
 }
 
+// quotedWindowsPath finds "D:\authcenter\backups", which YAML would read with a bell and a backspace in it.
+var quotedWindowsPath = regexp.MustCompile(`(?m)^[^#\n]*(_dir|\bdir|_file|_path|\blogo): +"([A-Za-z]:|[\w.]+)\\\w`)
+
 // readFile parses a YAML settings file.
 func readFile(path string) (*viper.Viper, error) {
 	codecs := viper.NewCodecRegistry()
@@ -58,6 +62,9 @@ func readFile(path string) (*viper.Viper, error) {
 	text, err := readText(path)
 	if err != nil {
 		return nil, err
+	}
+	if at := quotedWindowsPath.FindStringIndex(text); at != nil {
+		return nil, fmt.Errorf("%s: line %d has a Windows path in double quotes, where \\ begins an escape: use single quotes, or /", path, 1+strings.Count(text[:at[1]], "\n"))
 	}
 	settings.SetConfigType("yaml")
 	if err := settings.ReadConfig(strings.NewReader(text)); err != nil {

@@ -1,9 +1,6 @@
 package config
 
-import (
-	"cmp"
-	"crypto/tls"
-)
+import "cmp"
 
 // IntegrationSettings are the sections for programs that call the server.
 type IntegrationSettings struct {
@@ -26,13 +23,7 @@ func (c *Config) validateIntegration(found *problems) {
 		return
 	}
 	found.require(grpc.Port != c.Server.Port, "grpc.port", "must differ from server.port")
-	switch {
-	case (grpc.TLS.CertFile == "") != (grpc.TLS.KeyFile == ""):
-		found.add("grpc.tls", "needs both cert_file and key_file")
-	case grpc.TLS.CertFile != "":
-		_, err := tls.LoadX509KeyPair(grpc.TLS.CertFile, grpc.TLS.KeyFile)
-		found.require(err == nil, "grpc.tls", "%v", err)
-	}
+	grpc.TLS.certificate("grpc.tls", found)
 	grpc.Host, grpc.TLS = cmp.Or(grpc.Host, c.Server.Host), cmp.Or(grpc.TLS, c.Server.TLS)
 	found.require(!c.Server.Production() || grpc.TLS.CertFile != "" || len(c.Server.TrustedProxies) > 0, "grpc.tls",
 		"production needs TLS: set grpc.tls or server.tls, or list the TLS proxy in server.trusted_proxies")

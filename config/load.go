@@ -24,14 +24,28 @@ var shortEnv = map[string]string{ //nolint:gosec // names of variables, not cred
 	"mongodb.uri": "MONGODB_URI", "jwt.secret": "JWT_SECRET", "jwt.private_key_path": "JWT_PRIVATE_KEY_PATH",
 }
 
+// Locate is the file that Load reads for a path, or empty if there is none.
+func Locate(path string) string {
+	if _, err := os.Stat(DefaultFile); path == "" && !errors.Is(err, os.ErrNotExist) {
+		return DefaultFile
+	}
+	return path
+}
+
+// misnamed warns of a file that was probably meant to be DefaultFile. Windows hides the .txt that Notepad adds.
+func misnamed() (warnings []string) {
+	for _, name := range []string{"config.yml", DefaultFile + ".txt"} {
+		if _, err := os.Stat(name); err == nil {
+			warnings = append(warnings, name+" is not read: rename it to "+DefaultFile+", or name it with --config")
+		}
+	}
+	return warnings
+}
+
 // Load reads the defaults, then the file, then environ (as os.Environ gives it).
 // An empty value counts as not set. The error lists every problem.
 func Load(path string, environ []string) (*Config, error) {
-	if path == "" {
-		if _, err := os.Stat(DefaultFile); !errors.Is(err, os.ErrNotExist) {
-			path = DefaultFile
-		}
-	}
+	path = Locate(path)
 	file, err := readFile(path)
 	if err != nil {
 		return nil, err
@@ -42,6 +56,9 @@ func Load(path string, environ []string) (*Config, error) {
 		from.env[name] = value
 	}
 	cfg := Defaults()
+	if path == "" {
+		cfg.Warnings = misnamed()
+	}
 	fields := fieldsOf(reflect.ValueOf(cfg).Elem(), "")
 	var found problems
 	from.refuseUnknown(fields, &found)
@@ -114,11 +131,8 @@ func valueOrFile(value, file any, secret bool) (any, error) {
 	if value != nil {
 		return nil, errors.New("is set both directly and from a file: keep one")
 	}
-	text, err := readText(path)
-	if text = strings.TrimSpace(text); err == nil && text == "" {
-		err = fmt.Errorf("%s is empty", path)
-	}
-	return text, err
+	content, err := ReadSecret(path)
+	return string(content), err
 }
 
 var variable = regexp.MustCompile(`\$\{(\w+)\}`)
@@ -167,7 +181,7 @@ func (s sources) refuseUnknown(fields map[string]reflect.Value, found *problems)
 		known := slices.ContainsFunc(keys, func(known string) bool { return key == known || strings.HasPrefix(key, known+".") })
 		switch {
 		case section && s.file.Get(key) != nil:
-			found.add(key, "is a section: put its settings on indented lines below it, as `key: value`")
+			found.add(key, "is a section: put its settings on indented lines below it, as `key: value` with an ASCII colon and a space after it")
 		case !section && !known:
 			nearest, _ := nearestOf(key, keys)
 			found.add(key, "unknown setting; did you mean %s?", nearest)

@@ -42,6 +42,18 @@ func withoutParameters(pem string) string {
 	return pem
 }
 
+// ReadSecret reads a file that holds one secret, without the space and line ends around it.
+func ReadSecret(path string) (Secret, error) {
+	text, err := readText(path)
+	if text = strings.TrimSpace(text); err == nil && text == "" {
+		err = fmt.Errorf("%s is empty", path)
+	}
+	return Secret(text), err
+}
+
+// GeneratedSecretPath is where development keeps the jwt.secret that it made.
+func (c *Config) GeneratedSecretPath() string { return filepath.Join(c.DataDir, "jwt_secret") }
+
 // MakeDataDir creates data_dir, open to its owner alone.
 func (c *Config) MakeDataDir() error {
 	if err := os.MkdirAll(c.DataDir, 0o700); err != nil {
@@ -59,17 +71,17 @@ func (c *Config) EnsureSecret() error {
 	if err := c.MakeDataDir(); err != nil {
 		return err
 	}
-	path := filepath.Join(c.DataDir, "jwt_secret")
+	path := c.GeneratedSecretPath()
 	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
 		if err := createOnce(path, rand.Text()+rand.Text()+"\n"); err != nil {
 			return fmt.Errorf("saving the development secret: %w", err)
 		}
 	}
-	secret, err := valueOrFile(nil, path, true)
+	secret, err := ReadSecret(path)
 	if err != nil {
 		return fmt.Errorf("reading the development secret: %w", err)
 	}
-	c.JWT.Secret = Secret(fmt.Sprint(secret))
+	c.JWT.Secret = secret
 	return nil
 }
 

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"crypto/tls"
 	"maps"
 	"net/url"
 	"regexp"
@@ -23,6 +22,7 @@ const (
 // in the defaults that depend on other settings.
 func (c *Config) validate(found *problems) {
 	c.Server.validate(found)
+	c.validateTLS(found)
 	c.validateStore(found)
 	c.JWT.validate(found)
 	c.validateAccounts(found)
@@ -66,24 +66,33 @@ func (s *Server) validate(found *problems) {
 			found.add("server.public_url", "must be an address such as https://auth.example.com or https://example.com/auth")
 		}
 	}
-	switch {
-	case (s.TLS.CertFile == "") != (s.TLS.KeyFile == ""):
-		found.add("server.tls", "needs both cert_file and key_file")
-	case s.TLS.CertFile != "":
-		_, err := tls.LoadX509KeyPair(s.TLS.CertFile, s.TLS.KeyFile)
-		found.require(err == nil, "server.tls", "%v", err)
-	}
+	found.require(s.MaxConnections >= 1, "server.max_connections", "must be 1 or more")
 }
 
 func (c *Config) validateStore(found *problems) {
 	uri := string(c.MongoDB.URI)
-	found.require(uri == "" || strings.HasPrefix(uri, "mongodb://") || strings.HasPrefix(uri, "mongodb+srv://"),
-		"mongodb.uri", "must begin with mongodb:// or mongodb+srv://")
+	if uri != "" {
+		c.validateURI(uri, found)
+	}
 	found.require(uri == "" || !c.Embedded.Enabled, "embedded.enabled", "cannot be true while mongodb.uri is set: choose one store")
 	found.require(len(c.MongoDB.Database) < 64 && !strings.ContainsAny(c.MongoDB.Database, `/\. "$*<>:|?`),
 		"mongodb.database", `must be under 64 bytes, without spaces or any of /\."$*<>:|?`)
 	found.require(c.MongoDB.MaxPoolSize > 0, "mongodb.max_pool_size", "must be 1 or more")
 	found.require(c.MongoDB.MinPoolSize <= c.MongoDB.MaxPoolSize, "mongodb.min_pool_size", "must not exceed mongodb.max_pool_size")
+}
+
+// validateURI quotes nothing of the URI, which holds a password.
+func (c *Config) validateURI(uri string, found *problems) {
+	scheme, rest, _ := strings.Cut(uri, "://")
+	found.require(scheme == "mongodb" || scheme == "mongodb+srv", "mongodb.uri", "must begin with mongodb:// or mongodb+srv://")
+	rest, _, _ = strings.Cut(rest, "?")
+	servers, database, _ := strings.Cut(rest, "/")
+	// The driver would take a part of such a password for a host, look it up, and print it.
+	found.require(strings.Count(servers, "@") <= 1 && !strings.Contains(database, "@"),
+		"mongodb.uri", "has @ or / in its user name or password: write them as %%40 and %%2F")
+	if !slices.Contains([]string{"", "admin", c.MongoDB.Database}, database) {
+		c.Warnings = append(c.Warnings, "the database named in mongodb.uri is used only to authenticate: the data is in "+c.MongoDB.Database+", which mongodb.database sets")
+	}
 }
 
 func (j *JWT) validate(found *problems) {

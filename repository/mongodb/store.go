@@ -50,7 +50,7 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 		return nil, err
 	}
 	if err := db.prepare(ctx, migrations); err != nil {
-		return nil, errors.Join(err, db.Close(ctx))
+		return nil, errors.Join(explained(err, opts.Database), db.Close(ctx))
 	}
 	store := &repository.Store{
 		Backend:      db,
@@ -102,7 +102,7 @@ func connect(ctx context.Context, opts Options) (*database, error) {
 	}
 	db := &database{Database: client.Database(opts.Database), clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, secondaryReads: opts.SecondaryReads}
 	if err := client.Ping(ctx, nil); err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot reach MongoDB at mongodb.uri: %w", err), db.Close(ctx))
+		return nil, errors.Join(explained(fmt.Errorf("cannot reach MongoDB at mongodb.uri: %w", err), opts.Database), db.Close(ctx))
 	}
 	return db, nil
 }

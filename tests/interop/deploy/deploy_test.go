@@ -140,3 +140,12 @@ func TestSystemdAcceptsTheUnit(t *testing.T) {
 	// An unknown key or a bad value is only a warning, with the status 0.
 	assert.NotContains(t, run(t, exec.Command("systemd-analyze", "verify", unit)), "authcenter")
 }
+
+func TestMongoDBDemandingAUserIsExplained(t *testing.T) {
+	t.Parallel()
+	key := filepath.Join(t.TempDir(), "key")
+	require.NoError(t, os.WriteFile(key, []byte("aMadeUpKey"), 0o400))
+	output, err := harness.Embedded(t).Run(harness.Settings{"mongodb.uri": mongotest.StartMember(t, "--keyFile", key).URI()}, "serve")
+	require.Error(t, err)
+	assert.Contains(t, output, "MongoDB denies access to the database auth_center")
+}
