@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"io"
 	"strings"
 
@@ -33,7 +35,7 @@ func adminCommand() *cobra.Command {
 			}
 			user, err := instance.Accounts.ResetPassword(cmd.Context(), named(args, instance), password)
 			if user == nil {
-				return err
+				return naming(named(args, instance), err)
 			}
 			cmd.Printf("Reset the password of %s and ended their sessions.\n", user.Label())
 			if !fromInput {
@@ -53,10 +55,18 @@ func adminCommand() *cobra.Command {
 			if err == nil {
 				cmd.Printf("Removed the second factors of %s.\n", user.Label())
 			}
-			return err
+			return naming(named(args, instance), err)
 		}),
 	}
 	admin := group("admin", "Recover accounts", reset, resetMFA)
 	admin.PersistentFlags().StringVar(&tenant, "tenant", models.DefaultTenant, "the user's tenant")
 	return admin
+}
+
+// naming says who was not found, since the name and the tenant may be defaults that nobody typed.
+func naming(who login.Identifier, err error) error {
+	if errors.Is(err, models.NotFound) {
+		return fmt.Errorf("there is no user %q in the tenant %q; `authcenter users export --no-hashes` lists its users", who.Username, who.Tenant)
+	}
+	return err
 }

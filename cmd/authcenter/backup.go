@@ -4,15 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
-	"strings"
 	"time"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"authcenter/app"
 	"authcenter/config"
@@ -24,15 +19,7 @@ func secretIn(path string) (config.Secret, error) {
 	if path == "" {
 		return "", nil
 	}
-	content, err := os.ReadFile(filepath.Clean(path))
-	if err == nil {
-		content, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), content)
-	}
-	text := strings.TrimSpace(string(content))
-	if err == nil && text == "" {
-		err = fmt.Errorf("%s is empty", path)
-	}
-	return config.Secret(text), err
+	return config.ReadSecret(path)
 }
 
 func backupCommand() *cobra.Command {
@@ -57,8 +44,8 @@ func backupCommand() *cobra.Command {
 				_, err := backups.Stream(cmd.Context(), cmd.OutOrStdout())
 				return err
 			}
-			if isStoreFile(args[0], instance.Config) {
-				return errors.New("that file is the store itself, or its secret")
+			if err := spareOwnFiles(cmd, instance.Config, args[0]); err != nil {
+				return err
 			}
 			summary, err := backups.Save(cmd.Context(), args[0])
 			if err != nil {
@@ -73,16 +60,6 @@ func backupCommand() *cobra.Command {
 	command.Flags().StringArrayVar(&recipients, "recipient", nil, "encrypt to this age public key; may be repeated")
 	command.MarkFlagsMutuallyExclusive("passphrase-file", "recipient")
 	return command
-}
-
-func isStoreFile(path string, cfg *config.Config) bool {
-	target, err := os.Stat(path)
-	for _, name := range []string{app.EmbeddedFile, app.EmbeddedFile + "-wal", app.EmbeddedFile + "-shm", "jwt_secret"} {
-		if own, ownErr := os.Stat(filepath.Join(cfg.DataDir, name)); err == nil && ownErr == nil && os.SameFile(target, own) {
-			return true
-		}
-	}
-	return false
 }
 
 func describeBackup(summary *backup.Summary) string {

@@ -1,6 +1,12 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"authcenter/config"
+)
 
 func configCommand() *cobra.Command {
 	return group("config", "Work with the settings", &cobra.Command{
@@ -13,7 +19,8 @@ func configCommand() *cobra.Command {
 			for _, warning := range cfg.Warnings {
 				cmd.Println("Warning:", warning)
 			}
-			cmd.Printf("The settings are valid.\n  mode:    %s\n  address: %s\n  store:   %s\n", cfg.Server.Mode, cfg.Server.URL(), describeStore(cfg))
+			cmd.Printf("The settings are valid.\n  file:    %s\n  mode:    %s\n  address: %s\n  store:   %s\n",
+				cmp.Or(config.Locate(configPath(cmd)), "none"), cfg.Server.Mode, cfg.Server.URL(), describeStore(cfg))
 			return nil
 		},
 	})

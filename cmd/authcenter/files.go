@@ -2,12 +2,15 @@ package main
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
+	"authcenter/app"
+	"authcenter/config"
 	"authcenter/services/wholefile"
 )
 
@@ -42,4 +45,21 @@ func withOutput(cmd *cobra.Command, path string, write func(io.Writer) error) er
 		return write(cmd.OutOrStdout())
 	}
 	return wholefile.Write(path, write)
+}
+
+// spareOwnFiles refuses a path for output that is one of the files that the installation lives on.
+func spareOwnFiles(cmd *cobra.Command, cfg *config.Config, path string) error {
+	store := filepath.Join(cfg.DataDir, app.EmbeddedFile)
+	for _, own := range []string{store, store + "-wal", store + "-shm", cfg.GeneratedSecretPath(), config.Locate(configPath(cmd))} {
+		if sameFile(path, own) {
+			return fmt.Errorf("%s is the store itself, its secret or its settings: name another file", path)
+		}
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, firstErr := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }

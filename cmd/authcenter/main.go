@@ -8,13 +8,10 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"authcenter/app"
 	"authcenter/config"
-	"authcenter/models"
 )
 
 func main() {
@@ -46,33 +43,4 @@ func group(name, short string, commands ...*cobra.Command) *cobra.Command {
 	}}
 	command.AddCommand(commands...)
 	return command
-}
-
-func loadConfig(cmd *cobra.Command) (*config.Config, error) {
-	path, err := cmd.Flags().GetString("config")
-	if err != nil {
-		return nil, err
-	}
-	return config.Load(path, os.Environ())
-}
-
-// asCommand is a context whose audit events name the command.
-func asCommand(cmd *cobra.Command) context.Context {
-	return models.WithOrigin(cmd.Context(), &models.Origin{ActorName: "command line", UserAgent: cmd.CommandPath()})
-}
-
-// withApp makes a command's action out of work on an open instance.
-func withApp(work func(cmd *cobra.Command, args []string, instance *app.App) error) func(*cobra.Command, []string) error {
-	return func(cmd *cobra.Command, args []string) error {
-		cfg, err := loadConfig(cmd)
-		if err != nil {
-			return err
-		}
-		cmd.SetContext(asCommand(cmd))
-		instance, err := app.Open(cmd.Context(), cfg, app.Options{Clock: time.Now, Log: cmd.ErrOrStderr()})
-		if err != nil {
-			return err
-		}
-		return errors.Join(work(cmd, args, instance), instance.Close())
-	}
 }

@@ -3,7 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,18 +17,16 @@ func serveCommand() *cobra.Command {
 	var demo bool
 	command := &cobra.Command{
 		Use: "serve", Short: "Run the server", Args: cobra.NoArgs,
-		// Before the store is opened, so that a refused start writes nothing.
-		PreRunE: func(cmd *cobra.Command, _ []string) error {
-			if !demo {
-				return nil
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cfg, err := config.Load(configPath(cmd), os.Environ())
+			if err != nil {
+				return err
 			}
-			cfg, err := loadConfig(cmd)
-			if err == nil && cfg.Server.Production() {
+			if demo && cfg.Server.Production() {
 				return errors.New("--demo is refused while server.mode is production: it creates accounts")
 			}
-			return err
+			return open(cmd, cfg, func(instance *app.App) error { return serve(cmd, instance, demo) })
 		},
-		RunE: withApp(func(cmd *cobra.Command, _ []string, instance *app.App) error { return serve(cmd, instance, demo) }),
 	}
 	command.Flags().BoolVar(&demo, "demo", false, "fill an empty store with a few users, categories, tags and documents")
 	return command
@@ -43,12 +41,8 @@ func serve(cmd *cobra.Command, instance *app.App, demo bool) error {
 	if err != nil {
 		return err
 	}
-	// Printed before anything else can fail, since there is no second chance; and to standard output, not the log.
-	first, err := instance.EnsureFirstAdmin(ctx)
-	if first != nil && first.Password != "" {
-		cmd.Printf("First admin, shown only once:\n  username: %s\n  password: %s\n", first.Username, first.Password)
-	}
-	if err != nil {
+	// To standard output, not the log.
+	if _, err := ensureAdmin(ctx, instance, cmd.OutOrStdout()); err != nil {
 		return err
 	}
 	if err := instance.Start(ctx); err != nil {
@@ -88,11 +82,4 @@ func fillDemo(cmd *cobra.Command, instance *app.App) error {
 		cmd.Println("The store is not empty, so --demo added nothing.")
 	}
 	return err
-}
-
-func describeStore(cfg *config.Config) string {
-	if cfg.MongoDB.URI != "" {
-		return "MongoDB, database " + cfg.MongoDB.Database
-	}
-	return "embedded, in " + filepath.Join(cfg.DataDir, app.EmbeddedFile)
 }

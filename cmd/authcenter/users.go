@@ -13,7 +13,6 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"authcenter/app"
 	"authcenter/models"
@@ -44,36 +43,21 @@ func importCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "import FILE", Short: "Create users from CSV, XLSX, JSON Lines, or an export of Keycloak or Auth0", Args: cobra.ExactArgs(1),
 		Long: "Users who exist are left alone. A row that fails is reported and does not stop the others, but the exit status is then 1.",
-		RunE: withApp(func(cmd *cobra.Command, args []string, instance *app.App) error {
-			tenant, err := chosenTenant(cmd, instance)
-			if err == nil && !opts.DryRun {
-				err = ensureAdmin(cmd, instance)
-			}
+		RunE: func(cmd *cobra.Command, args []string) error {
+			cfg, err := loadConfig(cmd)
 			if err != nil {
 				return err
 			}
-			var report *transfer.Report
-			opts.Progress = progressBar()
-			err = withInput(cmd, args[0], func(content *io.SectionReader) (err error) {
-				report, err = instance.Transfer.Import(cmd.Context(), tenant, content, opts)
+			if sameFile(reportPath, args[0]) {
+				return errors.New("--report would replace the file that is being imported")
+			}
+			if err := spareOwnFiles(cmd, cfg, reportPath); err != nil {
 				return err
+			}
+			return withInput(cmd, args[0], func(content *io.SectionReader) error {
+				return open(cmd, cfg, func(instance *app.App) error { return importUsers(cmd, instance, content, opts, reportPath) })
 			})
-			if report == nil {
-				return err
-			}
-			if reportPath != standardStream {
-				printReport(cmd, report)
-			}
-			if err != nil {
-				err = fmt.Errorf("stopped after %d of %d rows; running it again continues: %w", len(report.Rows), report.Total, err)
-			} else if report.Failed > 0 {
-				err = fmt.Errorf("%d of %d rows failed", report.Failed, report.Total)
-			}
-			if reportPath != "" {
-				err = errors.Join(err, withOutput(cmd, reportPath, func(w io.Writer) error { return writeReport(w, report) }))
-			}
-			return err
-		}),
+		},
 	}
 	flags := command.Flags()
 	flags.BoolVar(&opts.DryRun, "dry-run", false, "report, and write nothing")
@@ -83,18 +67,41 @@ func importCommand() *cobra.Command {
 	return command
 }
 
-// ensureAdmin does what a first start would, since a store that has users never gets a first admin.
-func ensureAdmin(cmd *cobra.Command, instance *app.App) error {
-	first, err := instance.EnsureFirstAdmin(cmd.Context())
-	if first != nil && first.Password != "" {
-		cmd.PrintErrf("First admin, shown only once:\n  username: %s\n  password: %s\n", first.Username, first.Password)
+func importUsers(cmd *cobra.Command, instance *app.App, content *io.SectionReader, opts transfer.Options, reportPath string) error {
+	tenant, err := chosenTenant(cmd, instance)
+	if err != nil {
+		return err
+	}
+	if !opts.DryRun {
+		// As a first start would, since a store that has users never gets a first admin.
+		if created, err := ensureAdmin(cmd.Context(), instance, cmd.ErrOrStderr()); err != nil {
+			return err
+		} else if created {
+			cmd.PrintErrf("No server has used this store yet (%s).\n", describeStore(instance.Config))
+		}
+	}
+	opts.Progress = progressBar()
+	report, err := instance.Transfer.Import(cmd.Context(), tenant, content, opts)
+	if report == nil {
+		return err
+	}
+	if reportPath != standardStream {
+		printReport(cmd, report)
+	}
+	if err != nil {
+		err = fmt.Errorf("stopped after %d of %d rows; running it again continues: %w", len(report.Rows), report.Total, err)
+	} else if report.Failed > 0 {
+		err = fmt.Errorf("%d of %d rows failed", report.Failed, report.Total)
+	}
+	if reportPath != "" {
+		err = errors.Join(err, withOutput(cmd, reportPath, func(w io.Writer) error { return writeReport(w, report) }))
 	}
 	return err
 }
 
 // progressBar is nil unless someone is watching.
 func progressBar() func(done, total int) {
-	if !term.IsTerminal(int(os.Stderr.Fd())) { //nolint:gosec // a descriptor is small
+	if !watched() {
 		return nil
 	}
 	var bar *progressbar.ProgressBar
@@ -154,6 +161,9 @@ func exportCommand() *cobra.Command {
 				return err
 			}
 			path := append(args, standardStream)[0]
+			if err := spareOwnFiles(cmd, instance.Config, path); err != nil {
+				return err
+			}
 			byName := map[string]userfile.Format{".xlsx": userfile.XLSX, ".jsonl": userfile.JSONLines, ".ndjson": userfile.JSONLines, ".json": userfile.JSONLines}
 			opts := transfer.ExportOptions{WithHashes: !noHashes}
 			opts.Format = cmp.Or(userfile.Format(format), byName[strings.ToLower(filepath.Ext(path))], userfile.CSV)

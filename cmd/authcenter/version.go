@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"runtime"
 	"runtime/debug"
 
@@ -9,12 +10,15 @@ import (
 	"authcenter/repository"
 )
 
+// release is set by scripts/dist.sh to the version in the archive's name.
+var release string
+
 func versionCommand() *cobra.Command {
 	return &cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(cmd *cobra.Command, _ []string) {
-		version := "(devel)"
-		if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
-			version = build.Main.Version
+		var stamped string
+		if build, ok := debug.ReadBuildInfo(); ok {
+			stamped = build.Main.Version
 		}
-		cmd.Printf("authcenter %s, store format %d, %s\n", version, repository.FormatVersion, runtime.Version())
+		cmd.Printf("authcenter %s, store format %d, %s\n", cmp.Or(release, stamped, "(devel)"), repository.FormatVersion, runtime.Version())
 	}}
 }

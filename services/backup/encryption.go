@@ -30,7 +30,7 @@ func (unencrypted) Close() error { return nil }
 func encrypting(w io.Writer, settings config.Backup) (io.WriteCloser, error) {
 	switch {
 	case len(settings.Recipients) > 0:
-		recipients, err := age.ParseRecipients(strings.NewReader(strings.Join(settings.Recipients, "\n")))
+		recipients, err := settings.PublicKeys()
 		if err != nil {
 			return nil, err
 		}

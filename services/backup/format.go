@@ -76,6 +76,8 @@ func encode(ctx context.Context, w io.Writer, store repository.Archive, wanted r
 // maxLine is several times MongoDB's largest document, for what JSON escapes.
 const maxLine = 128 << 20
 
+const sqliteMagic = "SQLite format 3"
+
 var errNotABackup = errors.New("this is not an AuthCenter backup, or its beginning is damaged")
 
 func damaged(cause any) error { return fmt.Errorf("the backup is damaged or cut short (%v)", cause) }
@@ -114,6 +116,9 @@ func decode(r io.Reader, blanks map[string]func() repository.Document, visit fun
 // linesOf checks the header, which is the scanner's current line. The file may have been unzipped on its way.
 func linesOf(r io.Reader) (*bufio.Scanner, error) {
 	buffered := bufio.NewReader(r)
+	if magic, _ := buffered.Peek(len(sqliteMagic)); string(magic) == sqliteMagic {
+		return nil, errors.New("this is an embedded store, not a backup of one: make that with `authcenter backup FILE` and the store's own settings")
+	}
 	r = buffered
 	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
 		var err error

@@ -46,8 +46,6 @@ func (s *Service) Save(ctx context.Context, path string) (summary *Summary, err 
 	return summary, s.conclude(ctx, summary, err)
 }
 
-var errUnused = errors.New("the store has no users, so there is nothing to back up: give this command the server's settings")
-
 func (s *Service) write(ctx context.Context, w io.Writer, wanted repository.Consistency) (*Summary, error) {
 	sealed, err := encrypting(w, s.Settings)
 	if err != nil {
@@ -57,9 +55,6 @@ func (s *Service) write(ctx context.Context, w io.Writer, wanted repository.Cons
 	if err != nil {
 		return nil, err
 	}
-	if summary.Counts["users"] == 0 {
-		return nil, errUnused
-	}
 	return summary, sealed.Close()
 }
 
@@ -67,11 +62,8 @@ func (s *Service) write(ctx context.Context, w io.Writer, wanted repository.Cons
 func (s *Service) conclude(ctx context.Context, summary *Summary, failure error) error {
 	event := audit.Event{Tenant: models.SystemTenant, Action: "backup.create"}
 	if failure != nil {
-		// An event would make an unused store one that cannot be restored into.
-		if !errors.Is(failure, errUnused) {
-			event.Outcome = models.Failure
-			s.Audit.Record(ctx, event)
-		}
+		event.Outcome = models.Failure
+		s.Audit.Record(ctx, event)
 		return failure
 	}
 	event.Details = map[string]string{

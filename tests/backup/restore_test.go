@@ -83,8 +83,6 @@ func TestAStoreMovesToEitherKindWhole(t *testing.T) {
 		cautious := harness.Embedded(t)
 		opened, err := cautious.Open(&harness.Buffer{}, harness.Settings{"jwt.secret": strings.Repeat("other", 8)})
 		require.NoError(t, err)
-		_, err = opened.Backups.Stream(t.Context(), io.Discard)
-		require.ErrorContains(t, err, "nothing to back up")
 		require.NoError(t, opened.Close())
 		require.NoError(t, restore(cautious, file.Bytes(), true))
 		moved := cautious.Start(samePlace)
@@ -129,6 +127,7 @@ func TestDamageAndWrongSecretsAreRefusedBeforeAnythingIsWritten(t *testing.T) {
 	lines := strings.SplitAfter(string(plain), "\n")
 	for content, cause := range map[string]string{
 		"":                       "not an AuthCenter backup",
+		"SQLite format 3\x00":    "an embedded store, not a backup",
 		"username,email\n":       "not an AuthCenter backup",
 		string(plain) + lines[1]: "checksum",
 		strings.Replace(string(plain), lines[3], "", 1):                                      "checksum",

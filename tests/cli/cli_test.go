@@ -102,26 +102,20 @@ func TestCommandsWorkWhileTheServerRuns(t *testing.T) {
 func TestFailuresExitNonZeroAndSayWhy(t *testing.T) {
 	t.Parallel()
 	store, silent := harness.Embedded(t), harness.Listen(t)
-	fails := func(why string, settings harness.Settings, args ...string) {
-		t.Helper()
-		output, err := store.Run(settings, args...)
-		require.Error(t, err, output)
-		assert.Contains(t, output, why)
-	}
-	fails("cannot reach MongoDB", harness.Settings{"mongodb.uri": "mongodb://" + silent.Addr().String(), "mongodb.timeout": "1s"}, "serve")
-	fails("server.public_url: production needs", harness.Settings{"server.mode": "production"}, "config", "check")
-	fails("missing.yaml", nil, "config", "check", "--config", "missing.yaml")
-	fails("unknown command", nil, "keys", "rotat")
+	refused(store, "cannot reach MongoDB", harness.Settings{"mongodb.uri": "mongodb://" + silent.Addr().String(), "mongodb.timeout": "1s"}, "serve")
+	refused(store, "server.public_url: production needs", harness.Settings{"server.mode": "production"}, "config", "check")
+	refused(store, "missing.yaml", nil, "config", "check", "--config", "missing.yaml")
+	refused(store, "unknown command", nil, "keys", "rotat")
 	for _, args := range [][]string{{"version"}, {"config", "check"}} {
 		output, err := store.Run(nil, args...)
 		require.NoError(t, err, output)
 	}
 	assert.NoFileExists(t, filepath.Join(store.Base["data_dir"], "authcenter.db"), "none of that fell back to the embedded store")
 
-	fails("admin.password: is a common password", harness.Settings{"admin.password": "password1"}, "serve")
-	fails("address already in use", harness.Settings{"server.port": harness.Port(silent)}, "serve")
-	fails("jwt.secret is not the one", harness.Settings{"jwt.secret": "another"}, "serve")
-	fails("No such user", nil, "admin", "reset-password", "nobody")
+	refused(store, "admin.password: is a common password", harness.Settings{"admin.password": "password1"}, "serve")
+	refused(store, "address already in use", harness.Settings{"server.port": harness.Port(silent)}, "serve")
+	refused(store, "jwt.secret is not the one", harness.Settings{"jwt.secret": "another"}, "serve")
+	refused(store, `no user "nobody" in the tenant "default"`, nil, "admin", "reset-password", "nobody")
 }
 
 func TestShutdownLetsARequestFinish(t *testing.T) {
