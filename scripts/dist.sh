@@ -8,7 +8,11 @@ cd "$(dirname "$0")/.."
 for target in "$@"; do
   go tool dist list | grep -Fx -- "$target" >/dev/null || { echo "dist: $target is not in \`go tool dist list\`" >&2; exit 1; }
 done
-version=${VERSION:-$(git describe --tags --always --dirty 2>/dev/null || echo devel)}
+version=${VERSION:-}
+# Without a .git of its own, git would describe whatever repository this folder lies in.
+if [ -z "$version" ] && [ -e .git ]; then version=$(git describe --tags --always --dirty 2>/dev/null || true); fi
+version=${version:-devel}
+[[ $version =~ ^[A-Za-z0-9._+-]+$ ]] || { echo "dist: the version \"$version\" cannot be part of a file name: set VERSION" >&2; exit 1; }
 
 rm -rf dist
 mkdir dist
@@ -17,13 +21,9 @@ for target in "$@"; do
   name=authcenter-$version-$os-$arch
   echo "dist: building $name" >&2
   # Given a folder, go build names the program, with .exe for Windows.
-  CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -tags nomsgpack -trimpath -ldflags=-s -o "dist/$name/" ./cmd/authcenter
-  cp README.md config.yaml "dist/$name/"
-  cp -R docs "dist/$name/"
-  if [ "$os" = linux ]; then
-    mkdir "dist/$name/deploy"
-    cp -R deploy/systemd "dist/$name/deploy/"
-  fi
+  CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -tags nomsgpack -trimpath \
+    -ldflags="-s -X main.release=$version" -o "dist/$name/" ./cmd/authcenter
+  scripts/dist-files.sh | tar -cf - -T - | tar -xf - -C "dist/$name"
   if [ "$os" = windows ]; then
     (cd dist && zip -qr "$name.zip" "$name")
   else
