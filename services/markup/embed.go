@@ -20,6 +20,9 @@ func Embed(contentType, content string) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	if reopenedBytes(rendered) > maxRepeated {
+		return Render(models.Plain, content)
+	}
 	nodes, err := html.ParseFragment(strings.NewReader(rendered), &html.Node{Type: html.ElementNode, Data: "div", DataAtom: atom.Div})
 	if err != nil {
 		// It is nested deeper than the parser goes.

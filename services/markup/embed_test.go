@@ -1,6 +1,7 @@
 package markup
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -24,4 +25,32 @@ func TestAnEmbeddedTextCannotDisturbItsPage(t *testing.T) {
 	deep, err := Embed(models.HTML, strings.Repeat("<div>", 5000))
 	require.NoError(t, err)
 	assert.NotContains(t, deep, "<div>")
+}
+
+func TestAShortTextCannotGrowHuge(t *testing.T) {
+	var unclosed strings.Builder
+	for i := range 100 {
+		fmt.Fprintf(&unclosed, "<b id=a%d>", i)
+	}
+	long := strings.Repeat("x", 10_000)
+	for name, content := range map[string]string{
+		"formatting left open":    "<p>" + unclosed.String() + strings.Repeat("<p>x", 2000),
+		"closed in a wrong order": "<p>" + unclosed.String() + "<table>" + strings.Repeat("</b>", 100) + "</table>" + strings.Repeat("<p>x", 2000),
+		"a long link left open":   `<p><a href="/` + long + `">` + strings.Repeat("<p>x", 2000),
+		"a reference":             "[a]: /" + long + "\n\n" + strings.Repeat("[a]\n\n", 2000),
+		"a reference to an image": "[a]: /a '" + long + "'\n\n" + strings.Repeat("![a]\n\n", 2000),
+		"a table of short rows":   strings.Repeat("a|", 600) + "\n" + strings.Repeat("-|", 600) + "\n" + strings.Repeat("a\n", 600),
+		"such a table in a quote": "> " + strings.Repeat("a|", 600) + "\n> " + strings.Repeat(":-|", 600) + "\n" + strings.Repeat("> a\n", 600),
+	} {
+		embedded, err := Embed(models.Markdown, content)
+		require.NoError(t, err)
+		assert.True(t, strings.HasPrefix(embedded, "<pre>") && len(embedded) < 4*len(content), "%s: %d bytes", name, len(embedded))
+	}
+}
+
+func TestALongOrdinaryTextKeepsItsFormatting(t *testing.T) {
+	section := "## Step\n\nRun **this `now`**, then [![that](/a.png)][site].\n\n| a | b | c |\n|---|---|---|\n| 1 | *2* | 3 |\n\n<ul><li><b>one<br>more</b><li>two</ul>\n\n"
+	embedded, err := Embed(models.Markdown, strings.Repeat(section, 1<<20/len(section))+"[site]: https://example.com")
+	require.NoError(t, err)
+	assert.True(t, strings.HasPrefix(embedded, "<h2>Step</h2>"))
 }

@@ -2,27 +2,16 @@
 package markup
 
 import (
-	"bytes"
 	"regexp"
 	"strings"
 	"sync"
 
 	"github.com/microcosm-cc/bluemonday"
-	"github.com/yuin/goldmark"
-	"github.com/yuin/goldmark/extension"
-	goldmarkhtml "github.com/yuin/goldmark/renderer/html"
 	"golang.org/x/net/html"
 	"golang.org/x/net/html/atom"
 
 	"authcenter/models"
 )
-
-// Raw HTML passes through the converter because the sanitizer sees all of its output.
-var converter = sync.OnceValue(func() goldmark.Markdown {
-	return goldmark.New(
-		goldmark.WithExtensions(extension.NewTable(extension.WithTableCellAlignMethod(extension.TableCellAlignAttribute)), extension.Strikethrough, extension.Linkify),
-		goldmark.WithRendererOptions(goldmarkhtml.WithUnsafe()))
-})
 
 var sanitizer = sync.OnceValue(func() *bluemonday.Policy {
 	policy := bluemonday.UGCPolicy().RequireNoReferrerOnLinks(true)
@@ -31,17 +20,17 @@ var sanitizer = sync.OnceValue(func() *bluemonday.Policy {
 })
 
 // Render gives HTML that can run no script and load no style or frame.
-// Markdown that would take too long to convert is shown as plain text.
+// Markdown that would cost too much to convert is shown as plain text.
 func Render(contentType, content string) (string, error) {
-	switch {
-	case contentType == models.HTML:
+	switch contentType {
+	case models.HTML:
 		return sanitizer().Sanitize(content), nil
-	case contentType == models.Markdown && cost(content) <= maxCost:
-		var converted bytes.Buffer
-		if err := converter().Convert([]byte(content), &converted); err != nil {
+	case models.Markdown:
+		if converted, err := convert(content); err != nil {
 			return "", err
+		} else if converted != nil {
+			return sanitizer().SanitizeReader(converted).String(), nil
 		}
-		return sanitizer().SanitizeReader(&converted).String(), nil
 	}
 	return "<pre>" + html.EscapeString(content) + "</pre>", nil
 }

@@ -46,9 +46,25 @@ func TestRenderKeepsFormatting(t *testing.T) {
 func TestOnlyCostlyMarkdownIsShownAsPlainText(t *testing.T) {
 	ordinary := "## Step\n\n" + strings.Repeat("Run **this**, then [that](https://example.com) with `go_test`. ", 5) + "\n\n- one\n  - two\n\n"
 	assert.Less(t, cost(strings.Repeat(ordinary, 2<<20/len(ordinary))), int64(maxCost))
-	for _, unit := range []string{">", "[a](", "*a_ ", "*a_\n", "1. "} {
+	for _, unit := range []string{">", "[a](", "*a_ ", "*a_\n", "1. ", "a|\n-|\n`\\|`\n\n"} {
 		rendered, err := Render(models.Markdown, strings.Repeat(unit, 100_000)+"<script>")
 		require.NoError(t, err)
 		assert.True(t, strings.HasPrefix(rendered, "<pre>") && strings.HasSuffix(rendered, "&lt;script&gt;</pre>"), unit)
+	}
+}
+
+func TestMarkdownAsPeopleWriteIt(t *testing.T) {
+	for markdown, want := range map[string]string{
+		"**注意：**先备份，这是**“重点”**内容":                 "<p><strong>注意：</strong>先备份，这是<strong>“重点”</strong>内容</p>",
+		"*「斜体」*和~~（旧的）~~文字":                       "<p><em>「斜体」</em>和<del>（旧的）</del>文字</p>",
+		"**粗*斜*粗**，二 * 三 * 四，末尾*":                 "<p><strong>粗<em>斜</em>粗</strong>，二 * 三 * 四，末尾*</p>",
+		"需要1~3天，或5~7天":                            "<p>需要1~3天，或5~7天</p>",
+		"a**\"b\"**c, snake_case_name, _it_":      "<p>a**&#34;b&#34;**c, snake_case_name, <em>it</em></p>",
+		"A List<String> in <b>bold</b><!-- x -->": "<p>A List&lt;String&gt; in <b>bold</b></p>",
+		"- [ ] 备份\n- [x] 通知":                      "<ul>\n<li>☐ 备份</li>\n<li>☑ 通知</li>\n</ul>",
+	} {
+		rendered, err := Render(models.Markdown, markdown)
+		require.NoError(t, err)
+		assert.Equal(t, want, strings.TrimSpace(rendered))
 	}
 }
