@@ -59,27 +59,16 @@ type wholeDocuments struct{ documents }
 func (d wholeDocuments) dump(ctx context.Context, on runner, visit func(repository.Record) error) error {
 	const query = "SELECT d.doc, t.doc FROM knowledge_documents d LEFT JOIN knowledge_texts t USING (id) ORDER BY d.number"
 	return d.stream(ctx, on, query, func(doc *models.Document, encoded []byte) error {
-		var text documentText
-		if err := json.Unmarshal(encoded, &text); err != nil {
-			return fmt.Errorf("the text of document %s: %w", doc.ID, err)
-		}
-		doc.Content, doc.Search.All = text.Content, text.Terms
-		if doc.Revision != nil {
-			doc.Revision.Content = text.RevisionContent
+		if err := joinDocument(doc, encoded); err != nil {
+			return err
 		}
 		return visit(repository.Record{Collection: d.spec.name, Doc: doc})
 	})
 }
 
 func (d wholeDocuments) insert(ctx context.Context, tx runner, whole repository.Document) error {
-	head := *whole.(*models.Document)
-	text := &documentText{Meta: head.Meta, Content: head.Content, Terms: head.Search.All}
-	head.Content, head.Search.All = "", ""
-	if head.Revision != nil {
-		head.Revision = new(*head.Revision)
-		text.RevisionContent, head.Revision.Content = head.Revision.Content, ""
-	}
-	if err := d.table.insert(ctx, tx, &head); err != nil {
+	head, text := splitDocument(whole.(*models.Document))
+	if err := d.table.insert(ctx, tx, head); err != nil {
 		return err
 	}
 	return d.texts.insert(ctx, tx, text)

@@ -63,17 +63,12 @@ func (d documents) loadWhole(ctx context.Context, on runner, tenant, id models.I
 		if err := rows.Scan(&encodedHead, &encodedText); err != nil {
 			return err
 		}
-		doc, text := new(models.Document), new(documentText)
+		doc := new(models.Document)
 		if err := json.Unmarshal(encodedHead, doc); err != nil {
 			return err
 		}
-		err := json.Unmarshal(encodedText, text)
-		doc.Content, doc.Search.All = text.Content, text.Terms
-		if doc.Revision != nil {
-			doc.Revision.Content = text.RevisionContent
-		}
 		found = append(found, doc)
-		return err
+		return joinDocument(doc, encodedText)
 	})
 	return d.first(found, err)
 }
@@ -82,16 +77,11 @@ func (d documents) saveWhole(ctx context.Context, tx runner, headSQL, textSQL st
 	if err := repository.Stamp(doc, d.db.clock.Now()); err != nil {
 		return err
 	}
-	head, text := *doc, documentText{Meta: doc.Meta, Content: doc.Content, Terms: doc.Search.All}
-	head.Content, head.Search.All = "", ""
-	if doc.Revision != nil {
-		head.Revision = new(*doc.Revision)
-		head.Revision.Content, text.RevisionContent = "", doc.Revision.Content
-	}
-	if err := d.put(ctx, tx, headSQL, &head, quiet); err != nil {
+	head, text := splitDocument(doc)
+	if err := d.put(ctx, tx, headSQL, head, quiet); err != nil {
 		return err
 	}
-	return d.texts.put(ctx, tx, textSQL, &text, quiet)
+	return d.texts.put(ctx, tx, textSQL, text, quiet)
 }
 
 // revisedIn is the documents of a tenant that have a revision: few enough to look through.

@@ -2,6 +2,7 @@ package sqlite
 
 import (
 	"encoding/json"
+	"fmt"
 	"strings"
 
 	"authcenter/models"
@@ -66,6 +67,30 @@ type documentText struct {
 	Terms           string `json:"terms"`
 	Content         string `json:"content"`
 	RevisionContent string `json:"revision_content"`
+}
+
+// splitDocument gives the two rows of a document, which it leaves as it is.
+func splitDocument(doc *models.Document) (*models.Document, *documentText) {
+	head, text := *doc, &documentText{Meta: doc.Meta, Content: doc.Content, Terms: doc.Search.All}
+	head.Content, head.Search.All = "", ""
+	if doc.Revision != nil {
+		head.Revision = new(*doc.Revision)
+		head.Revision.Content, text.RevisionContent = "", doc.Revision.Content
+	}
+	return &head, text
+}
+
+// joinDocument makes a head whole with its row of texts.
+func joinDocument(head *models.Document, encodedText []byte) error {
+	var text documentText
+	if err := json.Unmarshal(encodedText, &text); err != nil {
+		return fmt.Errorf("the text of document %s: %w", head.ID, err)
+	}
+	head.Content, head.Search.All = text.Content, text.Terms
+	if head.Revision != nil {
+		head.Revision.Content = text.RevisionContent
+	}
+	return nil
 }
 
 const indexTerms = `REPLACE INTO document_terms (rowid, terms) SELECT number, new.doc ->> 'terms' FROM knowledge_documents WHERE id = new.id;`
