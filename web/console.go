@@ -14,7 +14,7 @@ func ConsolePage(name string) (*template.Template, error) {
 		return parsed.(*template.Template), nil
 	}
 	parsed, err := template.New("").Funcs(template.FuncMap{"dict": dict, "initial": initial, "icon": icon}).
-		ParseFS(files, "templates/console/shared/*.html", "templates/console/"+name+".html")
+		ParseFS(files, "templates/shared/head.html", "templates/console/shared/*.html", "templates/console/"+name+".html")
 	if err == nil {
 		consolePages.Store(name, parsed)
 	}
