@@ -88,6 +88,11 @@ type Workflow struct {
 	PublishedAt *time.Time `json:"published_at,omitempty"`
 }
 
+// Rejected reports whether a text with this status was sent back, and has not been submitted since.
+func (w Workflow) Rejected(status Status) bool {
+	return status == Draft && w.Reason != "" && w.ReviewedAt != nil
+}
+
 // Stats count what readers do. LikeCount is the number of favourites.
 type Stats struct {
 	ViewCount    int64 `json:"view_count"`

@@ -14,6 +14,8 @@ type DocumentFilter struct {
 	IDs      Set[models.ID]
 	TagID    models.ID
 	InReview bool
+	// Revised keeps only the documents that have a revision.
+	Revised bool
 	// Terms is a search: a document must have at least one term of every group.
 	Terms [][]string
 }

@@ -44,6 +44,9 @@ func matching(tenant models.ID, filter repository.DocumentFilter) bson.M {
 	if filter.InReview {
 		match["in_review"] = true
 	}
+	if filter.Revised {
+		match["revision.editor.id"] = bson.M{"$exists": true}
+	}
 	return match
 }
 
@@ -55,6 +58,8 @@ func narrowestIndex(filter repository.DocumentFilter, visible repository.Selecti
 		return "_id_"
 	case filter.InReview:
 		return documentsInReview.keys
+	case filter.Revised:
+		return documentsRevised.keys
 	case filter.TagID != "":
 		return documentsByTag.keys
 	case filter.Authors.Only || visible.Authors.Only:

@@ -15,7 +15,11 @@ var (
 	documentsByCategory = inTenant("category.id", "status", "author.id", "author.department")
 	documentsByAuthor   = inTenant("author.id", "status", "category.id", "author.department")
 	documentsByTag      = inTenant("tags.id", "status", "category.id", "author.id", "author.department")
-	documentsInReview   = inTenant("in_review").wherePresent()
+)
+
+var (
+	documentsInReview = inTenant("in_review").wherePresent()
+	documentsRevised  = inTenant("revision.editor.id").wherePresent()
 )
 
 // The terms are ours, so MongoDB must neither stem them nor heed a document's "language".
@@ -26,7 +30,7 @@ var documentSpec = &spec{name: "knowledge_documents", noun: "document", indexes:
 	documentsByTerm, documentsByStatus, documentsByCategory, documentsByAuthor, documentsByTag, documentsInReview,
 	byCreation, inTenant("edited_at", "_id"), inTenant("title_key", "_id"), inTenant("stats.view_count", "_id"),
 	inTenant("editor.id"),
-	inTenant("revision.category.id").wherePresent(), inTenant("revision.tags.id").wherePresent(), inTenant("revision.editor.id").wherePresent(),
+	inTenant("revision.category.id").wherePresent(), inTenant("revision.tags.id").wherePresent(), documentsRevised,
 }}
 
 // headOnly leaves out what can be megabytes long.

@@ -57,6 +57,9 @@ func matching(tenant models.ID, filter repository.DocumentFilter) clause {
 		inTenant = "+tenant_id = ?"
 	}
 	match := within(selected(where(inTenant, tenant), filter.Selection), "id", filter.IDs).and(visible.sql, visible.args...)
+	if revised := revisedIn(tenant); filter.Revised {
+		match = match.and(revised.sql, revised.args...)
+	}
 	if filter.InReview {
 		return match.and("in_review")
 	}

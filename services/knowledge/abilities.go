@@ -11,6 +11,8 @@ import (
 // They are for a page to offer; each step still decides for itself.
 type Abilities struct {
 	Edit, Submit, Review, Publish, Archive, Delete, Comment, Favorite bool
+	// Editing is what saving an edit would do.
+	Editing Editing
 }
 
 func (a *access) abilities(ctx context.Context, doc *models.Document) Abilities {
@@ -19,16 +21,17 @@ func (a *access) abilities(ctx context.Context, doc *models.Document) Abilities 
 		return works && a.everywhere(ctx, func(ctx context.Context, f facts) bool { return a.allows(ctx, right, f) }, doc)
 	}
 	_, status, workflow := doc.Working()
-	edits := works && a.everywhere(ctx, a.edits, doc)
+	edits, publishes := works && a.everywhere(ctx, a.edits, doc), holds(models.PublishDocuments)
 	return Abilities{
 		Edit:     edits,
 		Submit:   edits && (*status == models.Draft || *status == models.Archived),
 		Review:   *status == models.Pending && holds(models.ApproveDocuments),
-		Publish:  *status != models.Published && (workflow.Approved || !a.RequireApproval) && holds(models.PublishDocuments),
+		Publish:  *status != models.Published && (workflow.Approved || !a.RequireApproval) && publishes,
 		Archive:  doc.Status == models.Published && a.allows(ctx, models.PublishDocuments, here),
 		Delete:   a.allows(ctx, models.DeleteDocuments, here),
 		Comment:  a.allows(ctx, models.WriteComments, here),
 		Favorite: a.allows(ctx, models.KeepFavorites, here),
+		Editing:  a.editing(doc, publishes),
 	}
 }
 

@@ -26,6 +26,8 @@ type CategoryPatch struct {
 	SortOrder         *int
 	Status            *models.Status
 	RoleIDs           *[]models.ID
+	// Last puts a new category after its siblings.
+	Last bool
 }
 
 func (p CategoryPatch) clean() error {
@@ -144,6 +146,9 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 		if len(a.tree.Ordered) >= MaxCategories {
 			return models.QuotaExceeded.New("A tenant can have at most %d categories.", MaxCategories)
 		}
+		if patch.Last {
+			created.SortOrder = a.lastPlace(created.ParentID)
+		}
 		created.Path = models.PathStep(created.Name)
 		if parent != nil {
 			created.Place = models.Place{AncestorIDs: parent.Lineage(), Path: parent.Path + created.Path, Level: parent.Level + 1}
@@ -208,34 +213,4 @@ func (a *access) writeCategory(ctx context.Context, id models.ID, change func(*m
 		return nil
 	})
 	return err
-}
-
-// ReorderCategories numbers the children of a parent: the given ones first, and then the rest as they were.
-func (s *Service) ReorderCategories(ctx context.Context, actor *authz.Subject, parentID models.ID, order []models.ID) error {
-	return s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
-		if _, err := a.managed(ctx, parentID, "parent_id"); err != nil {
-			return err
-		}
-		for _, id := range order {
-			if child := a.tree.Get(id); child == nil || child.ParentID != parentID || !a.admitted(child) {
-				return models.InvalidParams.Field("ids", "%s is not a child of that parent", id)
-			}
-		}
-		// A job with no category renews the places alone.
-		err := s.Sync.After(ctx, datasync.Category, a.tenant, "", func() error {
-			for i, id := range distinct(slices.Concat(order, a.tree.ChildrenOf(parentID))) {
-				if a.tree.Get(id).SortOrder == i+1 {
-					continue
-				}
-				if err := a.writeCategory(ctx, id, func(stored *models.Category) { stored.SortOrder = i + 1 }); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		return s.record(ctx, "category", "reorder", models.Meta{ID: parentID, TenantID: a.tenant}, map[string]string{"ids": models.Clip(fmt.Sprint(order), 2000)})
-	})
 }

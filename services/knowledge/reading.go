@@ -57,6 +57,8 @@ type Listing struct {
 	Descendants bool
 	// Favorites are the actor's own. InReview are pending documents and those with a pending revision.
 	Favorites, InReview bool
+	// Revised are those with a revision.
+	Revised bool
 }
 
 // Documents returns a page of the documents that the actor may see, without their content. The query's Q is searched for.
@@ -70,7 +72,7 @@ func (s *Service) Documents(ctx context.Context, actor *authz.Subject, listing L
 		return page, err
 	}
 	sees, states, needed := a.sees, statuses, []models.Right{models.ReadDocuments}
-	if listing.InReview {
+	if listing.InReview || listing.Revised {
 		sees = a.works
 	}
 	if listing.Status != "" {
@@ -99,8 +101,25 @@ func (s *Service) Documents(ctx context.Context, actor *authz.Subject, listing L
 	return page, err
 }
 
+// SentBack returns, without their content, those of the actor's latest drafts and revisions that a reviewer has rejected.
+func (s *Service) SentBack(ctx context.Context, actor *authz.Subject) (docs []*models.Document, err error) {
+	const latest = 50
+	for _, listing := range []Listing{{AuthorID: actor.User.ID, Status: models.Draft}, {AuthorID: actor.User.ID, Revised: true}} {
+		page, err := s.Documents(ctx, actor, listing, repository.ListQuery{Page: 1, PageSize: latest, Sort: "-updated_at"})
+		if err != nil {
+			return nil, err
+		}
+		for _, doc := range page.Items {
+			if _, status, workflow := doc.Working(); workflow.Rejected(*status) {
+				docs = append(docs, doc)
+			}
+		}
+	}
+	return docs, nil
+}
+
 func (a *access) filterOf(ctx context.Context, listing Listing) (repository.DocumentFilter, error) {
-	filter := repository.DocumentFilter{TagID: listing.TagID, InReview: listing.InReview}
+	filter := repository.DocumentFilter{TagID: listing.TagID, InReview: listing.InReview, Revised: listing.Revised}
 	if listing.AuthorID != "" {
 		filter.Authors = repository.Only(listing.AuthorID)
 	}

@@ -26,8 +26,39 @@ func holding(right models.Right) func(context.Context, *access, *models.Document
 	}
 }
 
-// UpdateDocument saves an edit. That of a published document becomes its revision,
-// unless the actor may publish it, it has no revision yet, and no approval is required.
+// Editing is what saving an edit does, beside changing the text.
+type Editing string
+
+// The kinds of edit.
+const (
+	// EditsDraft changes a text that nobody reads or reviews.
+	EditsDraft Editing = "draft"
+	// EditsLive changes what readers see.
+	EditsLive Editing = "live"
+	// BeginsRevision leaves readers the published text.
+	BeginsRevision Editing = "revision"
+	// EditsInReview keeps a text in review, where it needs any approval anew.
+	EditsInReview Editing = "review"
+	// Withdraws makes a draft again of a text in review: a reviewer must not approve a text that its author has swapped.
+	Withdraws Editing = "withdrawal"
+)
+
+// editing is the rule for an actor who may, or may not, publish the document.
+func (s *Service) editing(doc *models.Document, publisher bool) Editing {
+	switch _, status, _ := doc.Working(); {
+	case *status == models.Published && publisher && !s.RequireApproval:
+		return EditsLive
+	case *status == models.Published:
+		return BeginsRevision
+	case *status == models.Pending && publisher:
+		return EditsInReview
+	case *status == models.Pending:
+		return Withdraws
+	}
+	return EditsDraft
+}
+
+// UpdateDocument saves an edit, as its Editing says.
 func (s *Service) UpdateDocument(ctx context.Context, actor *authz.Subject, id models.ID, version *int64, patch DocumentPatch) (*models.Document, error) {
 	if err := patch.clean(); err != nil {
 		return nil, err
@@ -44,15 +75,15 @@ func (s *Service) UpdateDocument(ctx context.Context, actor *authz.Subject, id m
 		if there.category = a.tree.Holder(edited.Category.ID); !a.edits(ctx, there) {
 			return nil, a.Authz.Refuse(ctx, actor, "the user may not change documents in that category")
 		}
-		publisher := a.allows(ctx, models.PublishDocuments, here) && a.allows(ctx, models.PublishDocuments, there)
-		if doc.Status == models.Published && doc.Revision == nil && (!publisher || s.RequireApproval) {
+		editing := s.editing(doc, a.allows(ctx, models.PublishDocuments, here) && a.allows(ctx, models.PublishDocuments, there))
+		if editing == BeginsRevision {
 			doc.Revision = &models.Revision{Status: models.Draft, BaseVersion: doc.Version}
 		}
 		edited.Editor, edited.EditedAt = personOf(actor), s.Clock.Now()
 		working, status, workflow := doc.Working()
 		*working = edited
-		// An approval is of one text, and a reviewer must not approve a text that its author has swapped.
-		if workflow.Approved = false; *status == models.Pending && !publisher {
+		// An approval is of one text.
+		if workflow.Approved = false; editing == Withdraws {
 			*status = models.Draft
 		}
 		doc.Version++
@@ -140,7 +171,13 @@ func (s *Service) Archive(ctx context.Context, actor *authz.Subject, id models.I
 
 // DiscardRevision drops the unpublished edit of a document.
 func (s *Service) DiscardRevision(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	_, err := s.take(ctx, actor, id, transition("discard_revision", nil, mayEdit, func(doc *models.Document) error {
+	_, err := s.DiscardVersion(ctx, actor, id, nil)
+	return err
+}
+
+// DiscardVersion is DiscardRevision for an actor who has seen one version, and must not drop a later one.
+func (s *Service) DiscardVersion(ctx context.Context, actor *authz.Subject, id models.ID, version *int64) (*models.Document, error) {
+	return s.take(ctx, actor, id, transition("discard_revision", version, mayEdit, func(doc *models.Document) error {
 		if doc.Revision == nil {
 			return models.NotFound.New("The document has no revision.")
 		}
@@ -149,5 +186,4 @@ func (s *Service) DiscardRevision(ctx context.Context, actor *authz.Subject, id 
 		doc.Version++
 		return nil
 	}))
-	return err
 }
