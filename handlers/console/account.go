@@ -7,7 +7,6 @@ import (
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/account"
-	"authcenter/services/knowledge"
 	"authcenter/services/session"
 )
 
@@ -18,23 +17,6 @@ func (t *table) account() {
 	t.post("/account/sessions/:session/end", signedIn, func(r *request) error {
 		return r.done(r.Sessions.End(r.ctx, r.tenant, r.actor.User.ID, models.ID(r.Param("session"))), "session_ended", "/account/sessions")
 	}, sessions)
-}
-
-func (r *request) home() error {
-	apps, err := r.Directory.OpenTo(r.ctx, r.actor)
-	if err != nil {
-		return err
-	}
-	shown := data{"Applications": apps, "Registers": r.may(configure), "Writes": r.may(createDocuments), "Searches": r.may(searchDocuments)}
-	if r.may(readDocuments) {
-		latest, err := r.Knowledge.Documents(r.ctx, r.actor, knowledge.Listing{Status: models.Published}, repository.ListQuery{Page: 1, PageSize: 5, Sort: "-updated_at"})
-		// A policy may close the knowledge base, which is no reason to close the front page.
-		if err != nil && models.CodeOf(err) != models.PermissionDenied {
-			return err
-		}
-		shown["Reads"], shown["Documents"] = err == nil, latest.Items
-	}
-	return r.show("home", shown)
 }
 
 func (r *request) profile() error {

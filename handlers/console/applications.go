@@ -2,6 +2,7 @@ package console
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -46,18 +47,22 @@ func (r *request) application() (err error) {
 		grants = append(grants, option{Value: grant, Label: label})
 	}
 	return r.show("application", data{
-		"Application": app, "Settings": r.settingsOf(app, "YOUR_SECRET"), "GrantTypes": grants,
+		"Application": app, "Settings": r.settingsOf(app, "YOUR_SECRET"), "GrantTypes": grants, "Scopes": models.OIDCScopes(),
 		"Entrants": r.roleOptions("", app.AllowedRoleIDs...), "Roles": r.roleOptions(""),
 	})
 }
 
 func (r *request) saveApplication() error {
 	in := r.form
+	lines := func(name string) []string { return changedList(in, name, in.lines(name)) }
+	ticked := func(name string) []string { return changedList(in, name, append([]string{}, in.values[name]...)) }
+	roles := func(name string) []models.ID { return changedList(in, name, in.ids(name, maxApplicationRoles)) }
 	patch := application.Patch{
-		Name: new(in.text("name")), HomeURL: in.sent("home_url"), BackchannelLogoutURI: new(strings.TrimSpace(in.text("backchannel_logout_uri"))),
-		RedirectURIs: in.lines("redirect_uris"), PostLogoutRedirectURIs: in.lines("post_logout_redirect_uris"), GrantTypes: append([]string{}, in.values["grant_types"]...),
-		AllowedRoleIDs: in.ids("allowed_role_ids", maxApplicationRoles), RoleIDs: in.ids("role_ids", maxApplicationRoles),
-		TokenRedirect: in.checked("token_redirect"), ReadUsers: in.checked("read_users"), Status: sentChoice(in, "status", models.Active, models.Inactive),
+		Name: in.needed("name"), HomeURL: in.sent("home_url"), Status: sentChoice(in, "status", models.Active, models.Inactive),
+		BackchannelLogoutURI: changed(in, "backchannel_logout_uri", strings.TrimSpace(in.text("backchannel_logout_uri"))),
+		RedirectURIs:         lines("redirect_uris"), PostLogoutRedirectURIs: lines("post_logout_redirect_uris"), GrantTypes: ticked("grant_types"),
+		AllowedRoleIDs: roles("allowed_role_ids"), RoleIDs: roles("role_ids"), TokenRedirect: in.checked("token_redirect"), ReadUsers: in.checked("read_users"),
+		RequirePKCE: in.checked("require_pkce"), AllowedScopes: ticked("allowed_scopes"),
 	}
 	if err := in.Err(); err != nil {
 		return err
@@ -88,7 +93,10 @@ func (r *request) settingsOf(app *models.Application, secret string) []setting {
 		lines = append(lines, "OIDC_CLIENT_SECRET="+secret)
 	}
 	if len(app.RedirectURIs) > 0 {
-		lines = append(lines, "OIDC_REDIRECT_URI="+shellQuoted(app.RedirectURIs[0]), "OIDC_SCOPES='openid profile email'")
+		scopes := slices.DeleteFunc([]string{"profile", "email"}, func(scope string) bool {
+			return len(app.AllowedScopes) > 0 && !slices.Contains(app.AllowedScopes, scope)
+		})
+		lines = append(lines, "OIDC_REDIRECT_URI="+shellQuoted(app.RedirectURIs[0]), "OIDC_SCOPES="+shellQuoted(strings.Join(append([]string{"openid"}, scopes...), " ")))
 	}
 	settings := []setting{{"environment", strings.Join(lines, "\n")}}
 	if app.Uses(models.GrantClientCredentials) {

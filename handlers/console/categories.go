@@ -53,18 +53,19 @@ func categoryPage(name string) handler {
 }
 
 func (r *request) saveCategory() (err error) {
+	in := r.form
 	patch := knowledge.CategoryPatch{
-		Name: new(r.form.text("name")), Description: r.form.sent("description"), ParentID: new(r.form.id("parent_id")),
-		Status: sentChoice(r.form, "status", models.Active, models.Inactive), RoleIDs: new(r.form.ids("role_ids", 200)),
+		Name: in.needed("name"), Description: in.sent("description"), ParentID: changed(in, "parent_id", in.id("parent_id")),
+		Status: sentChoice(in, "status", models.Active, models.Inactive), RoleIDs: changed(in, "role_ids", in.ids("role_ids", 200)), Last: true,
 	}
-	if err := r.form.Err(); err != nil {
+	if err := in.Err(); err != nil {
 		return err
 	}
 	var saved *knowledge.Branch
-	if r.id() != "" {
-		saved, err = r.Knowledge.UpdateCategory(r.ctx, r.actor, r.id(), patch)
-	} else if patch.SortOrder, err = r.lastPlace(*patch.ParentID); err == nil {
+	if r.id() == "" {
 		saved, err = r.Knowledge.CreateCategory(r.ctx, r.actor, patch)
+	} else {
+		saved, err = r.Knowledge.UpdateCategory(r.ctx, r.actor, r.id(), patch)
 	}
 	if err != nil {
 		return err
@@ -72,41 +73,12 @@ func (r *request) saveCategory() (err error) {
 	return r.done(nil, "saved", "/categories?open="+string(saved.ID))
 }
 
-func (r *request) childrenOf(parent models.ID) ([]knowledge.Heading, error) {
-	outline, err := r.Knowledge.Outline(r.ctx, r.actor)
-	return slices.DeleteFunc(outline, func(h knowledge.Heading) bool { return h.ParentID != parent }), err
-}
-
-// lastPlace is the sort order that puts a new category after its siblings.
-func (r *request) lastPlace(parent models.ID) (*int, error) {
-	siblings, err := r.childrenOf(parent)
-	if len(siblings) == 0 {
-		return new(1), err
-	}
-	return new(siblings[len(siblings)-1].SortOrder + 1), err
-}
-
-// shiftCategory swaps a category with the sibling above or below it.
+// shiftCategory names the button that was pressed, so that it keeps the focus for the next press.
 func (r *request) shiftCategory() error {
-	outline, err := r.Knowledge.Outline(r.ctx, r.actor)
-	if err != nil {
-		return err
-	}
-	moved := headingOf(outline, r.id())
-	if moved == nil {
-		return repository.Missing("category")
-	}
-	var order []models.ID
-	for _, heading := range outline {
-		if heading.ParentID == moved.ParentID {
-			order = append(order, heading.ID)
-		}
-	}
-	from := slices.Index(order, r.id())
-	to := min(from+1, len(order)-1)
+	way := "down"
 	if r.form.has("up") {
-		to = max(from-1, 0)
+		way = "up"
 	}
-	order[from], order[to] = order[to], order[from]
-	return r.done(r.Knowledge.ReorderCategories(r.ctx, r.actor, moved.ParentID, order), "moved", "/categories?open="+string(moved.ParentID))
+	parent, err := r.Knowledge.ShiftCategory(r.ctx, r.actor, r.id(), way == "up")
+	return r.done(err, "moved", "/categories?open="+string(parent)+"&"+way+"="+string(r.id()))
 }

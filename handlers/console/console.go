@@ -4,6 +4,7 @@ package console
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"authcenter/config"
@@ -54,6 +55,7 @@ var (
 	readDocuments    = middleware.NeedsSomewhere(models.ReadDocuments)
 	searchDocuments  = middleware.NeedsSomewhere(models.SearchDocuments)
 	createDocuments  = middleware.NeedsSomewhere(models.CreateDocuments)
+	updateDocuments  = middleware.NeedsSomewhere(models.UpdateDocuments)
 	approveDocuments = middleware.NeedsSomewhere(models.ApproveDocuments)
 	publishDocuments = middleware.NeedsSomewhere(models.PublishDocuments)
 	deleteDocuments  = middleware.NeedsSomewhere(models.DeleteDocuments)
@@ -81,8 +83,8 @@ type Route struct {
 	limits       router.Policy
 	// keepsText gives a long text back to its writer when nothing else can be shown.
 	keepsText bool
-	// uploaders, if set, are those from whom the form takes a file.
-	uploaders *middleware.Access
+	// large, if set, tells those whose form may be larger than usual. It is asked before the form is read.
+	large func(*Console, *pages.Visit) (bool, error)
 }
 
 type table []*Route
@@ -151,14 +153,21 @@ func (c *Console) Routes() []*Route {
 func (c *Console) Mount(site *pages.Site) {
 	for _, route := range c.Routes() {
 		serve := func(v *pages.Visit) error { return c.serve(v, route) }
-		if route.Method == http.MethodPost {
-			serve = site.Protect(serve)
+		switch path := pages.HomePage + route.Path; {
+		case route.large != nil:
+			site.PostLarge(path, route.limits, func(v *pages.Visit) (bool, error) { return route.large(c, v) }, serve)
+		case route.Method == http.MethodPost:
+			site.HandleWith(route.Method, path, route.limits, site.Protect(serve))
+		default:
+			site.HandleWith(route.Method, path, route.limits, serve)
 		}
-		if route.uploaders != nil {
-			serve = c.readUpload(route, serve)
-		}
-		site.HandleWith(route.Method, pages.HomePage+route.Path, route.limits, serve)
 	}
+}
+
+// signedInWith reports whether the browser is signed in as someone with one of the accesses.
+func (c *Console) signedInWith(v *pages.Visit, accesses ...middleware.Access) (bool, error) {
+	caller, err := v.SignedIn()
+	return caller != nil && slices.ContainsFunc(accesses, c.request(v, caller).may), err
 }
 
 func (c *Console) serve(v *pages.Visit, route *Route) error {

@@ -18,7 +18,16 @@ func (t *table) documents() {
 	t.get("/favorites", readDocuments, shelf("favorites", func(*request) knowledge.Listing { return knowledge.Listing{Favorites: true} }))
 	t.get("/review", readDocuments, shelf("review", func(*request) knowledge.Listing { return knowledge.Listing{InReview: true} }))
 	t.get("/drafts", readDocuments, shelf("drafts", func(r *request) knowledge.Listing {
-		return knowledge.Listing{AuthorID: r.actor.User.ID, Status: r.documentStatus("")}
+		own := knowledge.Listing{AuthorID: r.actor.User.ID}
+		switch tab := choice(r.query, "status", "", models.Draft, "revised", models.Pending, models.Published, models.Archived); tab {
+		case "revised":
+			own.Revised = true
+		case models.Pending:
+			own.InReview = true
+		default:
+			own.Status = tab
+		}
+		return own
 	}))
 	t.editor()
 
@@ -28,7 +37,7 @@ func (t *table) documents() {
 	t.post("/documents/:id/archive", publishDocuments, step("archived", (*knowledge.Service).Archive), read)
 	t.post("/documents/:id/approve", approveDocuments, review("approved", true), read)
 	t.post("/documents/:id/reject", approveDocuments, review("rejected", false), read)
-	t.post("/documents/:id/discard", signedIn, onDocument("discarded", (*knowledge.Service).DiscardRevision), read)
+	t.post("/documents/:id/discard", signedIn, step("discarded", (*knowledge.Service).DiscardVersion), read)
 	t.post("/documents/:id/favorite", keepFavorites, onDocument("favorite", (*knowledge.Service).AddFavorite), read)
 	t.post("/documents/:id/unfavorite", keepFavorites, onDocument("unfavorite", (*knowledge.Service).RemoveFavorite), read)
 	t.post("/documents/:id/delete", deleteDocuments, func(r *request) error {
@@ -46,12 +55,9 @@ func (t *table) documents() {
 
 func (r *request) documentPath() string { return "/documents/" + string(r.id()) }
 
-func (r *request) documentStatus(usual models.Status) models.Status {
-	return cmp.Or(choice(r.query, "status", "", models.Published, models.Draft, models.Pending, models.Archived), usual)
-}
-
 func (r *request) browse() error {
-	listing := knowledge.Listing{Status: r.documentStatus(models.Published), CategoryID: r.query.id("category"), Descendants: true, TagID: r.query.id("tag")}
+	status := choice(r.query, "status", "", models.Published, models.Draft, models.Pending, models.Archived)
+	listing := knowledge.Listing{Status: cmp.Or(status, models.Published), CategoryID: r.query.id("category"), Descendants: true, TagID: r.query.id("tag")}
 	paging := r.paging(choice(r.query, "sort", "", "-updated_at", "title", "-view_count"))
 	found, err := r.Knowledge.Documents(r.ctx, r.actor, listing, paging)
 	if err != nil {
@@ -87,8 +93,8 @@ func shelf(name string, listing func(*request) knowledge.Listing) handler {
 
 func (r *request) document() error {
 	read := r.Knowledge.Document
-	// Coming back from a form, or turning a page of comments, is no new view.
-	if r.Request.Method != http.MethodGet || r.query.has("done") || r.query.has("page") {
+	// Coming back from a form, turning a page of comments, or comparing, is no new view.
+	if r.Request.Method != http.MethodGet || r.query.has("done") || r.query.has("page") || r.query.has("changes") {
 		read = r.Knowledge.Consult
 	}
 	doc, err := read(r.ctx, r.actor, r.id())
@@ -100,11 +106,19 @@ func (r *request) document() error {
 		return err
 	}
 	text, status, workflow := doc.Working()
-	live := doc.Revision != nil && r.query.has("published")
-	if live {
+	shown := data{"Document": doc, "Comments": comments, "Tab": "document.revision", "NeedsApproval": r.Knowledge.RequireApproval}
+	switch {
+	case doc.Revision == nil:
+	case r.query.has("published"):
 		text, status, workflow = &doc.Edition, &doc.Status, &doc.Workflow
+		if shown["Tab"], shown["Live"] = "document.live", true; doc.Status != models.Published {
+			shown["Tab"] = "document.before"
+		}
+	case r.query.has("changes"):
+		shown["Tab"], shown["Changes"] = "document.changes", changesBetween(&doc.Edition, text)
 	}
-	return r.show("document", data{"Document": doc, "Text": text, "Status": *status, "Workflow": workflow, "Live": live, "Comments": comments})
+	shown["Text"], shown["Status"], shown["Workflow"] = text, *status, workflow
+	return r.show("document", shown)
 }
 
 // version is that of the text which the person had before them.

@@ -1,34 +1,51 @@
 package console
 
 import (
-	"cmp"
+	"crypto/hmac"
 	"errors"
 	"net/http"
 	"slices"
-	"strings"
 
+	"authcenter/handlers/pages"
+	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/services/knowledge"
 	"authcenter/services/markup"
 )
 
-// editorBody has room for the longest content with every byte escaped, and its line ends doubled.
-const editorBody = 4 * knowledge.MaxContent
+const (
+	// editorBody has room for the longest content with every byte escaped, and its line ends doubled.
+	editorBody = 4 * knowledge.MaxContent
+	// writerCookie marks a browser that has been shown the editor.
+	writerCookie = "authcenter_writer"
+)
+
+// writers are those for whom the editor may open.
+var writers = []middleware.Access{createDocuments, updateDocuments, publishDocuments}
 
 func (t *table) editor() {
 	blank := t.get("/documents/new", createDocuments, (*request).editor)
 	filled := t.get("/documents/:id/edit", readDocuments, (*request).editor)
-	for _, route := range []*Route{
-		t.post("/documents/new", createDocuments, (*request).saveDocument, blank),
-		t.post("/documents/:id/edit", signedIn, (*request).saveDocument, filled),
-	} {
-		route.limits.MaxBody, route.keepsText = editorBody, true
+	create := t.post("/documents/new", createDocuments, (*request).saveDocument, blank)
+	update := t.post("/documents/:id/edit", signedIn, (*request).saveDocument, filled)
+	preview := t.post("/preview", readDocuments, (*request).preview, func(r *request) error { return r.failure })
+	create.keepsText, update.keepsText = true, true
+	for _, route := range []*Route{create, update, preview} {
+		route.limits.MaxBody, route.large = editorBody, (*Console).writing
 	}
-	t.post("/preview", readDocuments, (*request).preview, func(r *request) error { return r.failure }).limits.MaxBody = editorBody
+}
+
+// writing goes by the cookie first: a long text must be read, to be given back, even if its session has ended or the store is down.
+func (c *Console) writing(v *pages.Visit) (bool, error) {
+	if held := v.Cookie(writerCookie); held != "" && hmac.Equal([]byte(held), []byte(v.Pass(writerCookie))) {
+		return true, nil
+	}
+	return c.signedInWith(v, writers...)
 }
 
 func (r *request) editor() error {
-	text, shown := &models.Edition{ContentType: models.Markdown, Category: models.CategoryRef{ID: r.query.id("category")}}, data{"Submits": true}
+	text, editing, shown := &models.Edition{ContentType: models.Markdown, Category: models.CategoryRef{ID: r.query.id("category")}}, knowledge.EditsDraft, data{}
+	overtaken := false
 	if r.id() != "" {
 		doc, err := r.Knowledge.Consult(r.ctx, r.actor, r.id())
 		if err != nil {
@@ -37,77 +54,58 @@ func (r *request) editor() error {
 		if !doc.May.Edit {
 			return r.Authz.Refuse(r.ctx, r.actor, "the user may not change this document")
 		}
-		text, _, _ = doc.Working()
-		// The form then carries the latest version, so the other text is shown with it: saving again replaces that knowingly.
-		shown["Document"], shown["Overtaken"] = doc, r.failure != nil && *r.version() != doc.Version
-		shown["Submits"] = doc.May.Submit || !r.may(publishDocuments)
+		working, status, workflow := doc.Working()
+		text, editing, overtaken = working, doc.May.Editing, r.failure != nil && *r.version() != doc.Version
+		if shown["Document"] = doc; workflow.Rejected(*status) {
+			shown["Reason"] = workflow.Reason
+		}
 	}
 	outline, err := r.Knowledge.Outline(r.ctx, r.actor)
 	if err != nil {
 		return err
 	}
-	popular, err := r.Knowledge.PopularTags(r.ctx, r.actor, popularTags)
+	tags, err := r.tagsOnOffer(text)
 	if err != nil {
 		return err
 	}
-	tags := slices.Clone(text.Tags)
-	for _, tag := range popular {
-		if !slices.Contains(text.TagIDs(), tag.ID) {
-			tags = append(tags, tag.Ref())
-		}
+	// The form then carries the latest version, so what it would change is shown with it: saving again does that knowingly.
+	if overtaken {
+		shown["Overtaken"], shown["Changes"] = true, changesBetween(text, r.typedEdition(text, outline, tags))
 	}
+	shown["Editing"], shown["Submits"] = editing, editing != knowledge.EditsLive && editing != knowledge.EditsInReview
 	shown["Text"], shown["Tags"] = text, optionsOf(tags, func(tag models.TagRef) (models.ID, string) { return tag.ID, tag.Name })
 	shown["Categories"] = keeping(categoryOptions(outline, func(h knowledge.Heading) bool { return h.Writable || h.ID == text.Category.ID }), text.Category.ID, text.Category.Name)
 	shown["Attachments"] = attachmentLines(text.Attachments)
+	r.SetCookie(writerCookie, r.Pass(writerCookie), 0)
 	return r.show("editor", shown)
 }
 
-func attachmentLines(attachments []models.Attachment) (lines []string) {
-	for _, attachment := range attachments {
-		lines = append(lines, strings.ReplaceAll(attachment.URL, " ", "%20")+" "+attachment.Filename)
+// tagsOnOffer are those of the text, the popular ones, and any other that was ticked in the form that comes back.
+func (r *request) tagsOnOffer(text *models.Edition) ([]models.TagRef, error) {
+	popular, err := r.Knowledge.PopularTags(r.ctx, r.actor, popularTags)
+	if err != nil {
+		return nil, err
 	}
-	return lines
-}
-
-// attachments reads lines of an address and a name. One that has not changed keeps its size.
-func (r *request) attachments() (*[]models.Attachment, error) {
-	var known []models.Attachment
-	if r.id() != "" {
-		doc, err := r.Knowledge.Consult(r.ctx, r.actor, r.id())
-		if err != nil {
+	tags := slices.Clone(text.Tags)
+	offered := func(id models.ID) bool {
+		return slices.ContainsFunc(tags, func(tag models.TagRef) bool { return tag.ID == id })
+	}
+	for _, tag := range popular {
+		if !offered(tag.ID) {
+			tags = append(tags, tag.Ref())
+		}
+	}
+	for _, id := range r.tickedTags() {
+		if offered(id) {
+			continue
+		}
+		if tag, err := r.Knowledge.Tag(r.ctx, r.actor, id); err == nil {
+			tags = append(tags, tag.Ref())
+		} else if !errors.Is(err, models.NotFound) {
 			return nil, err
 		}
-		text, _, _ := doc.Working()
-		known = text.Attachments
 	}
-	attachments, knownLines := []models.Attachment{}, attachmentLines(known)
-	for _, line := range r.form.lines("attachments") {
-		address, name, _ := strings.Cut(line, " ")
-		attachment := models.Attachment{URL: address, Filename: cmp.Or(name, models.Clip(address, 255))}
-		if i := slices.Index(knownLines, line); i >= 0 {
-			attachment = known[i]
-		}
-		attachments = append(attachments, attachment)
-	}
-	return &attachments, nil
-}
-
-func (r *request) contentType() string {
-	return choice(r.form, "content_type", models.Markdown, models.HTML, models.Plain)
-}
-
-func (r *request) documentPatch() (patch knowledge.DocumentPatch, err error) {
-	patch = knowledge.DocumentPatch{
-		Title: new(r.form.text("title")), Summary: r.form.sent("summary"), Content: r.form.sent("content"), ContentType: new(r.contentType()),
-		CategoryID: new(r.form.id("category_id")), TagIDs: new(r.form.ids("tag_ids", 200)),
-	}
-	if patch.Attachments, err = r.attachments(); cmp.Or(err, r.form.Err()) != nil {
-		return patch, cmp.Or(err, r.form.Err())
-	}
-	names := strings.FieldsFunc(r.form.text("new_tags"), func(c rune) bool { return strings.ContainsRune(",，、", c) })
-	added, err := r.Knowledge.EnsureTags(r.ctx, r.actor, "new_tags", slices.DeleteFunc(names, func(name string) bool { return strings.TrimSpace(name) == "" }))
-	*patch.TagIDs = append(*patch.TagIDs, added...)
-	return patch, err
+	return tags, nil
 }
 
 func (r *request) saveDocument() error {
@@ -137,6 +135,9 @@ func (r *request) saveDocument() error {
 
 // preview answers the editor's script with the text as readers will see it.
 func (r *request) preview() error {
+	if !slices.ContainsFunc(writers, r.may) {
+		return r.Authz.Refuse(r.ctx, r.actor, "the user may not write documents")
+	}
 	content := r.form.text("content")
 	if len(content) > knowledge.MaxContent {
 		return models.TooLarge.Field("content", "must be at most %d bytes", knowledge.MaxContent)

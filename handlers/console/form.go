@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"authcenter/models"
 )
 
 // form draws the fields of one form. If it is the one that was sent, they hold what was typed and their errors.
@@ -16,6 +18,8 @@ type form struct {
 	page *page
 	name string
 	sent url.Values
+	// edits has each field send back what it was shown with.
+	edits bool
 }
 
 // Fields begins a form that posts. Its name tells it from the others of the page.
@@ -24,6 +28,13 @@ func (p *page) Fields(name string) *form {
 	if p.Request.Method == http.MethodPost && p.Form("form") == name {
 		f.sent = p.Request.PostForm
 	}
+	return f
+}
+
+// Edits is Fields for a form that changes the thing with an id, or makes a new one if that is empty.
+func (p *page) Edits(name string, id models.ID) *form {
+	f := p.Fields(name)
+	f.edits = id != ""
 	return f
 }
 
@@ -109,7 +120,16 @@ func (f *form) Input(name, label string, value any, traits ...string) (template.
 	if drawn.Traits["type"] != "password" {
 		drawn.Value = f.Value(name, value)
 	}
-	return f.page.part("input", drawn)
+	return f.draw("input", drawn, []string{strings.Join(texts(value), "\n")})
+}
+
+func (f *form) draw(kind string, drawn field, stored []string) (template.HTML, error) {
+	control, err := f.page.part(kind, drawn)
+	if err != nil || !f.edits {
+		return control, err
+	}
+	was, err := f.page.part("was", data{"Name": drawn.Name, "Value": f.Value("was-"+drawn.Name, asShown(stored))})
+	return control + was, err
 }
 
 // Select offers one of the options.
@@ -132,15 +152,18 @@ func (f *form) choose(kind, name, label string, stored any, sent bool, options [
 	if err != nil {
 		return "", err
 	}
-	chosen := texts(stored)
+	kept, shown := texts(stored), []string{}
+	chosen := kept
 	if sent {
 		chosen = f.sent[name]
 	}
 	drawn.Options = slices.Clone(options)
 	for i, offered := range options {
-		drawn.Options[i].Chosen = slices.Contains(chosen, offered.Value)
+		if drawn.Options[i].Chosen = slices.Contains(chosen, offered.Value); slices.Contains(kept, offered.Value) {
+			shown = append(shown, offered.Value)
+		}
 	}
-	return f.page.part(kind, drawn)
+	return f.draw(kind, drawn, shown)
 }
 
 // Choices are options with the messages KIND.VALUE; that of the empty value is KIND.none.

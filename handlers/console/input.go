@@ -15,22 +15,51 @@ import (
 type input struct {
 	models.Checks
 	values url.Values
+	// whole makes every field count as changed.
+	whole bool
 }
 
 func (in *input) has(name string) bool { return in.values.Has(name) }
 
-// text undoes the line ends that browsers send.
-func (in *input) text(name string) string {
-	return strings.ReplaceAll(strings.ToValidUTF8(in.values.Get(name), "\ufffd"), "\r\n", "\n")
+// typed undoes the line ends that browsers send.
+func typed(value string) string {
+	return strings.ReplaceAll(strings.ToValidUTF8(value, "\ufffd"), "\r\n", "\n")
 }
 
-// sent is nil for a field that the form does not have, so that it stays as it is.
+func (in *input) text(name string) string { return typed(in.values.Get(name)) }
+
+// asShown is what a field held, as one text. The order of ticked boxes means nothing.
+func asShown(values []string) string {
+	return typed(strings.Join(slices.Sorted(slices.Values(values)), "\n"))
+}
+
+// changed is nil for a field that is as a form from Edits showed it. So
+// a page that has been open for long undoes nothing that another has done since.
+func changed[T any](in *input, name string, value T) *T {
+	if !in.whole && in.has("was-"+name) && in.text("was-"+name) == asShown(in.values[name]) {
+		return nil
+	}
+	return &value
+}
+
+// changedList is changed for a patch in which a nil list stays as it is.
+func changedList[T any](in *input, name string, values []T) []T {
+	if changed(in, name, values) == nil {
+		return nil
+	}
+	return values
+}
+
+// sent is the changed text of a field, and nil if the form does not have it.
 func (in *input) sent(name string) *string {
 	if !in.has(name) {
 		return nil
 	}
-	return new(in.text(name))
+	return in.needed(name)
 }
+
+// needed is sent for a field whose absence the service is to refuse.
+func (in *input) needed(name string) *string { return changed(in, name, in.text(name)) }
 
 func (in *input) short(name string, longest int) string {
 	text := strings.TrimSpace(in.text(name))
@@ -41,7 +70,7 @@ func (in *input) short(name string, longest int) string {
 	return text
 }
 
-func (in *input) checked(name string) *bool { return new(in.has(name)) }
+func (in *input) checked(name string) *bool { return changed(in, name, in.has(name)) }
 
 // lines is never nil: an empty box means an empty list.
 func (in *input) lines(name string) []string {
@@ -130,10 +159,10 @@ func choice[T ~string](in *input, name string, allowed ...T) T {
 	return allowed[0]
 }
 
-// sentChoice is nil for a field that the form does not have.
+// sentChoice is sent for a choice.
 func sentChoice[T ~string](in *input, name string, allowed ...T) *T {
 	if !in.has(name) {
 		return nil
 	}
-	return new(choice(in, name, allowed...))
+	return changed(in, name, choice(in, name, allowed...))
 }

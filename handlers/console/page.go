@@ -174,7 +174,7 @@ func (p *page) Stage(status models.Status, workflow models.Workflow) string {
 	switch {
 	case status == models.Pending && workflow.Approved:
 		return "approved"
-	case status == models.Draft && workflow.Reason != "" && workflow.ReviewedAt != nil:
+	case workflow.Rejected(status):
 		return "rejected"
 	}
 	return string(status)

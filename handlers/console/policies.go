@@ -39,9 +39,12 @@ func (r *request) policy(tried *verdict) (err error) {
 }
 
 func (r *request) savePolicy() (err error) {
+	in := r.form
+	in.whole = in.whole || in.has("try")
 	patch := rbac.PolicyPatch{
-		Name: new(r.form.text("name")), Description: r.form.sent("description"), Resource: new(r.form.text("resource")), Action: new(r.form.text("action")),
-		Condition: new(r.form.short("condition", 4096)), Effect: new(r.effect()), Status: new(choice(r.form, "status", models.Active, models.Inactive)),
+		Name: in.needed("name"), Description: in.sent("description"), Resource: in.needed("resource"), Action: in.needed("action"),
+		Condition: changed(in, "condition", in.short("condition", 4096)), Effect: changed(in, "effect", r.effect()),
+		Status: sentChoice(in, "status", models.Active, models.Inactive),
 	}
 	switch err = r.form.Err(); {
 	case err != nil:

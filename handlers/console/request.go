@@ -36,6 +36,8 @@ type request struct {
 
 func (c *Console) request(v *pages.Visit, caller *session.Caller) *request {
 	r := &request{Visit: v, Console: c, ctx: v.Context(), caller: caller, query: &input{values: v.Request.URL.Query()}, form: &input{values: v.Request.PostForm}}
+	// A new thing has no stored values to fall back on.
+	r.form.whole = strings.HasSuffix(r.here(), "/new")
 	if caller != nil {
 		r.actor, r.tenant = caller.Subject, caller.Tenant.ID
 	}

@@ -105,8 +105,9 @@ func (r *request) role() (err error) {
 
 func (r *request) saveRole() (err error) {
 	patch := rbac.RolePatch{
-		Name: new(r.form.text("name")), DisplayName: r.form.sent("display_name"), Description: r.form.sent("description"),
-		Level: new(r.form.number("level", 0, 1000, 1)), Status: sentChoice(r.form, "status", models.Active, models.Inactive), ParentIDs: r.form.ids("parent_ids", maxParents),
+		Name: r.form.needed("name"), DisplayName: r.form.sent("display_name"), Description: r.form.sent("description"),
+		Level: changed(r.form, "level", r.form.number("level", 0, 1000, 1)), Status: sentChoice(r.form, "status", models.Active, models.Inactive),
+		ParentIDs: changedList(r.form, "parent_ids", r.form.ids("parent_ids", maxParents)),
 	}
 	if err := r.form.Err(); err != nil {
 		return err
@@ -131,7 +132,7 @@ func (r *request) saveRolePermissions() error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.form.values)) {
 		id := models.ID(name)
-		if !id.Valid() || r.form.text(name) == r.form.text("was-"+name) {
+		if !id.Valid() || r.form.sent(name) == nil {
 			continue
 		}
 		switch scope := choice(r.form, name, "", unscoped, models.ScopeOwn, models.ScopeTeam, models.ScopeAll); {
@@ -163,7 +164,7 @@ func (r *request) permission() (err error) {
 
 func (r *request) savePermission() (err error) {
 	patch := rbac.PermissionPatch{
-		Name: new(r.form.text("name")), Resource: new(r.form.text("resource")), Action: new(r.form.text("action")),
+		Name: r.form.needed("name"), Resource: r.form.needed("resource"), Action: r.form.needed("action"),
 		Description: r.form.sent("description"), Category: r.form.sent("category"),
 	}
 	if r.id() == "" {

@@ -30,7 +30,7 @@ func (t *table) tags() {
 }
 
 func (r *request) tagPatch() knowledge.TagPatch {
-	return knowledge.TagPatch{Name: new(r.form.text("name")), Color: r.form.sent("color"), Description: r.form.sent("description")}
+	return knowledge.TagPatch{Name: r.form.needed("name"), Color: r.form.sent("color"), Description: r.form.sent("description")}
 }
 
 func (r *request) tag() error {

@@ -82,14 +82,18 @@ func (r *request) createTenant() error {
 
 func (r *request) updateTenant() error {
 	patch := r.tenantPatch()
-	// The form shows only the day, so an expiry that was not touched keeps its hour.
-	if patch.ExpiresAt = cmp.Or(patch.ExpiresAt, &time.Time{}); r.form.text("expires_at") == r.form.text("was-expires_at") {
-		patch.ExpiresAt = nil
+	// The zero time lifts the expiry. The default tenant's form has none.
+	if r.form.has("expires_at") {
+		patch.ExpiresAt = changed(r.form, "expires_at", *cmp.Or(patch.ExpiresAt, &time.Time{}))
 	}
-	patch.Limits = map[models.Quota]int64{}
+	limits := map[models.Quota]int64{}
 	for _, quota := range models.Quotas() {
 		if limit := r.form.number(string(quota), int(models.Unlimited), math.MaxInt, math.MinInt); limit != math.MinInt {
-			patch.Limits[quota] = int64(limit)
+			limits[quota] = int64(limit)
+		}
+		// The limits are replaced together.
+		if r.form.sent(string(quota)) != nil {
+			patch.Limits = limits
 		}
 	}
 	if err := r.form.Err(); err != nil {

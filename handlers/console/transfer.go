@@ -3,9 +3,7 @@ package console
 import (
 	"cmp"
 	"io"
-	"net/http"
 	"slices"
-	"time"
 
 	"authcenter/handlers/pages"
 	"authcenter/handlers/router"
@@ -15,8 +13,7 @@ import (
 )
 
 const (
-	reportedRows   = 300
-	uploadReadTime = 2 * time.Minute
+	reportedRows = 300
 	// formAllowance is room for the fields beside the file.
 	formAllowance = 64 << 10
 )
@@ -24,25 +21,10 @@ const (
 func (t *table) transfer() {
 	page := t.get("/admin/users/import", manageUsers, func(r *request) error { return r.show("transfer", nil) })
 	upload := t.post("/admin/users/import", manageUsers, (*request).importUsers, page)
-	upload.limits, upload.uploaders = router.Policy{MaxBody: transfer.MaxUpload + formAllowance, Timeout: transfer.UploadTime}, &manageUsers
+	upload.limits = router.Policy{MaxBody: transfer.MaxUpload + formAllowance, Timeout: transfer.UploadTime}
+	upload.large = func(c *Console, v *pages.Visit) (bool, error) { return c.signedInWith(v, manageUsers) }
 	// A form, because an export is recorded, and another site could make a browser follow a link.
 	t.post("/admin/users/export", manageUsers, (*request).exportUsers, page).limits.Timeout = transfer.UploadTime
-}
-
-// readUpload reads a large body only from someone who may send it. Anyone else's form then has no CSRF token, and is refused.
-func (c *Console) readUpload(route *Route, next pages.Handler) pages.Handler {
-	return func(v *pages.Visit) error {
-		caller, err := v.SignedIn()
-		if err != nil {
-			return err
-		}
-		if caller != nil && route.uploaders.Allows(v.Context(), c.Authz, caller.Subject) {
-			_ = http.NewResponseController(v.Writer()).SetReadDeadline(time.Now().Add(uploadReadTime)) // Without deadlines there is none to move.
-			// The body is no larger than this, so nothing goes to a temporary file. One that cannot be read has no token either.
-			_ = v.Request.ParseMultipartForm(route.limits.MaxBody) //nolint:gosec // the router bounds the body
-		}
-		return next(v)
-	}
 }
 
 func (r *request) importUsers() error {

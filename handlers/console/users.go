@@ -10,7 +10,13 @@ import (
 )
 
 func (t *table) users() {
-	t.get("/admin/users", readUsers, (*request).listUsers)
+	list := t.get("/admin/users", readUsers, (*request).listUsers)
+	t.post("/admin/users/sign-out", manageUsers, func(r *request) error {
+		if err := r.Accounts.EndEveryonesSessions(r.ctx, r.actor); err != nil {
+			return err
+		}
+		return r.askToSignIn()
+	}, list)
 	t.form("/admin/users/new", manageUsers, func(r *request) error { return r.show("user-new", nil) }, (*request).createUser)
 
 	details := t.get("/admin/users/:id", readUsers, userPage("user", "user.details", nil))
@@ -47,7 +53,7 @@ func (r *request) listUsers() error {
 	if err != nil {
 		return err
 	}
-	return r.show("users", data{"Users": users, "Roles": r.roleOptions(""), "Manages": r.may(manageUsers)})
+	return r.show("users", data{"Users": users, "Roles": r.roleOptions(""), "Manages": r.may(manageUsers), "Admin": r.actor.IsAdmin()})
 }
 
 // userPage is one of the tabs about a user.
@@ -88,9 +94,9 @@ func (r *request) createUser() error {
 
 func (r *request) updateUser() error {
 	patch := r.userPatch()
-	// A box that was ticked for the old address says nothing of a new one.
-	if r.form.has("verified_address") && models.Fold(r.form.text("email")) != r.form.text("verified_address") {
-		patch.EmailVerified = nil
+	// A new tick vouches for the address in the form, whichever is stored by now.
+	if patch.EmailVerified != nil && *patch.EmailVerified {
+		patch.Email = new(r.form.text("email"))
 	}
 	return r.patchUser("saved", patch)
 }

@@ -81,6 +81,22 @@ func TestUsersAndTheirGrants(t *testing.T) {
 	})
 }
 
+func TestAnAdminSignsEveryoneOut(t *testing.T) {
+	each(t, func(t *testing.T, s site) {
+		s.admin.NewRole("Helpdesk", 3, "USER_MANAGE")
+		helper, desk := s.as("helper", "Helpdesk")
+		foreign := s.NewTenant("acme")
+		token := desk.Open("/console/admin/users").Shows(200).Lacks("Sign everyone out").Value("csrf_token")
+		desk.Post("/console/admin/users/sign-out", url.Values{"csrf_token": {token}}).Shows(403)
+		helper.Get("/me").Is(200)
+
+		assert.Equal(t, "/login", s.asAdmin().Open("/console/admin/users").Press("Sign everyone out").Shows(200).URL.Path)
+		helper.Get("/me").Is(401)
+		assert.Equal(t, "/login", desk.Open("/console").URL.Path)
+		foreign.Get("/me").Is(200)
+	})
+}
+
 func TestImportAndExport(t *testing.T) {
 	each(t, func(t *testing.T, s site) {
 		admin, file := s.asAdmin(), "用户名,邮箱\nbroken,not-an-address\nadmin,\n"
@@ -148,6 +164,9 @@ func TestApplicationsTenantsAndKeys(t *testing.T) {
 		}
 		app := issued.Follow("Continue").Lacks(secret).Press("Save", "name", "Team wiki").Shows(200, "saved")
 		admin.Open("/console").Shows(200, "Team wiki")
+		app.Press("Save", "require_pkce", "true", "token_redirect", "true").Shows(400, "cannot go with the plain redirect")
+		app = app.Press("Save", "require_pkce", "true", "allowed_scopes", "email").Shows(200, "OIDC_SCOPES='openid email'")
+		assert.JSONEq(t, `[true, ["email"]]`, s.admin.Get("/applications").At("items.0.[require_pkce,allowed_scopes]").Raw)
 		second := app.Press("Replace secret").Texts("pre")[0]
 		token(secret).Is(200)
 		third := app.Press("Replace now").Texts("pre")[0]

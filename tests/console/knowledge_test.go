@@ -65,7 +65,7 @@ func TestTheEditorLosesNoText(t *testing.T) {
 
 		form := browser.Open("/console/documents/" + id + "/edit")
 		s.admin.Put("/documents/"+id, harness.JSON{"content": "Theirs"}).Is(200)
-		form = form.Press("Save", "content", "Mine").Shows(409, "admin saved this version", "Theirs")
+		form = form.Press("Save", "content", "Mine").Shows(409, "admin saved another version", "Theirs")
 		assert.Equal(t, "Theirs Mine", content()+" "+form.Value("content"))
 		form = form.Press("Save").Shows(200, "The document is saved").Follow("Edit")
 		assert.Equal(t, "Mine", content())
@@ -151,5 +151,6 @@ func TestTheAssistantAnswersWithItsSources(t *testing.T) {
 		streamed := reader.Post(page.URL.Path, url.Values{"csrf_token": {page.Value("csrf_token")}, "message": {"Which manager?"}, "stream": {"1"}})
 		streamed.Shows(200, `{"text":"[1] Holidays`, `{"next":"`+page.URL.Path)
 		reader.Open(page.URL.Path).Shows(200, "Which manager?").Press("Delete").Shows(200, "Deleted.").Lacks("get leave")
+		reader.Open("/console/assistant?ui_locales=zh-CN").Press("提问", "message", "食堂几点开门").Shows(200, "没有找到相关内容")
 	})
 }

@@ -51,6 +51,11 @@
     form.removeAttribute("aria-busy");
   });
 
+  // Ready for the next question, unless that would raise a keyboard over the answer. The browser first moves the focus to the answer.
+  if (location.hash === "#latest" && !matchMedia("(pointer: coarse)").matches) {
+    addEventListener("load", () => setTimeout(() => message.focus({ preventScroll: true })));
+  }
+
   // An input method uses Enter to pick a word.
   message.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.shiftKey || event.isComposing || event.keyCode === 229) return;

@@ -22,6 +22,10 @@
   }
   // The editor keeps a copy of a text until the server has said that it is saved.
   if (done?.startsWith("text_")) sessionStorage.removeItem(sessionStorage.getItem("editor-sent"));
+  // Whoever uses this tab next must not find those copies.
+  document.getElementById("sign-out")?.form.addEventListener("submit", () => {
+    for (const key of Object.keys(sessionStorage)) if (key.startsWith("editor-")) sessionStorage.removeItem(key);
+  });
 
   for (const dialog of document.querySelectorAll(".dialog")) {
     dialog.addEventListener("toggle", (event) => event.newState === "open" && dialog.querySelector("[data-first]").focus());

@@ -28,25 +28,30 @@
     });
   }
 
-  const key = `editor ${form.dataset.writer} ${form.getAttribute("action")}`;
+  const key = `editor-copy ${form.dataset.writer} ${form.getAttribute("action")}`;
   // The version goes with the text, so that a restored text still meets a conflict.
-  const fields = ["title", "summary", "content", "version"].map((name) => form.elements[name]).filter(Boolean);
+  const fields = [...form.querySelectorAll("input, select, textarea")].filter((field) => field !== token);
+  const isBox = (field) => field.type === "checkbox";
+  const nameOf = (field) => (isBox(field) ? `${field.name} ${field.value}` : field.name);
+  const stateOf = (field) => (isBox(field) ? field.checked : field.value);
   const keep = () => {
     try {
-      sessionStorage.setItem(key, JSON.stringify(fields.map((field) => field.value)));
+      sessionStorage.setItem(key, JSON.stringify(Object.fromEntries(fields.map((field) => [nameOf(field), stateOf(field)]))));
     } catch {
       // The browser has no room; the warning before leaving remains.
     }
   };
-  const kept = JSON.parse(sessionStorage.getItem(key));
+  const kept = JSON.parse(sessionStorage.getItem(key)) ?? {};
+  const differing = fields.filter((field) => nameOf(field) in kept && kept[nameOf(field)] !== stateOf(field));
   let unsaved = "returned" in form.dataset;
   if (unsaved) keep();
-  else if (kept && fields.slice(0, 3).some((field, i) => field.value !== kept[i])) {
+  else if (differing.some((field) => field.type !== "hidden")) {
     const offer = document.querySelector("[data-unsaved]");
     offer.hidden = false;
     offer.querySelector("button").addEventListener("click", () => {
-      fields.forEach((field, i) => (field.value = kept[i]));
+      for (const field of differing) field[isBox(field) ? "checked" : "value"] = kept[nameOf(field)];
       offer.hidden = unsaved = true;
+      content.focus();
       render();
     });
   }

@@ -32,6 +32,7 @@ said.needs_at_least_one_address: "Give at least one address, or choose only flow
 said.needs_an_e_mail_address: "This needs an e-mail address."
 said.a_user_needs_at_least_one: "Give a username, an e-mail address or a phone number."
 said.a_public_application_has_no_secret_so: "A public client cannot have service tokens or rights of its own."
+said.cannot_go_with_token_redirect: "This cannot go with the plain redirect, which gives out tokens without PKCE."
 said.can_be_set_only_by_an_admin: "Only an Admin can change this for you."
 said.is_not_the_latest: "Someone changed this document meanwhile, so nothing was done. Look at their version first."
 said.is_inactive_and_takes_no_new: "This category is inactive, and takes no new documents."

@@ -32,6 +32,7 @@ said.needs_at_least_one_address: "请至少填写一个地址，或只选择无�
 said.needs_an_e_mail_address: "请先填写邮箱地址。"
 said.a_user_needs_at_least_one: "用户名、邮箱和手机号至少填写一项。"
 said.a_public_application_has_no_secret_so: "公开客户端不能使用服务令牌，也不能拥有自己的权限。"
+said.cannot_go_with_token_redirect: "不能与简单跳转同时使用：简单跳转不经 PKCE 即发放令牌。"
 said.can_be_set_only_by_an_admin: "此项只能由管理员为您修改。"
 said.is_not_the_latest: "其他人已修改此文档，本次操作未执行。请先查看最新版本。"
 said.is_inactive_and_takes_no_new: "该分类已停用，不再接收新文档。"

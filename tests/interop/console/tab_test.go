@@ -90,6 +90,12 @@ func (b tab) fill(pairs ...string) {
 	}
 }
 
+// focuses waits for the keyboard's focus to be on an element.
+func (b tab) focuses(selector string) {
+	b.T.Helper()
+	harness.Eventually(b.T, selector+" has the focus", func() bool { return run[bool](b, `(selector) => document.activeElement.matches(selector)`, selector) })
+}
+
 func (b tab) signIn(name, password string) {
 	b.T.Helper()
 	b.open("/login?prompt=login", "Password")
