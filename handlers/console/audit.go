@@ -30,7 +30,7 @@ func (t *table) audit() {
 func (r *request) period() repository.Period {
 	period := repository.Period{From: r.query.day("from"), To: r.query.day("to")}
 	if !period.To.IsZero() {
-		if period.To = period.To.Add(oneDay); !period.From.Before(period.To) {
+		if period.To = period.To.Add(models.Day); !period.From.Before(period.To) {
 			r.query.Fail("to", "must not be before the first day")
 		}
 	}
@@ -86,7 +86,7 @@ func (r *request) exportAudit() error {
 
 // report reads every user, so it waits until it is asked for.
 func (r *request) report() error {
-	today := r.Clock.Now().Truncate(oneDay)
+	today := r.Clock.Now().Truncate(models.Day)
 	shown := data{"Tab": "audit.report", "From": new(today.AddDate(0, 0, -29)), "To": &today, "Dormant": report.DefaultDormantDays, "Links": r.may(readUsers)}
 	period, dormant := r.period(), r.query.number("dormant", 1, 3650, report.DefaultDormantDays)
 	if r.query.has("dormant") && r.query.Err() == nil {

@@ -9,8 +9,6 @@ import (
 	"authcenter/services/audit"
 )
 
-const oneDay = 24 * time.Hour
-
 func (t *table) overview() {
 	front := t.get("/admin", configure, (*request).overview)
 	t.post("/admin/reconcile", configure, func(r *request) error {
@@ -74,7 +72,7 @@ func chartsOf(days []audit.Day) []chart {
 func (r *request) overview() error {
 	span := choice(r.query, "days", "14", "30", "90")
 	count, _ := strconv.Atoi(span)
-	end := r.Clock.Now().Truncate(oneDay).Add(oneDay)
+	end := r.Clock.Now().Truncate(models.Day).Add(models.Day)
 	days, err := r.Audit.Daily(r.ctx, r.actor.Tenant, repository.Period{From: end.AddDate(0, 0, -count), To: end})
 	if err != nil {
 		return err

@@ -55,7 +55,7 @@ func (r *request) here() string { return r.Request.URL.Path }
 // rememberTenant lets a bookmark lead to the right tenant's sign-in once the session has ended.
 func (r *request) rememberTenant() {
 	if name := url.QueryEscape(r.actor.Tenant.Name); name != cmp.Or(r.Cookie(tenantCookie), models.DefaultTenant) {
-		r.SetCookie(tenantCookie, name, 365*oneDay)
+		r.SetCookie(tenantCookie, name, 365*models.Day)
 	}
 }
 
