@@ -22,6 +22,6 @@ func (a *App) startIntegration(context.Context) error {
 	return nil
 }
 
-func (a *App) mountIntegration(routes *router.Router, _ *api.API) {
+func (a *App) mountIntegration(routes *router.Router) {
 	api.Feed{Hub: a.Feed}.Mount(routes)
 }

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"authcenter/handlers/api"
-	"authcenter/handlers/router"
 	"authcenter/providers/llm"
 	"authcenter/services/assistant"
 	"authcenter/services/demo"
@@ -46,7 +45,7 @@ func (a *App) startKnowledge(context.Context) error {
 	return nil
 }
 
-func (a *App) mountKnowledge(_ *router.Router, rest *api.API) {
+func (a *App) mountKnowledge(rest *api.API) {
 	api.Categories{Knowledge: a.Knowledge}.Mount(rest)
 	api.Tags{Knowledge: a.Knowledge}.Mount(rest)
 	api.Documents{Knowledge: a.Knowledge}.Mount(rest)

@@ -28,7 +28,7 @@ func (a *App) routes() (*router.Router, *api.API) {
 	routes := router.New(router.Options{
 		Config: cfg, AccessLog: a.accessLog, Clock: a.Clock, Counters: a.Store.Counters, Sessions: a.Sessions, Authz: a.Authz,
 		Metrics: a.Metrics, Traces: a.Traces,
-		Origins: middleware.Origins{Trusted: cfg.CORS.AllowedOrigins, Registered: a.registeredOrigin},
+		Origins: middleware.Origins{Trusted: cfg.CORS.AllowedOrigins, Registered: a.Directory.HasOrigin},
 	})
 	rest := api.New(routes, cmp.Or(cfg.Server.BasePath(), "/"))
 	a.mountSignIn(routes, rest)
@@ -41,11 +41,11 @@ func (a *App) routes() (*router.Router, *api.API) {
 	api.Explanations{Authz: a.Authz}.Mount(rest)
 	api.AuthZEN{Authz: a.Authz, PublicURL: cfg.Server.URL()}.Mount(rest)
 	api.Tenants{Tenants: a.Tenants, Accounts: a.Accounts}.Mount(rest)
-	a.mountKnowledge(routes, rest)
+	a.mountKnowledge(rest)
 	a.mountSSO(routes, rest)
 	a.mountWatch(rest)
 	api.Keys{Ring: a.Keys}.Mount(rest)
-	a.mountIntegration(routes, rest)
+	a.mountIntegration(routes)
 	a.mountTransfer(rest)
 	a.mountConsole(routes)
 	probes.Mount(routes, a.Ready)

@@ -54,8 +54,3 @@ func (a *App) mountSSO(routes *router.Router, rest *api.API) {
 	oidc.Provider{OAuth: a.OAuth, Config: a.Config}.Mount(site)
 	forward.Auth{Gate: a.Gate}.Mount(site)
 }
-
-// registeredOrigin reports whether an origin belongs to a registered application.
-func (a *App) registeredOrigin(ctx context.Context, origin string) bool {
-	return a.Directory.HasOrigin(ctx, origin)
-}

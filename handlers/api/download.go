@@ -17,7 +17,7 @@ func repliesWithFile(formats ...userfile.Format) func(*huma.Operation) {
 			"Content-Disposition": {Schema: &huma.Schema{Type: huma.TypeString}}, "Content-Type": {Schema: &huma.Schema{Type: huma.TypeString}},
 		}}
 		for _, format := range formats {
-			reply.Content[format.MediaType()] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
+			reply.Content[download.MediaType(string(format))] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
 		}
 		op.Responses = map[string]*huma.Response{"200": reply}
 	}

@@ -8,8 +8,6 @@ import (
 	"authcenter/models"
 )
 
-const day = 24 * time.Hour
-
 // allowance is a number of messages in a window that begins with the first.
 // Messages cost the operator money, so the counts span tenants.
 type allowance struct {
@@ -34,9 +32,9 @@ func (s *Service) allowances(ctx context.Context, target Target) []allowance {
 		all = append(all, allowance{"sms-resend:" + target.Phone + string(target.Purpose), 1, settings.ResendWait, tooSoon})
 	}
 	if s.Config.RateLimit.Enabled {
-		all = append(all, allowance{"sms-address:" + models.OriginOf(ctx).Network(), settings.DailyPerAddress, day, tooManyCodes})
+		all = append(all, allowance{"sms-address:" + models.OriginOf(ctx).Network(), settings.DailyPerAddress, models.Day, tooManyCodes})
 	}
-	return append(all, allowance{"sms-number:" + target.Phone, settings.DailyPerNumber, day, tooManyCodes})
+	return append(all, allowance{"sms-number:" + target.Phone, settings.DailyPerNumber, models.Day, tooManyCodes})
 }
 
 // charged runs send if every allowance has room, and gives that room back unless it succeeds.

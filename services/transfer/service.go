@@ -82,14 +82,11 @@ func (s *Service) ImportAs(ctx context.Context, actor *authz.Subject, content []
 		return nil, models.Outage(ctx.Err())
 	}
 	file, err := userfile.Open(io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))),
-		userfile.Options{Encoding: opts.Encoding, Sheet: opts.Sheet, MaxBytes: maxExpandedUpload})
+		userfile.Options{Encoding: opts.Encoding, Sheet: opts.Sheet, MaxBytes: maxExpandedUpload, MaxRows: maxUploadRows})
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	if file.Rows > maxUploadRows {
-		return nil, models.TooLarge.New("The file has more than %d rows: split it, or use `authcenter users import`.", maxUploadRows)
-	}
 	// One password is hashed at a time, which leaves the other cores to sign-ins.
 	return (&run{Service: s, opts: opts, tenant: actor.Tenant.ID, actor: actor, hashers: 1}).all(ctx, file)
 }

@@ -52,6 +52,8 @@ type Options struct {
 	Sheet string
 	// MaxBytes bounds what a compressed file expands to.
 	MaxBytes int64
+	// MaxRows, if set, ends the reading of a longer file with TooLarge.
+	MaxRows int
 }
 
 // File is a file of users that has been read through once and found whole.
@@ -85,7 +87,9 @@ func Open(content *io.SectionReader, opts Options) (*File, error) {
 	err := file.detect(func() io.Reader { return io.NewSectionReader(content, 0, content.Size()) }, opts)
 	if err == nil {
 		err = file.Each(func(*Row) error {
-			file.Rows++
+			if file.Rows++; opts.MaxRows > 0 && file.Rows > opts.MaxRows {
+				return models.TooLarge.New("The file has more than %d rows: split it, or use `authcenter users import`.", opts.MaxRows)
+			}
 			return nil
 		})
 	}

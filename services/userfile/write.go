@@ -47,13 +47,6 @@ func (e *Entry) cells() []string {
 	}
 }
 
-// MediaType is the Content-Type of a format that can be written, and otherwise empty.
-func (f Format) MediaType() string {
-	return map[Format]string{
-		CSV: "text/csv; charset=utf-8", JSONLines: "application/jsonl", XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-	}[f]
-}
-
 // Writable reports whether Write takes the format.
 func (f Format) Writable() bool { return f == CSV || f == XLSX || f == JSONLines }
 

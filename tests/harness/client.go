@@ -26,10 +26,10 @@ type Client struct {
 	header http.Header
 }
 
-// NewClient follows no redirects and keeps no cookies.
+// NewClient follows no redirects and keeps no cookies. Its time limit only ends a test that would hang.
 func NewClient(t *testing.T, base string) *Client {
 	return &Client{T: t, Base: base, header: http.Header{}, HTTP: &http.Client{
-		Timeout: time.Minute, Transport: &http.Transport{MaxIdleConnsPerHost: 64},
+		Timeout: 5 * time.Minute, Transport: &http.Transport{MaxIdleConnsPerHost: 64},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}
 }

@@ -128,9 +128,15 @@ func TestEachBadRowIsNamedAndTheOthersGoIn(t *testing.T) {
 		s.TryLogin("taken", "hello").Is(http.StatusUnauthorized)
 		upload(admin, "", "username,name\nfirst,\nsecond,\"open\n").Fails(http.StatusBadRequest, "INVALID_PARAMS", "file")
 		upload(admin, "", "").Fails(http.StatusBadRequest, "INVALID_PARAMS")
-		upload(admin, "", "username\n"+strings.Repeat("ab\n", 200_001)).Fails(http.StatusRequestEntityTooLarge, "TOO_LARGE")
 		assert.Equal(t, 3, admin.Get("/users").Int("total"))
 	})
+}
+
+func TestAnUploadHasAtMostSoManyRows(t *testing.T) {
+	t.Parallel()
+	admin := harness.Embedded(t).Start().Admin()
+	upload(admin, "", "username\n"+strings.Repeat("ab\n", 200_001)).Fails(http.StatusRequestEntityTooLarge, "TOO_LARGE")
+	assert.Equal(t, 1, admin.Get("/users").Int("total"))
 }
 
 func TestAnImportGrantsNoMoreThanItsCallerCould(t *testing.T) {
