@@ -12,8 +12,6 @@ import (
 
 	"github.com/sirupsen/logrus"
 	"golang.org/x/net/netutil"
-
-	"authcenter/config"
 )
 
 // crowdCheck is how often an endpoint looks whether all its connections are taken.
@@ -21,8 +19,9 @@ const crowdCheck = time.Second
 
 // endpoint is an HTTP server that bounds what its clients can hold, and for how long.
 type endpoint struct {
-	handler        http.Handler
-	tls            config.TLS
+	handler http.Handler
+	// tls is nil for plain HTTP.
+	tls            *tls.Config
 	maxConnections int
 	// readTime is for a whole request, and drainTime for those under way at shutdown.
 	readTime, drainTime time.Duration
@@ -34,7 +33,7 @@ func (e endpoint) serve(ctx context.Context, listener net.Listener) error {
 	defer func() { _ = errorLog.Close() }()
 	var open atomic.Int64
 	server := &http.Server{
-		Handler: e.handler, ErrorLog: log.New(errorLog, "", 0), TLSConfig: &tls.Config{MinVersion: tls.VersionTLS12},
+		Handler: e.handler, ErrorLog: log.New(errorLog, "", 0), TLSConfig: e.tls,
 		// Each route sets its own write deadline; this one covers replies that no route makes.
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: e.readTime, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		MaxHeaderBytes: 32 << 10,
@@ -51,8 +50,8 @@ func (e endpoint) serve(ctx context.Context, listener net.Listener) error {
 	}
 	failed := make(chan error, 1)
 	go func() {
-		if limited := netutil.LimitListener(listener, e.maxConnections); e.tls.CertFile != "" {
-			failed <- server.ServeTLS(limited, e.tls.CertFile, e.tls.KeyFile)
+		if limited := netutil.LimitListener(listener, e.maxConnections); e.tls != nil {
+			failed <- server.ServeTLS(limited, "", "")
 		} else {
 			failed <- server.Serve(limited)
 		}

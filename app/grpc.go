@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"errors"
 	"net"
 	"net/http"
 	"strconv"
@@ -22,6 +23,10 @@ func (a *App) ListenGRPC(ctx context.Context) (net.Listener, error) {
 
 // ServeGRPC is Serve for gRPC. Calls go through handler, and so share its guards and limits.
 func (a *App) ServeGRPC(ctx context.Context, listener net.Listener, handler http.Handler) error {
+	secure, err := tlsConfig(a.Config.GRPC.TLS, a.Log)
+	if err != nil {
+		return errors.Join(err, listener.Close())
+	}
 	listener = netutil.LimitListener(listener, a.Config.Server.MaxConnections)
-	return rpc.Serve(ctx, listener, rpc.Options{REST: handler, Sessions: a.Sessions, Ready: a.Ready, Config: a.Config, Log: a.Log})
+	return rpc.Serve(ctx, listener, rpc.Options{REST: handler, TLS: secure, Sessions: a.Sessions, Ready: a.Ready, Config: a.Config, Log: a.Log})
 }

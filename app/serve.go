@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"errors"
 	"net"
 	"net/http"
 	"strconv"
@@ -16,13 +17,17 @@ func (a *App) Listen(ctx context.Context) (net.Listener, error) {
 // Serve answers on listener until ctx ends, and then lets the requests under way finish.
 func (a *App) Serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
 	settings := a.Config.Server
+	secure, err := tlsConfig(settings.TLS, a.Log)
+	if err != nil {
+		return errors.Join(err, listener.Close())
+	}
 	defer context.AfterFunc(ctx, func() {
 		a.Log.Info("shutting down")
 		// Streams never finish by themselves.
 		a.Feed.Close()
 	})()
 	return endpoint{
-		handler: handler, tls: settings.TLS, maxConnections: settings.MaxConnections,
+		handler: handler, tls: secure, maxConnections: settings.MaxConnections,
 		readTime: 30 * time.Second, drainTime: settings.ShutdownTimeout, log: a.Log,
 	}.serve(ctx, listener)
 }

@@ -5,7 +5,6 @@ package rpc
 import (
 	"context"
 	"crypto/tls"
-	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -40,6 +39,8 @@ type Options struct {
 	Ready    func(context.Context) error
 	Config   *config.Config
 	Log      logrus.FieldLogger
+	// TLS is nil for plain text.
+	TLS *tls.Config
 }
 
 // Serve answers on listener until ctx ends, and then lets the calls under way finish.
@@ -55,16 +56,11 @@ func Serve(ctx context.Context, listener net.Listener, opts Options) error {
 		// Workers keep their stacks, which a new goroutine for each call would have to grow.
 		grpc.NumStreamWorkers(uint32(8 * runtime.GOMAXPROCS(0))), //nolint:gosec // a small number
 	}
-	files := opts.Config.GRPC.TLS
-	if files.CertFile != "" {
-		pair, err := tls.LoadX509KeyPair(files.CertFile, files.KeyFile)
-		if err != nil {
-			return errors.Join(err, listener.Close())
-		}
-		settings = append(settings, grpc.Creds(credentials.NewTLS(&tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12})))
+	if opts.TLS != nil {
+		settings = append(settings, grpc.Creds(credentials.NewTLS(opts.TLS)))
 	}
 	server, probe, rest := grpc.NewServer(settings...), health.NewServer(), bridge{opts.REST}
-	authpb.RegisterAuthServiceServer(server, auth{rest: rest, sessions: opts.Sessions, direct: files.CertFile != "" || !opts.Config.Server.Production()})
+	authpb.RegisterAuthServiceServer(server, auth{rest: rest, sessions: opts.Sessions, direct: opts.TLS != nil || !opts.Config.Server.Production()})
 	authpb.RegisterUserServiceServer(server, users{rest: rest})
 	grpc_health_v1.RegisterHealthServer(server, probe)
 	reflection.Register(server)
