@@ -14,6 +14,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -86,7 +87,7 @@ func (r *Run) start(command func(port string) *exec.Cmd) *Server {
 	check(errors.Join(process.Start(), log.Close()))
 	server.pid = process.Process.Pid
 	server.Stop = sync.OnceFunc(func() {
-		_ = process.Process.Signal(os.Interrupt)
+		_ = process.Process.Signal(syscall.SIGTERM) // A job in the background inherits an ignored SIGINT.
 		_ = process.Wait()
 	})
 	r.Defer(server.Stop)
