@@ -164,8 +164,18 @@ func (h Documents) delete(ctx context.Context, in *ByID) (*Nothing, error) {
 	return nil, h.Knowledge.DeleteDocument(ctx, Actor(ctx), in.ID.Stored())
 }
 
-func (h Documents) discardRevision(ctx context.Context, in *ByID) (*Nothing, error) {
-	return nil, h.Knowledge.DiscardRevision(ctx, Actor(ctx), in.ID.Stored())
+type discardInput struct {
+	ByID
+	Version int64 `query:"version" minimum:"1" doc:"The version that the caller read. If the document has another, the reply is 409."`
+}
+
+func (h Documents) discardRevision(ctx context.Context, in *discardInput) (*Nothing, error) {
+	var seen *int64
+	if in.Version > 0 {
+		seen = &in.Version
+	}
+	_, err := h.Knowledge.DiscardRevision(ctx, Actor(ctx), in.ID.Stored(), seen)
+	return nil, err
 }
 
 // stepInput is the input of a step in the workflow, whose body may be left out.

@@ -37,7 +37,7 @@ func (t *table) documents() {
 	t.post("/documents/:id/archive", publishDocuments, step("archived", (*knowledge.Service).Archive), read)
 	t.post("/documents/:id/approve", approveDocuments, review("approved", true), read)
 	t.post("/documents/:id/reject", approveDocuments, review("rejected", false), read)
-	t.post("/documents/:id/discard", signedIn, step("discarded", (*knowledge.Service).DiscardVersion), read)
+	t.post("/documents/:id/discard", signedIn, step("discarded", (*knowledge.Service).DiscardRevision), read)
 	t.post("/documents/:id/favorite", keepFavorites, onDocument("favorite", (*knowledge.Service).AddFavorite), read)
 	t.post("/documents/:id/unfavorite", keepFavorites, onDocument("unfavorite", (*knowledge.Service).RemoveFavorite), read)
 	t.post("/documents/:id/delete", deleteDocuments, func(r *request) error {

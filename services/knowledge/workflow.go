@@ -169,14 +169,8 @@ func (s *Service) Archive(ctx context.Context, actor *authz.Subject, id models.I
 	}))
 }
 
-// DiscardRevision drops the unpublished edit of a document.
-func (s *Service) DiscardRevision(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	_, err := s.DiscardVersion(ctx, actor, id, nil)
-	return err
-}
-
-// DiscardVersion is DiscardRevision for an actor who has seen one version, and must not drop a later one.
-func (s *Service) DiscardVersion(ctx context.Context, actor *authz.Subject, id models.ID, version *int64) (*models.Document, error) {
+// DiscardRevision drops the unpublished edit of a document. With a version, it drops no later one.
+func (s *Service) DiscardRevision(ctx context.Context, actor *authz.Subject, id models.ID, version *int64) (*models.Document, error) {
 	return s.take(ctx, actor, id, transition("discard_revision", version, mayEdit, func(doc *models.Document) error {
 		if doc.Revision == nil {
 			return models.NotFound.New("The document has no revision.")

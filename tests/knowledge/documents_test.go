@@ -135,7 +135,8 @@ func TestReadersSeeOnlyWhatIsPublished(t *testing.T) {
 		assert.Equal(t, 1, s.reader.Get("/categories/"+category).Int("document_count"))
 
 		version := s.author.Put(revised, JSON{"content": "Second thoughts"}).Is(200).Int("version")
-		s.author.Delete(revised + "/revision").Is(204)
+		s.author.Delete(fmt.Sprint(revised, "/revision?version=", version-1)).Fails(409, "CONFLICT", "version")
+		s.author.Delete(fmt.Sprint(revised, "/revision?version=", version)).Is(204)
 		s.author.Delete(revised+"/revision").Fails(404, "NOT_FOUND")
 		s.editor.Put(revised, JSON{"content": "Second thoughts, edited", "version": version}).Fails(409, "CONFLICT", "version")
 		assert.Equal(t, "The zebra plan", s.author.Get(revised).Str("content"))
