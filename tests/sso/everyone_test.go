@@ -4,7 +4,9 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
+	"authcenter/models"
 	. "authcenter/tests/harness" //nolint:staticcheck // the scenarios read better without the prefix
 )
 
@@ -35,5 +37,19 @@ func TestSigningEveryoneOut(t *testing.T) {
 		browser.Open("/home").Shows(200, "Password").SignIn("helpdesk", Password)
 		s.Verify(wiki.enter(browser).Str("access_token"), "").Is(200)
 		assert.Equal(t, 1, s.Admin().Get("/audit?action=session.end_everyone").Is(200).Int("total"))
+	})
+}
+
+func TestSessionsDieWithTheTenantsWriteBeforeAnyJobRuns(t *testing.T) {
+	Each(t, func(t *testing.T, s *Server) {
+		admin, home := s.Admin(), s.App.DefaultTenant
+		_, err := s.App.Store.Tenants.Update(t.Context(), home, home, func(tenant *models.Tenant) error {
+			tenant.SessionEpoch++
+			return nil
+		})
+		require.NoError(t, err)
+		Eventually(t, "the token is refused", func() bool { return s.Verify(admin.Token, "").Status == 401 })
+		s.Refresh(admin.RefreshToken).Fails(401, "INVALID_REFRESH_TOKEN")
+		s.Admin().Get("/me").Is(200)
 	})
 }
