@@ -28,7 +28,7 @@ var kinds = []Kind{
 	{http.StatusForbidden, models.PermissionDenied, "The caller is known, but may not do this."},
 	{http.StatusForbidden, models.RecentSignInRequired, "Sign in again, and then repeat the request."},
 	{http.StatusForbidden, models.HTTPSRequired, "In production, plain HTTP is refused."},
-	{http.StatusForbidden, models.AccountDisabled, "The credentials are right, but an admin has disabled the account."},
+	{http.StatusForbidden, models.AccountDisabled, "The credentials are right, but an admin has disabled the account, or its temporary password has lapsed."},
 	{http.StatusForbidden, models.AccountNotVerified, "The credentials are right, but the e-mail address awaits verification."},
 	{http.StatusForbidden, models.TenantInactive, "The tenant is suspended or has expired."},
 	{http.StatusForbidden, models.PasswordExpired, "A new password is needed: send it with `password_token`."},
