@@ -32,6 +32,7 @@ type ChatMessage struct {
 	Context   string     `json:"context"`
 	Sources   []Citation `json:"sources"`
 	Mode      string     `json:"mode,omitempty"`
+	Truncated bool       `json:"truncated,omitempty"`
 	Timestamp time.Time  `json:"timestamp"`
 	ExpiresAt time.Time  `json:"expires_at"`
 }

@@ -75,6 +75,7 @@ type ChatReply struct {
 	Timestamp time.Time         `json:"timestamp"`
 	Sources   []models.Citation `json:"sources" doc:"What the answer draws on; [1] in the response is the first."`
 	Mode      string            `json:"mode" enum:"model,search" doc:"search if no model is configured: the response is then the passages themselves."`
+	Truncated bool              `json:"truncated,omitempty" doc:"The model was stopped before it had finished, by the limit on an answer's length or by its provider."`
 }
 
 func (h Assistant) chat(ctx context.Context, in *struct{ Body ChatRequest }) (*huma.StreamResponse, error) {
@@ -101,7 +102,7 @@ func (h Assistant) chat(ctx context.Context, in *struct{ Body ChatRequest }) (*h
 }
 
 func viewAnswer(m *models.ChatMessage) ChatReply {
-	return ChatReply{Response: m.Content, SessionID: m.SessionID, Timestamp: m.Timestamp, Sources: m.Sources, Mode: m.Mode}
+	return ChatReply{Response: m.Content, SessionID: m.SessionID, Timestamp: m.Timestamp, Sources: m.Sources, Mode: m.Mode, Truncated: m.Truncated}
 }
 
 func sendEvent(c *gin.Context, name string, data any) error {
@@ -143,6 +144,7 @@ type ChatMessage struct {
 	Context   string            `json:"context,omitempty"`
 	Sources   []models.Citation `json:"sources,omitempty"`
 	Mode      string            `json:"mode,omitempty" enum:"model,search"`
+	Truncated bool              `json:"truncated,omitempty"`
 	Timestamp time.Time         `json:"timestamp"`
 }
 
@@ -154,7 +156,10 @@ type Transcript struct {
 
 func viewTranscript(t *assistant.Transcript) Transcript {
 	return Transcript{viewConversation(t.Conversation), Views(t.Messages, func(m *models.ChatMessage) ChatMessage {
-		return ChatMessage{MessageID: m.MessageID, Role: m.Role, Content: m.Content, Context: m.Context, Sources: m.Sources, Mode: m.Mode, Timestamp: m.Timestamp}
+		return ChatMessage{
+			MessageID: m.MessageID, Role: m.Role, Content: m.Content, Context: m.Context,
+			Sources: m.Sources, Mode: m.Mode, Truncated: m.Truncated, Timestamp: m.Timestamp,
+		}
 	})}
 }
 

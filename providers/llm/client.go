@@ -59,6 +59,8 @@ type Message struct {
 // Answer is what the model said.
 type Answer struct {
 	Text string
+	// Truncated is set if the endpoint stopped the model before it had finished.
+	Truncated bool
 	// Tokens are those of the question and the answer together, or 0 if the endpoint did not say.
 	Tokens int64
 }

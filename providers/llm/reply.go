@@ -7,18 +7,29 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
 // reply is a whole reply, one event of a stream, or an error. A model's reasoning is not read.
 type reply struct {
-	Choices []struct{ Message, Delta Message }
+	Choices []choice
 	Usage   struct {
 		TotalTokens int64 `json:"total_tokens"`
 	}
 	// Error is an object or a text. Older vLLM servers set Object to "error" and give Message instead.
 	Error           any
 	Object, Message string
+}
+
+type choice struct {
+	Message, Delta Message
+	FinishReason   string `json:"finish_reason"`
+}
+
+// cutShort lists the bad endings, since servers have many names for a good one. The last is DeepSeek's.
+func (c choice) cutShort() bool {
+	return c.FinishReason == "length" || c.FinishReason == "content_filter" || c.FinishReason == "insufficient_system_resource"
 }
 
 // fault is the error that the reply reports, or empty.
@@ -57,7 +68,8 @@ func readWhole(content io.Reader, emit func(string) error) (Answer, error) {
 	if len(said.Choices) == 0 || strings.TrimSpace(said.Choices[0].Message.Content) == "" {
 		return answer, errEmpty
 	}
-	if answer.Text = said.Choices[0].Message.Content; emit != nil {
+	answer.Text, answer.Truncated = said.Choices[0].Message.Content, said.Choices[0].cutShort()
+	if emit != nil {
 		err = emit(answer.Text)
 	}
 	return answer, err
@@ -84,6 +96,7 @@ func readStream(content io.Reader, emit func(string) error) (answer Answer, err 
 			return answer, err
 		}
 		answer.Tokens = max(answer.Tokens, said.Usage.TotalTokens)
+		answer.Truncated = answer.Truncated || slices.ContainsFunc(said.Choices, choice.cutShort)
 		if len(said.Choices) == 0 || said.Choices[0].Delta.Content == "" {
 			continue
 		}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"authcenter/models"
+	"authcenter/providers/llm"
 	"authcenter/services/authz"
 	"authcenter/services/search"
 )
@@ -61,18 +62,18 @@ func (s *Service) Chat(ctx context.Context, actor *authz.Subject, question Quest
 	if err != nil {
 		return nil, err
 	}
-	text, mode := quote(sources, s.Locale), ModeSearch
+	answer, mode := llm.Answer{Text: quote(sources, s.Locale)}, ModeSearch
 	if s.Model != nil {
 		mode = ModeModel
-		text, err = s.askModel(ctx, actor.Tenant, prompt(sources, history, question.Message, cmp.Or(question.Context, conversation.Context), s.History), emit)
+		answer, err = s.askModel(ctx, actor.Tenant, prompt(sources, history, question.Message, cmp.Or(question.Context, conversation.Context), s.History), emit)
 	} else if err = s.Tenants.Take(ctx, actor.Tenant, models.QuotaAssistantMessages, 1); err == nil && emit != nil {
-		err = emit(text)
+		err = emit(answer.Text)
 	}
 	if err != nil {
 		return nil, err
 	}
-	answered := s.message(conversation, models.FromAssistant, text)
-	answered.Sources, answered.Mode = sources, mode
+	answered := s.message(conversation, models.FromAssistant, answer.Text)
+	answered.Sources, answered.Mode, answered.Truncated = sources, mode, answer.Truncated
 	return answered, s.save(ctx, conversation, asked, answered)
 }
 

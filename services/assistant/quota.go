@@ -13,18 +13,18 @@ func estimateTokens(text string) int64 { return int64(len(text))/2 + 4 }
 // askModel calls the model within the tenant's quotas. It reserves the most tokens
 // that the answer can take, so that questions asked at once cannot overrun the quota,
 // and then gives back what was not used. A question that got no answer costs no message.
-func (s *Service) askModel(ctx context.Context, tenant *models.Tenant, messages []llm.Message, emit func(string) error) (string, error) {
+func (s *Service) askModel(ctx context.Context, tenant *models.Tenant, messages []llm.Message, emit func(string) error) (llm.Answer, error) {
 	var asked int64
 	for _, message := range messages {
 		asked += estimateTokens(message.Content)
 	}
 	reserved := asked + s.Model.MaxTokens()
 	if err := s.Tenants.Take(ctx, tenant, models.QuotaAssistantMessages, 1); err != nil {
-		return "", err
+		return llm.Answer{}, err
 	}
 	if err := s.Tenants.Take(ctx, tenant, models.QuotaModelTokens, reserved); err != nil {
 		s.correct(ctx, tenant, models.QuotaAssistantMessages, -1)
-		return "", err
+		return llm.Answer{}, err
 	}
 	answer, err := s.Model.Chat(ctx, messages, emit)
 	// A client that hangs up has still had the model read the question.
@@ -35,7 +35,7 @@ func (s *Service) askModel(ctx context.Context, tenant *models.Tenant, messages 
 		s.correct(ctx, tenant, models.QuotaAssistantMessages, -1)
 	}
 	s.correct(ctx, tenant, models.QuotaModelTokens, answer.Tokens-reserved)
-	return answer.Text, err
+	return answer, err
 }
 
 // correct goes on if the client has gone. If it fails, the reservation stands, which is the safe side of a quota.

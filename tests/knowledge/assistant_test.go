@@ -13,6 +13,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/tests/harness"
+	"authcenter/tests/visitor"
 )
 
 // events gives the names of a stream's events, and their data.
@@ -144,6 +145,28 @@ func TestAssistantWithAModel(t *testing.T) {
 		assert.Len(t, s.author.Get("/ai/sessions/"+first.Str("session_id")).Strs("messages"), 6)
 		harness.Eventually(t, "the cause is logged", func() bool { return strings.Contains(s.Log.String(), "Incorrect API key") })
 		assert.NotContains(t, s.Log.String(), modelKey)
+	})
+}
+
+func TestAnAnswerThatWasCutShortSaysSo(t *testing.T) {
+	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
+		m := newModel(t)
+		s := store.Start(m.settings())
+		admin, browser := s.Admin(), visitor.New(t, s.URL)
+		browser.Open("/login").SignIn("admin", harness.AdminPassword)
+		for reason, cut := range map[string]bool{"length": true, "content_filter": true, "insufficient_system_resource": true, "stop": false, "": false} {
+			m.will(
+				status(200, `{"choices": [{"message": {"content": "First,"}, "finish_reason": "`+reason+`"}]}`),
+				streams(delta("First,"), `data: {"choices": [{"delta": {}, "finish_reason": "`+reason+`"}]}`, delta(""), `data: {"choices": []}`, streamEnd),
+			)
+			whole := admin.Post("/ai/chat", JSON{"message": "Which steps?"}).Is(200)
+			assert.Equal(t, cut, whole.At("truncated").Bool(), reason)
+			_, data := events(admin.Post("/ai/chat", JSON{"message": "Which steps?", "stream": true}))
+			assert.Equal(t, cut, data[1].Get("truncated").Bool(), reason)
+			assert.Equal(t, cut, admin.Get("/ai/sessions/"+whole.Str("session_id")).At("messages.1.truncated").Bool(), reason)
+			page := browser.Open("/console/assistant/"+whole.Str("session_id")).Shows(200, "First,")
+			assert.Equal(t, cut, strings.Contains(page.Body, "was cut short"), reason)
+		}
 	})
 }
 
