@@ -24,6 +24,8 @@ import (
 
 const (
 	maxFollowers = 10_000
+	// assuredFollowers are a tenant's even beyond maxFollowers, so that no other tenant can keep it from hearing of revocations.
+	assuredFollowers = 50
 	// backlog is how many messages a follower may fall behind before it is dropped.
 	backlog = 64
 	// clockSkew is how far the instances' clocks may differ.

@@ -75,11 +75,7 @@ func (h *Hub) admit(ctx context.Context, follower *Follower) error {
 	ctx, cancel := context.WithTimeout(ctx, roundTime)
 	defer cancel()
 	h.dropAllIfLost()
-	followers := 0
-	for _, t := range h.tenants {
-		followers += len(t.followers)
-	}
-	if followers >= maxFollowers {
+	if !h.hasRoom(follower.tenant) {
 		return models.RateLimited.New("This instance serves %d feeds already.", maxFollowers).After(time.Minute)
 	}
 	t, err := h.open(ctx, follower.tenant)
@@ -98,6 +94,17 @@ func (h *Hub) admit(ctx context.Context, follower *Follower) error {
 	follower.messages <- t.snapshot
 	t.followers, t.followedAt = append(t.followers, follower), time.Now()
 	return nil
+}
+
+func (h *Hub) hasRoom(id models.ID) bool {
+	if t := h.tenants[id]; t == nil || len(t.followers) < assuredFollowers {
+		return true
+	}
+	followers := 0
+	for _, t := range h.tenants {
+		followers += len(t.followers)
+	}
+	return followers < maxFollowers
 }
 
 // reach is how long a change is remembered: while a token that missed it can be alive.

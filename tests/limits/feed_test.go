@@ -13,8 +13,8 @@ import (
 )
 
 // followable gives a service token, and a way to follow the feed with it that needs no socket.
-func followable(s *harness.Server) (string, func(context.Context) (*feed.Follower, error)) {
-	app := s.Admin().Post("/applications", harness.JSON{"name": "Orders"}).Is(201)
+func followable(s *harness.Server, admin *harness.Person) (string, func(context.Context) (*feed.Follower, error)) {
+	app := admin.Post("/applications", harness.JSON{"name": "Orders"}).Is(201)
 	token := s.With("Content-Type", "application/x-www-form-urlencoded").
 		Post("//oauth/token", "grant_type=client_credentials&client_id="+app.Str("client_id")+"&client_secret="+app.Str("client_secret")).Is(200).Str("access_token")
 	caller, err := s.App.Sessions.Authenticate(s.T.Context(), token)
@@ -25,7 +25,7 @@ func followable(s *harness.Server) (string, func(context.Context) (*feed.Followe
 func TestAFullFeedTakesAFollowerOnlyWhenOneLeaves(t *testing.T) {
 	t.Parallel()
 	s := harness.Embedded(t).Start()
-	token, follow := followable(s)
+	token, follow := followable(s, s.Admin())
 	leaving, leave := context.WithCancel(t.Context())
 	defer leave()
 	_, err := follow(leaving)
@@ -42,12 +42,20 @@ func TestAFullFeedTakesAFollowerOnlyWhenOneLeaves(t *testing.T) {
 	})
 	_, err = follow(t.Context())
 	require.ErrorIs(t, err, models.RateLimited)
+
+	_, followAnother := followable(s, s.NewTenant("acme"))
+	for range 50 {
+		_, err := followAnother(t.Context())
+		require.NoError(t, err, "one tenant does not shut out another")
+	}
+	_, err = followAnother(t.Context())
+	require.ErrorIs(t, err, models.RateLimited)
 }
 
 func TestAFollowerThatFallsBehindIsDropped(t *testing.T) {
 	t.Parallel()
 	s := harness.Embedded(t).Start()
-	_, follow := followable(s)
+	_, follow := followable(s, s.Admin())
 	stuck, err := follow(t.Context())
 	require.NoError(t, err)
 	reading, err := follow(t.Context())
