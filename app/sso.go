@@ -27,7 +27,7 @@ type SSOServices struct {
 func (a *App) wireSessions() {
 	a.Keys = keys.NewRing(a.Store, a.Changes, a.Audit, a.Config.JWT, a.Clock)
 	a.Tokens = token.NewService(a.Keys, a.Config, a.Clock)
-	a.Directory = application.NewDirectory(a.Store, a.Changes, a.Authz, a.Clock)
+	a.Directory = application.NewDirectory(a.Store, a.Changes, a.Authz, a.Config, a.Clock)
 	a.Sessions = session.NewService(a.Store, a.Changes, a.Authz, a.Tokens, a.Directory, a.Jobs, a.Audit, a.Config, a.Clock)
 }
 

@@ -40,16 +40,27 @@ func (r addressRules) fault(address string) string {
 	if err != nil || unusual || len(address) > maxAddressLength || parsed.User != nil {
 		return "must be an exact address in ASCII, of at most 2048 characters, with no wildcard, fragment or user name"
 	}
-	host := parsed.Hostname()
 	switch web := parsed.Scheme == "http" || parsed.Scheme == "https"; {
-	case web && host == "", !web && (!r.appSchemes || !strings.Contains(parsed.Scheme, ".")):
+	case web && parsed.Hostname() == "", !web && (!r.appSchemes || !strings.Contains(parsed.Scheme, ".")):
 		return "must be an http or https address; a public application may also use a scheme such as com.example.app"
-	case r.httpsOnly && parsed.Scheme == "http" && !slices.Contains([]string{"127.0.0.1", "::1", "localhost"}, host):
+	case r.httpsOnly && Unencrypted(address):
 		return "must use https in production, except on loopback"
 	case slices.ContainsFunc(replyParameters, parsed.Query().Has):
 		return "must not have the query parameters " + strings.Join(replyParameters, ", ")
 	}
 	return ""
+}
+
+// Unencrypted reports whether what is sent to an address would cross a network in the clear.
+func Unencrypted(address string) bool {
+	parsed, err := url.Parse(address)
+	return err != nil || parsed.Scheme == "http" && !slices.Contains([]string{"127.0.0.1", "::1", "localhost"}, parsed.Hostname())
+}
+
+// SameAddresses reports whether two applications are called back at the same places.
+func (a *Application) SameAddresses(other *Application) bool {
+	return slices.Equal(a.RedirectURIs, other.RedirectURIs) && slices.Equal(a.PostLogoutRedirectURIs, other.PostLogoutRedirectURIs) &&
+		a.BackchannelLogoutURI == other.BackchannelLogoutURI
 }
 
 var loopbackPort = regexp.MustCompile(`^(http://(?:127\.0\.0\.1|\[::1\])):[0-9]{1,5}([/?].*)?$`)

@@ -171,7 +171,8 @@ func mayEmpower(ctx context.Context, authority *authz.Authority, app *models.App
 
 // save checks what an application is to become, and then runs write.
 func (s *Service) save(ctx context.Context, authority *authz.Authority, before, after *models.Application, write func(context.Context) error) error {
-	if err := after.Check(s.Config.Server.Production()); err != nil {
+	// A plain address from development must not stand in the way of other changes, such as disabling.
+	if err := after.Check(s.Config.Server.Production() && !after.SameAddresses(before)); err != nil {
 		return err
 	}
 	var checks models.Checks

@@ -32,10 +32,19 @@ func (s *Service) Declare(ctx context.Context, log logrus.FieldLogger) error {
 		}
 	}
 	stored, err := s.Store.Applications.Everywhere(ctx)
+	s.warnOfPlainCallbacks(stored, log)
 	if err != nil || len(wanted) == 0 && !slices.ContainsFunc(stored, isDeclared) {
 		return err
 	}
 	return s.withAll(ctx, func(ctx context.Context, all []*models.Application) error { return s.reconcile(ctx, all, wanted) })
+}
+
+func (s *Service) warnOfPlainCallbacks(stored []*models.Application, log logrus.FieldLogger) {
+	for _, app := range stored {
+		if s.Config.Server.Production() && !app.Declared && slices.ContainsFunc(app.RedirectURIs, models.Unencrypted) {
+			log.WithField("client_id", app.ClientID).Warn("an application has an http redirect URI, which production ignores; replace it with an https one")
+		}
+	}
 }
 
 func isDeclared(app *models.Application) bool { return app.Declared }

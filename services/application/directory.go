@@ -25,6 +25,8 @@ type Directory struct {
 	clock   models.Clock
 	index   changes.Single[*index]
 	authz   *authz.Service
+	// httpsOnly leaves out the plain callbacks that were registered before the move to production.
+	httpsOnly bool
 }
 
 // index holds the active applications.
@@ -35,8 +37,8 @@ type index struct {
 }
 
 // NewDirectory returns a directory that log keeps current.
-func NewDirectory(store *repository.Store, log *changes.Log, decisions *authz.Service, clock models.Clock) *Directory {
-	d := &Directory{store: store, changes: log, authz: decisions, clock: clock}
+func NewDirectory(store *repository.Store, log *changes.Log, decisions *authz.Service, cfg *config.Config, clock models.Clock) *Directory {
+	d := &Directory{store: store, changes: log, authz: decisions, clock: clock, httpsOnly: cfg.Server.Production()}
 	d.index = changes.NewSingle(log, d.load, models.ApplicationChanged)
 	return d
 }
@@ -51,6 +53,9 @@ func (d *Directory) load(ctx context.Context) (*index, error) {
 	for _, app := range apps {
 		if app.Status != models.Active {
 			continue
+		}
+		if d.httpsOnly {
+			app.RedirectURIs = slices.DeleteFunc(app.RedirectURIs, models.Unencrypted)
 		}
 		all.byClientID[app.ClientID] = app
 		all.byTenant[app.TenantID] = append(all.byTenant[app.TenantID], app)

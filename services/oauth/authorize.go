@@ -35,6 +35,8 @@ func (s *Service) ReturnAddress(ctx context.Context, request url.Values) (*model
 		return nil, err
 	case app == nil:
 		return nil, &Error{"invalid_client", "client_id is not that of an active application."}
+	case s.Config.Server.Production() && models.Unencrypted(request.Get("redirect_uri")):
+		return nil, invalidRequest("redirect_uri must use https in production, except on loopback.")
 	case !models.Registered(app.RedirectURIs, request.Get("redirect_uri")):
 		return nil, invalidRequest("redirect_uri is not registered for this application. Its scheme, host, port and path must be exactly those of one of the redirect_uris.")
 	}
