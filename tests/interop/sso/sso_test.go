@@ -93,9 +93,8 @@ func (s *stack) testIdentityHeaders(t *testing.T) {
 	for _, site := range []string{"apache", "nginx", "caddy"} {
 		browser := s.visitor(t)
 		for header := range strings.FieldsSeq("User-Id Username Email Name Roles Tenant Client-Id") {
-			browser.Header.Set("X-Auth-"+header, "the-client's-own")
-			if site != "apache" {
-				browser.Header.Set("X_Auth_"+header, "the-client's-own")
+			for _, prefix := range []string{"X-Auth-", "X_Auth_", "X-Auth_"} {
+				browser.Header.Set(prefix+header, "the-client's-own")
 			}
 		}
 		page := browser.Open(s.sites[site]+"/").SignIn(name, harness.Password).Shows(200, "X-Auth-User-Id ["+s.Login(name, harness.Password).ID+"]")
