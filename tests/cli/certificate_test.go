@@ -41,21 +41,25 @@ func TestARenewedCertificateNeedsNoRestart(t *testing.T) {
 		}
 	}
 	issue(1)()
-	server := harness.Embedded(t).Serve(harness.Settings{"server.tls.cert_file": certFile, "server.tls.key_file": keyFile})
-	served := func() int64 {
-		dialer := tls.Dialer{Config: &tls.Config{RootCAs: trusted, MinVersion: tls.VersionTLS12}}
-		connection, err := dialer.DialContext(t.Context(), "tcp", strings.TrimPrefix(server.Base, "http://"))
+	free := harness.Listen(t)
+	require.NoError(t, free.Close())
+	server := harness.Embedded(t).Serve(harness.Settings{"server.tls.cert_file": certFile, "server.tls.key_file": keyFile, "grpc.port": harness.Port(free)})
+	web, rpc := strings.TrimPrefix(server.Base, "http://"), "localhost:"+harness.Port(free)
+	served := func(address string) int64 {
+		dialer := tls.Dialer{Config: &tls.Config{RootCAs: trusted, MinVersion: tls.VersionTLS12, NextProtos: []string{"h2"}}}
+		connection, err := dialer.DialContext(t.Context(), "tcp", address)
 		require.NoError(t, err)
 		defer func() { _ = connection.Close() }()
 		return connection.(*tls.Conn).ConnectionState().PeerCertificates[0].SerialNumber.Int64()
 	}
-	assert.EqualValues(t, 1, served())
+	assert.EqualValues(t, 1, served(web))
+	assert.EqualValues(t, 1, served(rpc))
 
 	writeKey := issue(2)
 	harness.Eventually(t, "half a pair is noticed", func() bool {
-		require.EqualValues(t, 1, served())
+		require.EqualValues(t, 1, served(web))
 		return strings.Contains(server.Log.String(), "the earlier certificate stays")
 	})
 	writeKey()
-	harness.Eventually(t, "the new pair is served", func() bool { return served() == 2 })
+	harness.Eventually(t, "the new pair is served", func() bool { return served(web) == 2 && served(rpc) == 2 })
 }

@@ -1,12 +1,15 @@
 package grpc_test
 
 import (
+	"context"
 	"crypto/x509"
 	"encoding/pem"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -83,6 +86,21 @@ func TestProductionTakesPlainCallsOnlyFromATLSProxy(t *testing.T) {
 	assert.Equal(t, []string{"Admin"}, must(c.VerifyToken(proxied, question)).GetRoles())
 	_ = c.fails(codes.PermissionDenied, "HTTPS_REQUIRED")(c.Login(t.Context(), login))
 	_ = c.fails(codes.PermissionDenied, "HTTPS_REQUIRED")(c.VerifyToken(t.Context(), question))
+}
+
+func TestAClientBeyondTheLimitOnConnectionsWaits(t *testing.T) {
+	t.Parallel()
+	first := connect(harness.Embedded(t).Start(harness.Settings{"server.max_connections": "1"}))
+	must(healthpb.NewHealthClient(first).Check(t.Context(), nil))
+	second := healthpb.NewHealthClient(dial(t, strings.TrimPrefix(first.Target(), "127.0.0.1:")))
+	impatient, cancel := context.WithTimeout(t.Context(), 500*time.Millisecond)
+	defer cancel()
+	_, err := second.Check(impatient, nil)
+	assert.Equal(t, codes.DeadlineExceeded, status.Code(err))
+
+	require.NoError(t, first.Close())
+	_, err = second.Check(t.Context(), nil)
+	assert.NoError(t, err)
 }
 
 func TestSettings(t *testing.T) {
