@@ -4,7 +4,7 @@ LINT_VERSION := v2.15.0
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)
 WITH_MONGO := scripts/with-mongo.sh
 
-.PHONY: build test test-interop test-faults fuzz lint generate check-generated bench dist
+.PHONY: build test test-interop test-oldest test-faults fuzz lint generate check-generated bench dist
 
 # nomsgpack leaves out a large codec that Gin brings and we never use.
 build:
@@ -27,6 +27,10 @@ test:
 test-interop: tests/interop/node_modules
 	$(WITH_MONGO) go test -tags interop -timeout 20m -count=1 ./tests/interop/...
 	$(WITH_MONGO) go test -tags interop -count=1 -run 'FormatOne|ReplicaSet' ./tests/backup
+
+# What talks to MongoDB directly, on the oldest release that we support.
+test-oldest:
+	MONGODB_TEST_URI= MONGODB_TEST_VERSION=6.0.16 $(WITH_MONGO) go test -count=1 ./repository/mongodb ./tests/backup
 
 # Kills real processes under load. FAULTS=-short makes fewer rounds. The tests mostly wait, so all run at once.
 test-faults:
