@@ -37,3 +37,6 @@ forward_auth:
     - { host: "caddy.localhost:9005", permission: "knowledge:READ" }
     - { host: "caddy.localhost:9005", path: /admin, roles: [Admin] }
     - { host: "caddy.localhost:9005", path: /public, public: true }
+    - { host: "traefik.localhost:9006", permission: "knowledge:READ" }
+    - { host: "traefik.localhost:9006", path: /admin, roles: [Admin] }
+    - { host: "traefik.localhost:9006", path: /public, public: true }

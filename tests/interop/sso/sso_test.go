@@ -4,6 +4,7 @@ package sso
 
 import (
 	"fmt"
+	"net/http"
 	"net/url"
 	"os"
 	"os/exec"
@@ -23,12 +24,7 @@ import (
 const name = "张三"
 
 func TestOutsideClients(t *testing.T) {
-	programs := t.TempDir()
-	build := exec.Command("go", "build", "-o", programs, "./examples/...")
-	build.Dir = harness.Root()
-	output, err := build.CombinedOutput()
-	require.NoError(t, err, string(output))
-
+	programs := buildPrograms(t)
 	for setting, open := range map[string]func(*testing.T) *harness.Store{"at the root": harness.Embedded, "under a sub-path": harness.MongoDB} {
 		t.Run(setting, func(t *testing.T) {
 			s := startStack(t, open(t), setting == "under a sub-path", programs)
@@ -36,6 +32,7 @@ func TestOutsideClients(t *testing.T) {
 			t.Run("every example", s.testExamples)
 			t.Run("proxies", s.testProxies)
 			t.Run("identity headers", s.testIdentityHeaders)
+			t.Run("the client's Host header", s.testHostHeader)
 			t.Run("go-oidc", s.testGoClient)
 			t.Run("openid-client", s.testNodeClient)
 			t.Run("Chromium", s.testChromium)
@@ -67,7 +64,7 @@ func (s *stack) testExamples(t *testing.T) {
 }
 
 func (s *stack) testProxies(t *testing.T) {
-	for _, origin := range []string{s.sites["nginx"], s.sites["caddy"]} {
+	for _, origin := range []string{s.sites["nginx"], s.sites["caddy"], s.sites["traefik"]} {
 		browser := s.visitor(t)
 		browser.Header.Set("X-Auth-Username", "admin")
 		browser.Header.Set("X-Forwarded-Uri", "/public")
@@ -90,7 +87,7 @@ func (s *stack) testProxies(t *testing.T) {
 }
 
 func (s *stack) testIdentityHeaders(t *testing.T) {
-	for _, site := range []string{"apache", "nginx", "caddy"} {
+	for _, site := range []string{"apache", "nginx", "caddy", "traefik"} {
 		browser := s.visitor(t)
 		for header := range strings.FieldsSeq("User-Id Username Email Name Roles Tenant Client-Id") {
 			for _, prefix := range []string{"X-Auth-", "X_Auth_", "X-Auth_"} {
@@ -99,6 +96,20 @@ func (s *stack) testIdentityHeaders(t *testing.T) {
 		}
 		page := browser.Open(s.sites[site]+"/").SignIn(name, harness.Password).Shows(200, "X-Auth-User-Id ["+s.Login(name, harness.Password).ID+"]")
 		assert.NotContains(t, page.Body, "the-client's-own", site)
+	}
+}
+
+// Another port is another site, which has no rule here and would be refused.
+func (s *stack) testHostHeader(t *testing.T) {
+	for _, site := range []string{"nginx", "caddy", "traefik"} {
+		request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, strings.Replace(s.sites[site], site+".localhost", "127.0.0.1", 1)+"/public", nil)
+		require.NoError(t, err)
+		request.Host = site + ".localhost:1"
+		request.Header.Set("X-Forwarded-Host", request.Host)
+		reply, err := http.DefaultClient.Do(request)
+		require.NoError(t, err)
+		require.NoError(t, reply.Body.Close())
+		assert.Equal(t, http.StatusOK, reply.StatusCode, site)
 	}
 }
 

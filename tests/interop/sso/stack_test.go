@@ -35,7 +35,7 @@ func startStack(t *testing.T, store *harness.Store, subPath bool, programs strin
 	own := harness.Listen(t)
 	held := map[string]net.Listener{}
 	ports := []string{":8080", ":" + harness.Port(own)}
-	for _, fixed := range []string{"8090", "9000", "9001", "9002", "9003", "9004", "9005"} {
+	for _, fixed := range []string{"8090", "9000", "9001", "9002", "9003", "9004", "9005", "9006"} {
 		held[fixed] = harness.Listen(t)
 		ports = append(ports, ":"+fixed, ":"+harness.Port(held[fixed]))
 	}
@@ -43,7 +43,7 @@ func startStack(t *testing.T, store *harness.Store, subPath bool, programs strin
 		s.issuer = "http://localhost:" + harness.Port(held["8090"]) + "/auth"
 	}
 	s.local = strings.NewReplacer(append([]string{"http://localhost:8080", s.issuer}, ports...)...)
-	for name, fixed := range map[string]string{"plain": "9001", "oidc": "9002", "apache": "9003", "nginx": "9004", "caddy": "9005"} {
+	for name, fixed := range map[string]string{"plain": "9001", "oidc": "9002", "apache": "9003", "nginx": "9004", "caddy": "9005", "traefik": "9006"} {
 		s.sites[name] = s.local.Replace("http://" + name + ".localhost:" + fixed)
 	}
 	store.ConfigFile = s.example(t, "config.yaml", "${EXAMPLE_SECRET}", `"`+secret+`"`)
@@ -67,7 +67,24 @@ func startStack(t *testing.T, store *harness.Store, subPath bool, programs strin
 	serve("9003", "/usr/sbin/apache2", "-d", t.TempDir(), "-f", s.example(t, "apache/httpd.conf"), "-DFOREGROUND")
 	serve("9004", "/usr/sbin/nginx", "-p", t.TempDir(), "-c", s.example(t, "nginx/forward-auth.conf"))
 	serve("9005", "caddy", "run", "--config", s.example(t, "caddy/Caddyfile"))
+	serve("9006", programs+"/traefik", "--global.checkNewVersion=false", "--entryPoints.web.address="+held["9006"].Addr().String(),
+		"--providers.file.filename="+s.example(t, "traefik/forward-auth.yaml"))
+	harness.Eventually(t, "Traefik has read its routes", func() bool {
+		return strings.Contains(s.visitor(t).Open(s.sites["traefik"]+"/public").Body, "Hello")
+	})
 	return s
+}
+
+// buildPrograms returns a folder with the Go examples and Traefik, which Debian does not package.
+func buildPrograms(t *testing.T) string {
+	programs := t.TempDir()
+	build := exec.Command("sh", "-ec", `go build -o "$0" ./examples/...
+		traefik=$(scripts/conda-program.sh traefik 3.7.1 traefik)
+		ln -s "$traefik" "$0"`, programs)
+	build.Dir = harness.Root()
+	output, err := build.CombinedOutput()
+	require.NoError(t, err, string(output))
+	return programs
 }
 
 // example is the path of a copy of a file in examples, made local, with more replacements.
