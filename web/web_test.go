@@ -101,3 +101,33 @@ func TestNoMessageIsDefinedTwice(t *testing.T) {
 		}
 	}
 }
+
+func textOf(t *testing.T, patterns ...string) string {
+	var text strings.Builder
+	for _, pattern := range patterns {
+		names, err := fs.Glob(files, pattern)
+		require.NoError(t, err)
+		require.NotEmpty(t, names, pattern)
+		for _, name := range names {
+			content, err := files.ReadFile(name)
+			require.NoError(t, err)
+			text.Write(content)
+		}
+	}
+	return text.String()
+}
+
+func TestEveryClassHasARuleInTheSheetsOfItsPage(t *testing.T) {
+	for _, pages := range []struct{ templates, sheets []string }{
+		{[]string{"templates/pages/*", "templates/shared/*"}, []string{"assets/theme.css", "assets/pages.css", "assets/methods.css"}},
+		{[]string{"templates/console/*.html", "templates/console/shared/*"}, []string{"assets/theme.css", "assets/console*.css"}},
+	} {
+		sheets := textOf(t, pages.sheets...)
+		// A name that an action completes, as in is-{{.Status}}, is left out.
+		for _, use := range regexp.MustCompile(`class="([a-z -]*[a-z])(?:"| |\{\{(?:-? ?if|with))`).FindAllStringSubmatch(textOf(t, pages.templates...), -1) {
+			for class := range strings.FieldsSeq(use[1]) {
+				assert.True(t, regexp.MustCompile(`\.`+class+`[^\w-]`).MatchString(sheets), "%s in %s", class, pages.templates[0])
+			}
+		}
+	}
+}

@@ -1,6 +1,6 @@
 //go:build interop
 
-// Package console tests the console in Chromium.
+// Package console tests the console, and the look of the hosted pages, in Chromium.
 package console
 
 import (
