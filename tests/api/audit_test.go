@@ -47,8 +47,10 @@ func TestEverySignInDenialAndChangeIsRecorded(t *testing.T) {
 			assert.Subset(t, events.Strs(`items.#(outcome=="`+outcome+`")#.action`), actions)
 		}
 		assert.ElementsMatch(t, []string{"system:CONFIG", "invoice:VOID"}, events.Strs(`items.#(outcome=="denied")#.details.permission`))
-		for _, secret := range []string{password, "fern-ladder", "mistyped", "eyJ", "$2a$"} {
+		for _, secret := range []string{password, "fern-ladder", "mistyped", "$2a$"} {
 			assert.NotContains(t, events.Body, secret)
 		}
+		assert.Regexp(t, harness.AnyJWT, li.Token)
+		assert.NotRegexp(t, harness.AnyJWT, events.Body)
 	})
 }

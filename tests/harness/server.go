@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"net"
+	"regexp"
 	"strconv"
 	"strings"
 	"sync"
@@ -72,12 +73,15 @@ func (s *Store) StartOn(listener net.Listener, settings ...Settings) *Server {
 	return server
 }
 
+// AnyJWT matches a token's header and the start of its claims. Their opening,
+// eyJ, is not enough alone: it turns up by chance in hashes and key ids.
+var AnyJWT = regexp.MustCompile(`eyJ[\w-]+\.eyJ`)
+
 // checkLog holds every test to two rules: no secret in the log, and no 500.
 func (s *Server) checkLog() {
 	log := s.Log.String()
-	// Every JWT begins with eyJ.
-	for _, secret := range []string{AdminPassword, Password, string(s.App.Config.JWT.Secret), "eyJ", "$2a$", `"status":500`} {
-		if at := strings.Index(log, secret); at >= 0 {
+	for _, secret := range []string{AdminPassword, Password, string(s.App.Config.JWT.Secret), AnyJWT.FindString(log), "$2a$", `"status":500`} {
+		if at := strings.Index(log, secret); secret != "" && at >= 0 {
 			line, _, _ := strings.Cut(log[strings.LastIndex(log[:at], "\n")+1:], "\n")
 			s.T.Errorf("the log has %q in: %s", secret, line)
 		}
