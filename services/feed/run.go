@@ -145,7 +145,7 @@ func (h *Hub) round(ctx context.Context, beat bool) {
 	h.dropAllIfLost()
 	for _, t := range h.tenants {
 		if beat {
-			t.keep(func(f *Follower) bool { return h.stays(ctx, f) })
+			h.dropDeparted(ctx, t)
 		}
 		if len(t.followers) > 0 {
 			t.followedAt = time.Now()
@@ -159,14 +159,22 @@ func (h *Hub) round(ctx context.Context, beat bool) {
 	}
 }
 
-func (h *Hub) stays(ctx context.Context, follower *Follower) bool {
-	select {
-	case <-follower.gone:
-		return false
-	default:
-		_, err := h.Sessions.Authenticate(ctx, follower.token)
-		return err == nil
-	}
+// dropDeparted ends the streams that nobody reads, or whose token has stopped counting.
+// All other streams wait meanwhile, so a token is checked once however many it has opened.
+func (h *Hub) dropDeparted(ctx context.Context, t *tenant) {
+	counts := map[string]bool{}
+	t.keep(func(f *Follower) bool {
+		select {
+		case <-f.gone:
+			return false
+		default:
+		}
+		if _, checked := counts[f.token]; !checked {
+			_, err := h.Sessions.Authenticate(ctx, f.token)
+			counts[f.token] = err == nil
+		}
+		return counts[f.token]
+	})
 }
 
 // publish sends what is new, if there is anything or a heartbeat is due.

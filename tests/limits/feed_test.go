@@ -14,7 +14,7 @@ import (
 
 // followable gives a service token, and a way to follow the feed with it that needs no socket.
 func followable(s *harness.Server, admin *harness.Person) (string, func(context.Context) (*feed.Follower, error)) {
-	app := admin.Post("/applications", harness.JSON{"name": "Orders"}).Is(201)
+	app := admin.Post("/applications", harness.JSON{"name": "Orders " + string(models.NewID())}).Is(201)
 	token := s.With("Content-Type", "application/x-www-form-urlencoded").
 		Post("//oauth/token", "grant_type=client_credentials&client_id="+app.Str("client_id")+"&client_secret="+app.Str("client_secret")).Is(200).Str("access_token")
 	caller, err := s.App.Sessions.Authenticate(s.T.Context(), token)
@@ -71,4 +71,29 @@ func TestAFollowerThatFallsBehindIsDropped(t *testing.T) {
 		require.LessOrEqual(t, kept, 64)
 	}
 	require.Equal(t, 64, kept)
+}
+
+func TestEveryStreamOfAnEndedTokenEndsAndNoOther(t *testing.T) {
+	t.Parallel()
+	s := harness.Embedded(t).Start()
+	admin := s.Admin()
+	_, followEnding := followable(s, admin)
+	ending := admin.Get("/applications").Is(200).Str("items.0.id")
+	_, followStaying := followable(s, admin)
+	var streams []*feed.Follower
+	for _, follow := range []func(context.Context) (*feed.Follower, error){followEnding, followStaying, followEnding} {
+		stream, err := follow(t.Context())
+		require.NoError(t, err)
+		streams = append(streams, stream)
+	}
+	admin.Delete("/applications/" + ending).Is(204)
+	for _, stream := range []*feed.Follower{streams[0], streams[2]} {
+		harness.Eventually(t, "the stream ends", func() bool {
+			_, open := <-stream.Messages
+			return !open
+		})
+	}
+	for range len(streams[1].Messages) + 1 {
+		require.NotEmpty(t, <-streams[1].Messages)
+	}
 }
