@@ -55,6 +55,8 @@ func (r *Run) BenchVerify() {
 		}
 		counting = time.Since(began) / calls
 	})
+	// A server rereads the last seconds of the change log at each poll, and is not idle while the seeding is among them.
+	time.Sleep(15 * time.Second)
 	server := r.Serve()
 	r.Report("Ready on an existing store", "%s", server.ReadyAfter.Round(time.Millisecond))
 	time.Sleep(5 * time.Second)
