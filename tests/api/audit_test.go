@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -51,6 +52,7 @@ func TestEverySignInDenialAndChangeIsRecorded(t *testing.T) {
 			assert.NotContains(t, events.Body, secret)
 		}
 		assert.Regexp(t, harness.AnyJWT, li.Token)
+		assert.Regexp(t, harness.AnyJWT, strings.Split(li.Token, ".")[1])
 		assert.NotRegexp(t, harness.AnyJWT, events.Body)
 	})
 }

@@ -73,9 +73,9 @@ func (s *Store) StartOn(listener net.Listener, settings ...Settings) *Server {
 	return server
 }
 
-// AnyJWT matches a token's header and the start of its claims. Their opening,
-// eyJ, is not enough alone: it turns up by chance in hashes and key ids.
-var AnyJWT = regexp.MustCompile(`eyJ[\w-]+\.eyJ`)
+// AnyJWT matches a token, or its header or claims alone. They open with eyJ, which also
+// turns up by chance in the 43 characters of a hash, so more than those or a dot must follow.
+var AnyJWT = regexp.MustCompile(`eyJ([\w-]{41}|[\w-]*\.)`)
 
 // checkLog holds every test to two rules: no secret in the log, and no 500.
 func (s *Server) checkLog() {
