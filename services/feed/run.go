@@ -162,18 +162,18 @@ func (h *Hub) round(ctx context.Context, beat bool) {
 // dropDeparted ends the streams that nobody reads, or whose token has stopped counting.
 // All other streams wait meanwhile, so a token is checked once however many it has opened.
 func (h *Hub) dropDeparted(ctx context.Context, t *tenant) {
-	counts := map[string]bool{}
+	valid := map[string]bool{}
 	t.keep(func(f *Follower) bool {
 		select {
 		case <-f.gone:
 			return false
 		default:
 		}
-		if _, checked := counts[f.token]; !checked {
+		if _, checked := valid[f.token]; !checked {
 			_, err := h.Sessions.Authenticate(ctx, f.token)
-			counts[f.token] = err == nil
+			valid[f.token] = err == nil
 		}
-		return counts[f.token]
+		return valid[f.token]
 	})
 }
 
