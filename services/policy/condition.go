@@ -93,7 +93,13 @@ var language = sync.OnceValues(func() (*cel.Env, error) {
 
 // Condition is a compiled condition.
 type Condition struct {
+	source  string
+	tree    *ast.AST
 	program cel.Program
+	// Only changes of access and lists need these, so they are worked out on first use.
+	partial func() (cel.Program, error)
+	terms   func() []term
+	names   func() *names
 	// Attributes are those of the resource that it reads. With ReadsAll it may read any.
 	Attributes []string
 	ReadsAll   bool
@@ -117,8 +123,10 @@ func Compile(source string) (*Condition, error) {
 	if kind := checked.OutputType().Kind(); kind != types.BoolKind && kind != types.DynKind {
 		return nil, fmt.Errorf("line 1, column 1: must be true or false, but is a %s", checked.OutputType())
 	}
-	condition := &Condition{}
-	condition.noteAttributes(checked.NativeRep())
+	condition := &Condition{source: source, tree: checked.NativeRep()}
+	condition.noteAttributes(condition.tree)
+	condition.partial = sync.OnceValues(func() (cel.Program, error) { return condition.plan(condition.tree.Expr()) })
+	condition.terms, condition.names = sync.OnceValue(condition.findTerms), sync.OnceValue(condition.findNames)
 	condition.program, err = env.Program(checked, cel.CostLimit(maxCost), cel.EvalOptions(cel.OptOptimize))
 	return condition, err
 }
