@@ -13,10 +13,10 @@ func (a Access) Admit(ctx context.Context, decisions *authz.Service, subject *au
 	case a.OperatorOnly && subject.Tenant.Name != models.DefaultTenant:
 		return decisions.Refuse(ctx, subject, "only the default tenant manages the whole installation")
 	case a.somewhere:
-		return decisions.RequireSomewhere(ctx, subject, *a.Right)
+		return decisions.RequireSomewhere(ctx, subject, *a.Right, a.uses...)
 	case a.Right != nil:
-		subject.Recovering = a.recovery
-		return decisions.Require(ctx, subject, authz.Request{Right: *a.Right})
+		subject.Recovering, subject.Admitted = a.recovery, authz.Request{Right: *a.Right, For: a.uses}
+		return decisions.Require(ctx, subject, subject.Admitted)
 	}
 	return nil
 }
@@ -27,11 +27,11 @@ func (a Access) Allows(ctx context.Context, decisions *authz.Service, subject *a
 	case a.OperatorOnly && subject.Tenant.Name != models.DefaultTenant:
 		return false
 	case a.somewhere:
-		return subject.HoldsSomewhere(*a.Right)
+		return subject.HoldsSomewhere(*a.Right, a.uses...)
 	case a.Right != nil:
 		asking := *subject
 		asking.Recovering = a.recovery
-		return decisions.Decide(ctx, &asking, authz.Request{Right: *a.Right}).Allowed
+		return decisions.Decide(ctx, &asking, authz.Request{Right: *a.Right, For: a.uses}).Allowed
 	}
 	return true
 }

@@ -27,6 +27,7 @@ type Access struct {
 	OperatorOnly bool
 
 	somewhere, recovery bool
+	uses                []models.Right
 }
 
 // Public lets anyone call.
@@ -47,6 +48,13 @@ func NeedsSomewhere(right models.Right) Access {
 // Operator lets only the default tenant's holders of system:CONFIG call.
 func Operator() Access {
 	return Access{declared: true, Right: &models.ConfigureSystem, OperatorOnly: true}
+}
+
+// For says what the route does with its right: a denial or a policy on one of those closes the route, and one
+// on another part of a MANAGE does not.
+func (a Access) For(uses ...models.Right) Access {
+	a.uses = uses
+	return a
 }
 
 // ForRecovery marks a route that lifts policies or denials: none of those keeps an Admin out of it.

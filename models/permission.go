@@ -63,10 +63,21 @@ func (r Right) Overlaps(other Right) bool {
 		(r.allActions() || other.allActions() || r.Action == other.Action)
 }
 
-// Restricts reports whether a denial or policy on r bears on a question about
-// asked. A question with a wildcard is about everything that it stands for.
-func (r Right) Restricts(asked Right) bool {
-	return r.Covers(asked) || (asked.Resource == Any || asked.Action == Any) && r.Overlaps(asked)
+// Wildcard reports whether the right stands for several. A question about it is about them all.
+func (r Right) Wildcard() bool { return r.Resource == Any || r.allActions() }
+
+// Intersect is what falls under both of two rights that overlap, with * for every action.
+func (r Right) Intersect(other Right) Right {
+	if r.Resource == Any {
+		r.Resource = other.Resource
+	}
+	if r.allActions() {
+		r.Action = other.Action
+	}
+	if r.allActions() {
+		r.Action = Any
+	}
+	return r
 }
 
 func (r Right) allActions() bool { return r.Action == Any || r.Action == Manage }

@@ -49,12 +49,19 @@ func (r right) fallsUnder(written string) bool {
 	return (resource == "*" || resource == r.resource) && (action == "*" || action == "MANAGE" || action == r.action)
 }
 
+// touchedBy reports whether a right written as resource:ACTION has any action in common with this one.
+func (r right) touchedBy(written string) bool {
+	resource, _, _ := strings.Cut(written, ":")
+	return r.fallsUnder(written) || r.action == "MANAGE" && (resource == "*" || resource == r.resource)
+}
+
 // settledBy reports whether holding some rights is enough for a yes. It never stands for a no.
-// A question with a wildcard can meet denials and policies on any part of it, and a category can be restricted.
+// A question with a wildcard, as MANAGE is, can meet denials and policies on any part of it, and a category can be
+// restricted. The rights that are held leave out whatever a denial touches.
 func (r right) settledBy(held, policed []string, attributes map[string]any) bool {
 	if r == (right{}) {
 		return true
 	}
 	_, inCategory := attributes["category_id"]
-	return !inCategory && r.resource != "*" && r.action != "*" && slices.ContainsFunc(held, r.fallsUnder) && !slices.ContainsFunc(policed, r.fallsUnder)
+	return !inCategory && r.resource != "*" && r.action != "*" && slices.ContainsFunc(held, r.fallsUnder) && !slices.ContainsFunc(policed, r.touchedBy)
 }

@@ -37,7 +37,7 @@ func (h Audit) Mount(a *API) {
 		Adjust:      repliesWithFile(userfile.CSV, userfile.JSONLines),
 	}, h.export)
 	Register(section, Op{
-		ID: "getSecurityReport", Route: "GET /audit/report", Summary: "Report on a period", Access: access, Timeout: reportTime,
+		ID: "getSecurityReport", Route: "GET /audit/report", Summary: "Report on a period", Access: access.For(models.ReadUsers), Timeout: reportTime,
 		Description: "By default the last 30 days; at most 366. Each list holds up to 200 items, and its total counts all.",
 	}, h.report)
 }

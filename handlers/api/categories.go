@@ -25,19 +25,19 @@ func (h Categories) Mount(a *API) {
 	read, manage := knowledgeAccess(models.ReadDocuments), knowledgeAccess(models.ManageCategories)
 	Register(section, Op{ID: "listCategories", Route: "GET /categories", Summary: "Get the category tree", Access: read}, h.tree)
 	Register(section, Op{
-		ID: "createCategory", Route: "POST /categories", Summary: "Create a category", Status: http.StatusCreated, Access: manage,
+		ID: "createCategory", Route: "POST /categories", Summary: "Create a category", Status: http.StatusCreated, Access: manage.For(models.CreateCategories),
 		Adjust: example(map[string]any{"name": "Engineering"}),
 	}, h.create)
 	Register(section, Op{
-		ID: "reorderCategories", Route: "POST /categories/reorder", Summary: "Put sibling categories in order", Access: manage, MaxBody: 1 << 20,
+		ID: "reorderCategories", Route: "POST /categories/reorder", Summary: "Put sibling categories in order", Access: manage.For(models.UpdateCategories), MaxBody: 1 << 20,
 	}, h.reorder)
 	Register(section, Op{ID: "getCategory", Route: "GET /categories/{id}", Summary: "Get a category with its subtree", Access: read}, h.get)
 	Register(section, Op{
-		ID: "updateCategory", Route: "PUT /categories/{id}", Summary: "Rename, move or restrict a category", Access: manage,
+		ID: "updateCategory", Route: "PUT /categories/{id}", Summary: "Rename, move or restrict a category", Access: manage.For(models.UpdateCategories),
 		Description: "With a new `parent_id` the whole subtree moves.", Adjust: example(map[string]any{"name": "Platform engineering"}),
 	}, h.update)
 	Register(section, Op{
-		ID: "deleteCategory", Route: "DELETE /categories/{id}", Summary: "Delete a category", Access: manage,
+		ID: "deleteCategory", Route: "DELETE /categories/{id}", Summary: "Delete a category", Access: manage.For(models.DeleteCategories),
 		Description: "Without `move_to`, a category that holds anything gives 409 with `counts`.",
 	}, h.delete)
 	Register(section, Op{ID: "listCategoryDocuments", Route: "GET /categories/{id}/documents", Summary: "List a category's documents", Access: read}, h.documents)

@@ -62,7 +62,7 @@ func (h Explanations) explain(ctx context.Context, in *BodyByID[ExplainRequest])
 		subject = subject.JustSignedIn(question.AMR)
 	}
 	if question.Policy != nil {
-		if err := h.Authz.Require(ctx, Actor(ctx), authz.Request{Right: models.ManageRoles}); err != nil {
+		if err := h.Authz.Require(ctx, Actor(ctx), authz.Request{Right: models.ManageRoles, For: []models.Right{models.ReadRoles}}); err != nil {
 			return nil, err
 		}
 		draft, _, err := question.Policy.patch().Draft(Tenant(ctx))

@@ -22,18 +22,18 @@ func (h Grants) Mount(a *API) {
 	section := a.Section("Grants", "Nobody but an Admin grants what they do not hold. A change applies to tokens already issued.")
 	manage := middleware.Needs(models.ManageUsers)
 	Register(section, Op{
-		ID: "grantRole", Route: "POST /users/{id}/roles", Summary: "Give a user a role", Status: http.StatusCreated, Access: manage,
+		ID: "grantRole", Route: "POST /users/{id}/roles", Summary: "Give a user a role", Status: http.StatusCreated, Access: manage.For(models.UpdateUsers),
 		Description: "With `category_id` the role counts only in that category and below. Granting it again there replaces its expiry.",
 		Adjust:      example(map[string]any{"role_id": "ROLE_ID"}),
 	}, h.grantRole)
-	Register(section, Op{ID: "revokeRole", Route: "DELETE /users/{id}/roles/{role_id}", Summary: "Take a role from a user", Access: manage}, h.revokeRole)
+	Register(section, Op{ID: "revokeRole", Route: "DELETE /users/{id}/roles/{role_id}", Summary: "Take a role from a user", Access: manage.For(models.UpdateUsers)}, h.revokeRole)
 	Register(section, Op{
-		ID: "grantPermission", Route: "POST /users/{id}/permissions", Summary: "Allow or deny a user one permission", Status: http.StatusCreated, Access: manage,
+		ID: "grantPermission", Route: "POST /users/{id}/permissions", Summary: "Allow or deny a user one permission", Status: http.StatusCreated, Access: manage.For(models.UpdateUsers),
 		Description: "A denial beats every allow.",
 		Adjust:      example(map[string]any{"permission_id": "PERMISSION_ID", "effect": "deny"}),
 	}, h.grantPermission)
 	Register(section, Op{
-		ID: "revokePermission", Route: "DELETE /users/{id}/permissions/{permission_id}", Summary: "Remove a direct grant or denial", Access: manage.ForRecovery(),
+		ID: "revokePermission", Route: "DELETE /users/{id}/permissions/{permission_id}", Summary: "Remove a direct grant or denial", Access: manage.For(models.UpdateUsers).ForRecovery(),
 	}, h.revokePermission)
 	Register(section, Op{
 		ID: "getUserPermissions", Route: "GET /users/{id}/permissions", Summary: "List what a user holds now",
@@ -50,7 +50,7 @@ type GrantRoleRequest struct {
 
 func (h Grants) grantRole(ctx context.Context, in *BodyByID[GrantRoleRequest]) (*Reply[User], error) {
 	grant := models.RoleGrant{RoleID: in.Body.RoleID.Stored(), ExpiresAt: in.Body.ExpiresAt, CategoryID: in.Body.CategoryID.Stored()}
-	return Show(ViewUser)(h.Accounts.GrantRole(ctx, Actor(ctx), in.ID.Stored(), grant))
+	return Show(changedUser(ctx, h.Accounts.Authz))(h.Accounts.GrantRole(ctx, Actor(ctx), in.ID.Stored(), grant))
 }
 
 type revokeRoleInput struct {

@@ -17,14 +17,14 @@ func (h Permissions) Mount(a *API) {
 	section := a.Section("Permissions", "`MANAGE` includes every action on its resource; `*` matches any resource or action.")
 	manage := middleware.Needs(models.ManageRoles)
 	Register(section, Op{
-		ID: "listPermissions", Route: "GET /permissions", Summary: "List permissions", Access: manage,
+		ID: "listPermissions", Route: "GET /permissions", Summary: "List permissions", Access: manage.For(models.ReadRoles),
 		Description: "Sort by `name`, `resource`, `category` or `created_at`.",
 	}, h.list)
-	Register(section, Op{ID: "createPermission", Route: "POST /permissions", Summary: "Define a permission", Status: http.StatusCreated, Access: manage}, h.create)
-	Register(section, Op{ID: "getPermission", Route: "GET /permissions/{id}", Summary: "Get a permission", Access: manage}, h.get)
-	Register(section, Op{ID: "updatePermission", Route: "PUT /permissions/{id}", Summary: "Change a permission", Access: manage}, h.update)
+	Register(section, Op{ID: "createPermission", Route: "POST /permissions", Summary: "Define a permission", Status: http.StatusCreated, Access: manage.For(models.CreateRoles)}, h.create)
+	Register(section, Op{ID: "getPermission", Route: "GET /permissions/{id}", Summary: "Get a permission", Access: manage.For(models.ReadRoles)}, h.get)
+	Register(section, Op{ID: "updatePermission", Route: "PUT /permissions/{id}", Summary: "Change a permission", Access: manage.For(models.UpdateRoles)}, h.update)
 	Register(section, Op{
-		ID: "deletePermission", Route: "DELETE /permissions/{id}", Summary: "Delete a permission", Description: "Every role loses it at once.", Access: manage,
+		ID: "deletePermission", Route: "DELETE /permissions/{id}", Summary: "Delete a permission", Description: "Every role loses it at once.", Access: manage.For(models.DeleteRoles),
 	}, h.delete)
 }
 
@@ -85,7 +85,7 @@ func (h Permissions) get(ctx context.Context, in *ByID) (*Reply[Permission], err
 }
 
 func (h Permissions) update(ctx context.Context, in *BodyByID[UpdatePermissionRequest]) (*Reply[Permission], error) {
-	return Show(viewPermission)(h.RBAC.UpdatePermission(ctx, Actor(ctx), in.ID.Stored(), rbac.PermissionPatch(in.Body)))
+	return Show(changedPermission(ctx, h.RBAC.Authz))(h.RBAC.UpdatePermission(ctx, Actor(ctx), in.ID.Stored(), rbac.PermissionPatch(in.Body)))
 }
 
 func (h Permissions) delete(ctx context.Context, in *ByID) (*Nothing, error) {

@@ -17,13 +17,13 @@ type Policies struct{ RBAC *rbac.Service }
 func (h Policies) Mount(a *API) {
 	section := a.Section("Policies", "Policies only narrow what grants give. No policy keeps an Admin out of these routes.")
 	manage := middleware.Needs(models.ManageRoles).ForRecovery()
-	Register(section, Op{ID: "listPolicies", Route: "GET /policies", Summary: "List policies", Access: manage}, h.list)
-	Register(section, Op{ID: "createPolicy", Route: "POST /policies", Summary: "Create a policy", Status: http.StatusCreated, Access: manage}, h.create)
-	Register(section, Op{ID: "getPolicy", Route: "GET /policies/{id}", Summary: "Get a policy", Access: manage}, h.get)
+	Register(section, Op{ID: "listPolicies", Route: "GET /policies", Summary: "List policies", Access: manage.For(models.ReadRoles)}, h.list)
+	Register(section, Op{ID: "createPolicy", Route: "POST /policies", Summary: "Create a policy", Status: http.StatusCreated, Access: manage.For(models.CreateRoles)}, h.create)
+	Register(section, Op{ID: "getPolicy", Route: "GET /policies/{id}", Summary: "Get a policy", Access: manage.For(models.ReadRoles)}, h.get)
 	Register(section, Op{
-		ID: "updatePolicy", Route: "PUT /policies/{id}", Summary: "Change a policy", Access: manage, Adjust: example(map[string]any{"status": "inactive"}),
+		ID: "updatePolicy", Route: "PUT /policies/{id}", Summary: "Change a policy", Access: manage.For(models.UpdateRoles), Adjust: example(map[string]any{"status": "inactive"}),
 	}, h.update)
-	Register(section, Op{ID: "deletePolicy", Route: "DELETE /policies/{id}", Summary: "Delete a policy", Access: manage}, h.delete)
+	Register(section, Op{ID: "deletePolicy", Route: "DELETE /policies/{id}", Summary: "Delete a policy", Access: manage.For(models.DeleteRoles)}, h.delete)
 }
 
 // PolicyFields describe a policy.
@@ -80,7 +80,7 @@ func (h Policies) get(ctx context.Context, in *ByID) (*Reply[Policy], error) {
 }
 
 func (h Policies) update(ctx context.Context, in *BodyByID[UpdatePolicyRequest]) (*Reply[Policy], error) {
-	return Show(viewPolicy)(h.RBAC.UpdatePolicy(ctx, Actor(ctx), in.ID.Stored(), rbac.PolicyPatch(in.Body)))
+	return Show(changedPolicy(ctx, h.RBAC.Authz))(h.RBAC.UpdatePolicy(ctx, Actor(ctx), in.ID.Stored(), rbac.PolicyPatch(in.Body)))
 }
 
 func (h Policies) delete(ctx context.Context, in *ByID) (*Nothing, error) {

@@ -16,17 +16,17 @@ type Roles struct{ RBAC *rbac.Service }
 func (h Roles) Mount(a *API) {
 	section := a.Section("Roles", "Built-in roles keep their name and level, and cannot be deleted.")
 	manage := middleware.Needs(models.ManageRoles)
-	Register(section, Op{ID: "listRoles", Route: "GET /roles", Summary: "List roles", Description: "Sort by `level`, `name` or `created_at`.", Access: manage}, h.list)
-	Register(section, Op{ID: "createRole", Route: "POST /roles", Summary: "Create a role", Status: http.StatusCreated, Access: manage}, h.create)
-	Register(section, Op{ID: "getRole", Route: "GET /roles/{id}", Summary: "Get a role", Access: manage}, h.get)
-	Register(section, Op{ID: "updateRole", Route: "PUT /roles/{id}", Summary: "Change a role", Access: manage}, h.update)
-	Register(section, Op{ID: "deleteRole", Route: "DELETE /roles/{id}", Summary: "Delete a role", Description: "Its users lose it at once.", Access: manage}, h.delete)
+	Register(section, Op{ID: "listRoles", Route: "GET /roles", Summary: "List roles", Description: "Sort by `level`, `name` or `created_at`.", Access: manage.For(models.ReadRoles)}, h.list)
+	Register(section, Op{ID: "createRole", Route: "POST /roles", Summary: "Create a role", Status: http.StatusCreated, Access: manage.For(models.CreateRoles)}, h.create)
+	Register(section, Op{ID: "getRole", Route: "GET /roles/{id}", Summary: "Get a role", Access: manage.For(models.ReadRoles)}, h.get)
+	Register(section, Op{ID: "updateRole", Route: "PUT /roles/{id}", Summary: "Change a role", Access: manage.For(models.UpdateRoles)}, h.update)
+	Register(section, Op{ID: "deleteRole", Route: "DELETE /roles/{id}", Summary: "Delete a role", Description: "Its users lose it at once.", Access: manage.For(models.DeleteRoles)}, h.delete)
 	Register(section, Op{
-		ID: "addRolePermission", Route: "POST /roles/{id}/permissions", Summary: "Put a permission in a role", Status: http.StatusCreated, Access: manage,
+		ID: "addRolePermission", Route: "POST /roles/{id}/permissions", Summary: "Put a permission in a role", Status: http.StatusCreated, Access: manage.For(models.UpdateRoles),
 		Adjust: example(map[string]any{"permission_id": "PERMISSION_ID"}),
 	}, h.addPermission)
 	Register(section, Op{
-		ID: "removeRolePermission", Route: "DELETE /roles/{id}/permissions/{permission_id}", Summary: "Take a permission out of a role", Access: manage,
+		ID: "removeRolePermission", Route: "DELETE /roles/{id}/permissions/{permission_id}", Summary: "Take a permission out of a role", Access: manage.For(models.UpdateRoles),
 	}, h.removePermission)
 }
 
@@ -89,7 +89,7 @@ func (h Roles) get(ctx context.Context, in *ByID) (*Reply[Role], error) {
 }
 
 func (h Roles) update(ctx context.Context, in *BodyByID[UpdateRoleRequest]) (*Reply[Role], error) {
-	return Show(viewRole)(h.RBAC.UpdateRole(ctx, Actor(ctx), in.ID.Stored(), in.Body.patch(in.Body.Name)))
+	return Show(changedRole(ctx, h.RBAC.Authz))(h.RBAC.UpdateRole(ctx, Actor(ctx), in.ID.Stored(), in.Body.patch(in.Body.Name)))
 }
 
 func (h Roles) delete(ctx context.Context, in *ByID) (*Nothing, error) {
@@ -103,7 +103,7 @@ type AddPermissionRequest struct {
 }
 
 func (h Roles) addPermission(ctx context.Context, in *BodyByID[AddPermissionRequest]) (*Reply[Role], error) {
-	return Show(viewRole)(h.RBAC.AddPermission(ctx, Actor(ctx), in.ID.Stored(), in.Body.PermissionID.Stored(), in.Body.Scope))
+	return Show(changedRole(ctx, h.RBAC.Authz))(h.RBAC.AddPermission(ctx, Actor(ctx), in.ID.Stored(), in.Body.PermissionID.Stored(), in.Body.Scope))
 }
 
 type byPermissionID struct {

@@ -23,13 +23,13 @@ func (h Transfer) Mount(a *API) {
 	section := a.Section("Import and export", "Users from and to files. Password hashes are exported only by the command line.")
 	manage := middleware.Needs(models.ManageUsers)
 	Register(section, Op{
-		ID: "importUsers", Route: "POST /users/import", Summary: "Import users", Access: manage, MaxBody: transfer.MaxUpload, Timeout: transfer.UploadTime,
+		ID: "importUsers", Route: "POST /users/import", Summary: "Import users", Access: manage.For(models.CreateUsers), MaxBody: transfer.MaxUpload, Timeout: transfer.UploadTime,
 		Description: "The body is the file: CSV, XLSX, JSON Lines, or an export of Keycloak or Auth0. " +
 			"Users who exist are left alone, and a row that fails does not stop the others.",
 		Adjust: func(op *huma.Operation) { op.BodyReadTimeout = uploadReadTime },
 	}, h.importUsers)
 	Register(section, Op{
-		ID: "exportUsers", Route: "GET /users/export", Summary: "Export users", Access: manage, Timeout: transfer.UploadTime,
+		ID: "exportUsers", Route: "GET /users/export", Summary: "Export users", Access: manage.For(models.ReadUsers), Timeout: transfer.UploadTime,
 		Adjust: repliesWithFile(userfile.CSV, userfile.XLSX, userfile.JSONLines),
 	}, h.exportUsers)
 }

@@ -26,24 +26,24 @@ func (h Users) Mount(a *API) {
 		Description: "`q` looks in username, e-mail, phone and name. Sort by `created_at`, `username`, `email` or `status`.",
 	}, h.list)
 	Register(section, Op{
-		ID: "createUser", Route: "POST /users", Summary: "Create a user", Status: http.StatusCreated, Access: manage,
+		ID: "createUser", Route: "POST /users", Summary: "Create a user", Status: http.StatusCreated, Access: manage.For(models.CreateUsers),
 		Description: "The user is active and has the role User.",
 		Adjust:      example(map[string]any{"username": "hanmeimei", "email": "hanmeimei@example.com", "password": examplePassword}),
 	}, h.create)
 	Register(section, Op{ID: "getUser", Route: "GET /users/{id}", Summary: "Get a user", Access: read}, h.get)
 	Register(section, Op{
-		ID: "updateUser", Route: "PUT /users/{id}", Summary: "Change a user", Access: manage,
+		ID: "updateUser", Route: "PUT /users/{id}", Summary: "Change a user", Access: manage.For(models.UpdateUsers),
 		Description: "A new password, or any status but `active`, ends the user's sessions.",
 		Adjust:      example(map[string]any{"profile": map[string]any{"department": "Research"}}),
 	}, h.update)
-	Register(section, Op{ID: "deleteUser", Route: "DELETE /users/{id}", Summary: "Delete a user", Access: manage}, h.delete)
-	Register(section, Op{ID: "unlockUser", Route: "POST /users/{id}/unlock", Summary: "End a lockout", Access: manage}, h.unlock)
+	Register(section, Op{ID: "deleteUser", Route: "DELETE /users/{id}", Summary: "Delete a user", Access: manage.For(models.DeleteUsers)}, h.delete)
+	Register(section, Op{ID: "unlockUser", Route: "POST /users/{id}/unlock", Summary: "End a lockout", Access: manage.For(models.UpdateUsers)}, h.unlock)
 	Register(section, Op{
-		ID: "resetUserMFA", Route: "DELETE /users/{id}/mfa", Summary: "Remove a user's second factors", Access: manage,
+		ID: "resetUserMFA", Route: "DELETE /users/{id}/mfa", Summary: "Remove a user's second factors", Access: manage.For(models.UpdateUsers),
 		Description: "Removes the authenticator app, passkeys and recovery codes, and ends the user's sessions.",
 	}, h.resetFactors)
 	Register(section, Op{ID: "listUserSessions", Route: "GET /users/{id}/sessions", Summary: "List a user's sessions", Access: read}, h.listSessions)
-	Register(section, Op{ID: "endUserSessions", Route: "DELETE /users/{id}/sessions", Summary: "End all of a user's sessions", Access: manage}, h.endSessions)
+	Register(section, Op{ID: "endUserSessions", Route: "DELETE /users/{id}/sessions", Summary: "End all of a user's sessions", Access: manage.For(models.UpdateUsers)}, h.endSessions)
 }
 
 // User is an account.
@@ -110,7 +110,7 @@ func (h Users) get(ctx context.Context, in *ByID) (*Reply[User], error) {
 }
 
 func (h Users) update(ctx context.Context, in *BodyByID[UserRequest]) (*Reply[User], error) {
-	return Show(ViewUser)(h.Accounts.Update(ctx, Actor(ctx), in.ID.Stored(), in.Body.patch()))
+	return Show(changedUser(ctx, h.Accounts.Authz))(h.Accounts.Update(ctx, Actor(ctx), in.ID.Stored(), in.Body.patch()))
 }
 
 func (h Users) delete(ctx context.Context, in *ByID) (*Nothing, error) {

@@ -22,7 +22,7 @@ const (
 func (t *table) audit() {
 	log := t.get("/admin/audit", configure, (*request).auditLog)
 	t.post("/admin/audit/export", configure, (*request).exportAudit, log).limits.Timeout = exportTime
-	t.get("/admin/audit/report", configure, (*request).report)
+	t.get("/admin/audit/report", readReports, (*request).report)
 	t.last().limits.Timeout = reportTime
 }
 

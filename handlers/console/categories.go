@@ -16,10 +16,10 @@ func (t *table) categories() {
 		}
 		return r.show("categories", data{"Tree": unfold(outline, r.query.id("open"))})
 	})
-	t.form("/categories/new", manageCategories, categoryPage("category"), (*request).saveCategory)
-	t.form("/categories/:id", manageCategories, categoryPage("category"), (*request).saveCategory)
-	t.post("/categories/:id/shift", manageCategories, (*request).shiftCategory, tree)
-	t.form("/categories/:id/delete", manageCategories, categoryPage("category-delete"), func(r *request) error {
+	t.form("/categories/new", createCategories, categoryPage("category"), (*request).saveCategory)
+	t.form("/categories/:id", updateCategories, categoryPage("category"), (*request).saveCategory)
+	t.post("/categories/:id/shift", updateCategories, (*request).shiftCategory, tree)
+	t.form("/categories/:id/delete", deleteCategories, categoryPage("category-delete"), func(r *request) error {
 		heir := r.form.id("move_to")
 		if err := r.form.Err(); err != nil {
 			return err

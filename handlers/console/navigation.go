@@ -34,8 +34,8 @@ func menu() []menuGroup {
 			to("tags", "/tags", readDocuments), to("assistant", "/assistant", useAssistant),
 		}},
 		{"administration", []destination{
-			to("overview", "/admin", configure), to("users", "/admin/users", readUsers), to("roles", "/admin/roles", manageRoles),
-			to("policies", "/admin/policies", managePolicies), to("explain", "/admin/explain", readUsers),
+			to("overview", "/admin", configure), to("users", "/admin/users", readUsers), to("roles", "/admin/roles", readRoles),
+			to("policies", "/admin/policies", readPolicies), to("explain", "/admin/explain", readUsers),
 			to("applications", "/admin/applications", configure), to("tenants", "/admin/tenants", operate), to("keys", "/admin/keys", operate),
 			to("audit", "/admin/audit", configure), to("incidents", "/admin/incidents", configure),
 		}},

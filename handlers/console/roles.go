@@ -18,16 +18,18 @@ const (
 )
 
 func (t *table) roles() {
-	t.get("/admin/roles", manageRoles, (*request).matrix)
-	t.form("/admin/roles/new", manageRoles, (*request).role, (*request).saveRole)
-	role := t.form("/admin/roles/:id", manageRoles, (*request).role, (*request).saveRole)
-	t.post("/admin/roles/:id/permissions", manageRoles, (*request).saveRolePermissions, role)
-	t.post("/admin/roles/:id/delete", manageRoles, func(r *request) error {
+	t.get("/admin/roles", readRoles, (*request).matrix)
+	t.form("/admin/roles/new", createRoles, (*request).role, (*request).saveRole)
+	role := t.get("/admin/roles/:id", readRoles, (*request).role)
+	t.post("/admin/roles/:id", updateRoles, (*request).saveRole, role)
+	t.post("/admin/roles/:id/permissions", updateRoles, (*request).saveRolePermissions, role)
+	t.post("/admin/roles/:id/delete", deleteRoles, func(r *request) error {
 		return r.done(r.RBAC.DeleteRole(r.ctx, r.actor, r.id()), "deleted", "/admin/roles")
 	}, role)
-	t.form("/admin/roles/permissions/new", manageRoles, (*request).permission, (*request).savePermission)
-	permission := t.form("/admin/roles/permissions/:id", manageRoles, (*request).permission, (*request).savePermission)
-	t.post("/admin/roles/permissions/:id/delete", manageRoles, func(r *request) error {
+	t.form("/admin/roles/permissions/new", createRoles, (*request).permission, (*request).savePermission)
+	permission := t.get("/admin/roles/permissions/:id", readRoles, (*request).permission)
+	t.post("/admin/roles/permissions/:id", updateRoles, (*request).savePermission, permission)
+	t.post("/admin/roles/permissions/:id/delete", deleteRoles, func(r *request) error {
 		return r.done(r.RBAC.DeletePermission(r.ctx, r.actor, r.id()), "deleted", "/admin/roles")
 	}, permission)
 }

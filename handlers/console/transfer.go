@@ -19,12 +19,19 @@ const (
 )
 
 func (t *table) transfer() {
-	page := t.get("/admin/users/import", manageUsers, func(r *request) error { return r.show("transfer", nil) })
-	upload := t.post("/admin/users/import", manageUsers, (*request).importUsers, page)
+	page := t.get("/admin/users/import", signedIn, func(r *request) error {
+		if !r.may(exportUsers) {
+			if err := createUsers.Admit(r.ctx, r.Authz, r.actor); err != nil {
+				return err
+			}
+		}
+		return r.show("transfer", nil)
+	})
+	upload := t.post("/admin/users/import", createUsers, (*request).importUsers, page)
 	upload.limits = router.Policy{MaxBody: transfer.MaxUpload + formAllowance, Timeout: transfer.UploadTime}
-	upload.large = func(c *Console, v *pages.Visit) (bool, error) { return c.signedInWith(v, manageUsers) }
+	upload.large = func(c *Console, v *pages.Visit) (bool, error) { return c.signedInWith(v, createUsers) }
 	// A form, because an export is recorded, and another site could make a browser follow a link.
-	t.post("/admin/users/export", manageUsers, (*request).exportUsers, page).limits.Timeout = transfer.UploadTime
+	t.post("/admin/users/export", exportUsers, (*request).exportUsers, page).limits.Timeout = transfer.UploadTime
 }
 
 func (r *request) importUsers() error {

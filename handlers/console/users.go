@@ -17,7 +17,7 @@ func (t *table) users() {
 		}
 		return r.askToSignIn()
 	}, list)
-	t.form("/admin/users/new", manageUsers, func(r *request) error { return r.show("user-new", nil) }, (*request).createUser)
+	t.form("/admin/users/new", createUsers, func(r *request) error { return r.show("user-new", nil) }, (*request).createUser)
 
 	details := t.get("/admin/users/:id", readUsers, userPage("user", "user.details", nil))
 	t.post("/admin/users/:id", manageUsers, (*request).updateUser, details)
@@ -28,7 +28,7 @@ func (t *table) users() {
 	t.post("/admin/users/:id/enable", manageUsers, func(r *request) error { return r.patchUser("enabled", account.Patch{Status: new(models.Active)}) }, details)
 	t.post("/admin/users/:id/unlock", manageUsers, onUser("unlocked", "", (*account.Service).Unlock), details)
 	t.post("/admin/users/:id/reset-mfa", manageUsers, onUser("mfa_reset", "", (*account.Service).ResetFactors), details)
-	t.post("/admin/users/:id/delete", manageUsers, func(r *request) error {
+	t.post("/admin/users/:id/delete", deleteUsers, func(r *request) error {
 		return r.done(r.Accounts.Delete(r.ctx, r.actor, r.id()), "deleted", "/admin/users")
 	}, details)
 

@@ -39,7 +39,7 @@ func (s *Service) Administer(ctx context.Context, actor *Subject, needs models.R
 		}
 		current := *actor
 		current.User, current.catalog, current.now, current.at = user, roles, s.clock(), s.clock()
-		if err := s.Require(ctx, &current, Request{Right: needs}); err != nil {
+		if err := s.Require(ctx, &current, actor.Again(needs)); err != nil {
 			return err
 		}
 		return change(ctx, &Authority{Subject: &current, service: s})

@@ -1,6 +1,7 @@
 package authz
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,9 @@ import (
 // Request is a question about one action.
 type Request struct {
 	models.Right
+	// For, if set, is what the right is used for, as MANAGE is to delete or PUBLISH to edit. Right must be
+	// held, and whatever stops one of these stops the request. Without it, a wildcard is about all its parts.
+	For []models.Right
 	// Context holds the attributes of the resource. Scopes read owner_id and
 	// department; scoped grants read category_ids, which follows from category_id if it is absent.
 	Context map[string]any
@@ -65,6 +69,12 @@ type Decision struct {
 	// Cause and Reason say why it was denied.
 	Cause  Cause
 	Reason string
+	// Stopped is the part of the question that a denial or a policy stopped.
+	Stopped models.Right
+	// CategoryName names the category of a grant that is out of scope, if whoever asks may know it.
+	CategoryName string
+	// Missing names the facts that the question did not give, and on which the refusal depends.
+	Missing []string
 }
 
 // Err is nil if the action is allowed, and otherwise a PermissionDenied error with the reason.
@@ -82,20 +92,29 @@ func refusal(cause Cause, format string, args ...any) Decision {
 // Decide is the one decision function. An action is allowed if no denial covers
 // it, a grant does, and the policies let it pass. It records nothing.
 func (s *Service) Decide(ctx context.Context, subject *Subject, request Request) Decision {
+	return s.decide(ctx, subject, request, slices.Contains(subject.implied, request.Right))
+}
+
+// Unhindered is Decide for an action that needs no grant, such as changing one's own tag. Denials and policies still stop it.
+func (s *Service) Unhindered(ctx context.Context, subject *Subject, request Request) Decision {
+	return s.decide(ctx, subject, request, true)
+}
+
+func (s *Service) decide(ctx context.Context, subject *Subject, request Request, granted bool) Decision {
 	if !subject.active() {
 		return refusal(InactiveAccount, "the account or its tenant is not active")
 	}
 	exempt := subject.Recovering && subject.IsAdmin()
-	if denied := subject.denial(request.Right, models.Right.Restricts); denied != nil && !exempt {
+	if denied := subject.denialOf(request); denied != nil && !exempt {
 		decision := refusal(DirectDenial, "the user is denied %s (%s)", denied.Name, denied.Right())
-		decision.Permission = denied
+		decision.Permission, decision.Stopped = denied, denied.Right()
 		return decision
 	}
 	request, categories, restriction := s.locate(ctx, subject, request)
 	if restriction != "" {
 		return refusal(RestrictedCategory, "%s", restriction)
 	}
-	decision := Decision{Allowed: slices.Contains(subject.implied, request.Right)}
+	decision := Decision{Allowed: granted}
 	for held := range subject.holding(request.Right) {
 		if (!decision.Allowed || held.Scope.Rank() > decision.Scope.Rank()) && subject.inScope(held, request, categories) {
 			decision.Allowed, decision.Held = true, held
@@ -103,7 +122,7 @@ func (s *Service) Decide(ctx context.Context, subject *Subject, request Request)
 	}
 	switch {
 	case !decision.Allowed:
-		return subject.whyNot(request.Right)
+		return s.whyNot(ctx, subject, request)
 	case exempt:
 		return decision
 	}
@@ -112,15 +131,17 @@ func (s *Service) Decide(ctx context.Context, subject *Subject, request Request)
 
 // Categories places a resource in the tree of categories.
 type Categories interface {
-	// Locate gives a category's id with its ancestors' and, if one of them is
+	// Locate gives a category's ancestors' ids and then its own and, if one of them is
 	// restricted to roles that the subject lacks, a reason. An unknown category is NotFound.
 	Locate(ctx context.Context, subject *Subject, id models.ID) (lineage []string, restriction string, err error)
+	// CategoryName is empty for a category that is gone, or closed to the viewer.
+	CategoryName(ctx context.Context, viewer *Subject, id models.ID) string
 }
 
 func (s *Service) locate(ctx context.Context, subject *Subject, request Request) (located Request, categories []string, restriction string) {
 	// JSON never decodes to []string, so only our own services can vouch for a lineage.
 	categories, vouched := request.Context["category_ids"].([]string)
-	id := request.text("category_id")
+	id := request.id("category_id")
 	if vouched || id == "" || s.Categories == nil {
 		return request, categories, ""
 	}
@@ -130,6 +151,10 @@ func (s *Service) locate(ctx context.Context, subject *Subject, request Request)
 	}
 	request.Context = maps.Clone(request.Context)
 	request.Context["category_ids"] = categories
+	if len(categories) > 0 {
+		// The id of a category that was merged into another is one more spelling of that one's.
+		request.Context["category_id"] = categories[len(categories)-1]
+	}
 	return request, categories, restriction
 }
 
@@ -140,7 +165,7 @@ func (s *Subject) inScope(held Held, request Request, categories []string) bool 
 	}
 	switch held.Scope {
 	case models.ScopeOwn:
-		return request.text("owner_id") == string(s.User.ID)
+		return request.id("owner_id") == string(s.User.ID)
 	case models.ScopeTeam:
 		department := s.User.Profile.Department
 		return department != "" && request.text("department") == department
@@ -148,13 +173,37 @@ func (s *Subject) inScope(held Held, request Request, categories []string) bool 
 	return true
 }
 
-// whyNot names the grant that came nearest to allowing a right.
-func (s *Subject) whyNot(right models.Right) Decision {
-	for held := range s.holding(right) {
-		decision := refusal(OutOfScope, "role %s has %s only %s", held.Through()[0].Name, right, held.confines())
-		decision.Held = held
+// whyNot names the grant that came nearest to allowing a request.
+func (s *Service) whyNot(ctx context.Context, subject *Subject, request Request) Decision {
+	for held := range subject.holding(request.Right) {
+		decision := Decision{Cause: OutOfScope, Held: held, Missing: request.lacks(held.reads())}
+		if held.CategoryID != "" && s.Categories != nil {
+			decision.CategoryName = s.Categories.CategoryName(ctx, cmp.Or(subject.viewer, subject), held.CategoryID)
+		}
+		decision.Reason = fmt.Sprintf("role %s has %s only %s", held.Through()[0].Name, request.Right, held.confines(decision.CategoryName))
+		if len(decision.Missing) > 0 {
+			decision.Reason += " (" + dependsOn(decision.Missing) + ")"
+		}
 		return decision
 	}
+	return subject.whyNotHeld(request.Right)
+}
+
+// lacks picks the attributes that the request does not give.
+func (r Request) lacks(attributes []string) (missing []string) {
+	for _, name := range attributes {
+		if _, given := r.Context[name]; !given && name != "type" && !slices.Contains(missing, name) {
+			missing = append(missing, name)
+		}
+	}
+	return missing
+}
+
+func dependsOn(missing []string) string {
+	return "it depends on " + models.Clip(strings.Join(missing, " and "), 200) + ", which the question does not give"
+}
+
+func (s *Subject) whyNotHeld(right models.Right) Decision {
 	for _, grant := range s.User.Permissions {
 		if permission := s.catalog.permissions[grant.PermissionID]; permission != nil && grant.Effect == models.Allow && permission.Right().Covers(right) {
 			return refusal(ExpiredGrant, "the direct grant of %s has expired", permission.Name)
@@ -176,13 +225,30 @@ func (s *Subject) whyNot(right models.Right) Decision {
 	return Decision{Cause: NoGrant, Reason: "no role of the user has " + right.String()}
 }
 
-func (h Held) confines() string {
+// reads names the attributes of a resource that decide whether the grant counts for it.
+func (h Held) reads() (attributes []string) {
+	if h.CategoryID != "" {
+		attributes = append(attributes, "category_id")
+	}
+	switch h.Scope {
+	case models.ScopeOwn:
+		return append(attributes, "owner_id")
+	case models.ScopeTeam:
+		return append(attributes, "department")
+	}
+	return attributes
+}
+
+func (h Held) confines(category string) string {
 	confines := map[models.Scope]string{
 		models.ScopeOwn:  "where the resource's owner_id is the user's id",
 		models.ScopeTeam: "where the resource's department is the user's",
 	}[h.Scope]
-	if h.CategoryID == "" {
+	switch {
+	case h.CategoryID == "":
 		return confines
+	case category == "":
+		return strings.TrimSpace("in one category and below " + confines)
 	}
-	return strings.TrimSpace(fmt.Sprintf("in category %s and below %s", h.CategoryID, confines))
+	return strings.TrimSpace(fmt.Sprintf("in category %s and below %s", category, confines))
 }

@@ -3,8 +3,8 @@ package authz
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
+	"strings"
 
 	"authcenter/models"
 	"authcenter/services/policy"
@@ -22,7 +22,7 @@ type compiledPolicy struct {
 }
 
 func compile(stored *models.Policy) compiledPolicy {
-	condition, err := policy.Compile(stored.Condition)
+	condition, err := policy.Compile(withStoredIDs(stored.Condition))
 	compiled := compiledPolicy{Policy: stored, condition: condition, broken: err}
 	compiled.version.add(&stored.Meta)
 	return compiled
@@ -47,44 +47,77 @@ func (p compiledPolicy) holds(facts *policy.Facts) (bool, error) {
 	return p.condition.Holds(facts)
 }
 
-// narrow applies the policies to an action that grants allow: no deny policy may
-// hold, and if there are allow policies, one must. With failClosed, a condition
-// that cannot be evaluated counts against the action; without, for it.
+// narrow applies the policies to each part of a request that grants allow. With failClosed,
+// a condition that cannot be evaluated counts against the action; without, for it.
 func (set policySet) narrow(ctx context.Context, subject *Subject, request Request, categories []string, granted Decision, failClosed bool) Decision {
-	var facts *policy.Facts
-	var unmet *compiledPolicy
-	var unmetErr error
-	for i := range set {
-		p := &set[i]
-		if !p.Target().Restricts(request.Right) || p.Effect == models.Allow && granted.Policy != nil {
-			continue
-		}
-		if facts == nil {
-			facts = factsOf(ctx, subject, request, categories)
-		}
-		holds, err := p.holds(facts)
-		switch {
-		case p.Effect == models.Deny && (holds || err != nil && failClosed):
-			return stopped(DenyPolicy, p.Policy, "policy "+p.Name+" denies it", err)
-		case p.Effect == models.Deny:
-		// An allow policy for part of a wildcard question does not let all of it pass.
-		case (holds || err != nil && !failClosed) && p.Target().Covers(request.Right):
-			granted.Policy = p.Policy
-		case unmet == nil && !holds:
-			unmet, unmetErr = p, err
-		}
+	if !slices.ContainsFunc(set, func(p compiledPolicy) bool { return request.bearsOn(p.Target()) }) {
+		return granted
 	}
-	if unmet != nil && granted.Policy == nil && (failClosed || unmetErr == nil) {
-		return stopped(NoAllowPolicy, unmet.Policy, "policy "+unmet.Name+" does not allow it, and no other does", unmetErr)
+	facts, judged := factsOf(ctx, subject, request, categories), 0
+	for part := range set.parts(request) {
+		if judged++; judged > maxParts || judged > 1 && ctx.Err() != nil {
+			return refusal(DenyPolicy, "the policies on %s are too many to judge at once: ask about one action", request.Right)
+		}
+		facts.Resource["type"], facts.Action = part.Resource, part.Action
+		by, passes, err := set.judge(part, facts, failClosed)
+		if !passes {
+			return by.stops(request, part, err)
+		}
+		if by != nil && granted.Policy == nil {
+			granted.Policy = by.Policy
+		}
 	}
 	return granted
 }
 
-func stopped(cause Cause, by *models.Policy, reason string, err error) Decision {
-	if err != nil {
-		reason += " (its condition could not be evaluated: " + models.Clip(err.Error(), 200) + ")"
+// judge is the rule for one part: no deny policy may hold, and if there are allow policies, one must.
+// by is the policy that settled it, if any, and err why its condition could not be evaluated.
+func (set policySet) judge(part models.Right, facts *policy.Facts, failClosed bool) (by *compiledPolicy, passes bool, err error) {
+	var met, unmet *compiledPolicy
+	var unmetErr error
+	for i := range set {
+		p := &set[i]
+		if !p.Target().Covers(part) || p.Effect == models.Allow && met != nil {
+			continue
+		}
+		holds, err := p.holds(facts)
+		switch {
+		case p.Effect == models.Deny && (holds || err != nil && failClosed):
+			return p, false, err
+		case p.Effect == models.Deny:
+		case holds || err != nil && !failClosed:
+			met = p
+		case unmet == nil:
+			unmet, unmetErr = p, err
+		}
 	}
-	return Decision{Cause: cause, Policy: by, Reason: reason}
+	if met == nil && unmet != nil {
+		return unmet, false, unmetErr
+	}
+	return met, true, nil
+}
+
+func (p *compiledPolicy) stops(request Request, part models.Right, err error) Decision {
+	what := "it"
+	if part != request.Right {
+		what = part.String()
+	}
+	decision := refusal(DenyPolicy, "policy %s denies %s", p.Name, what)
+	if p.Effect == models.Allow {
+		decision = refusal(NoAllowPolicy, "policy %s does not allow %s, and no other does", p.Name, what)
+	}
+	decision.Policy, decision.Stopped = p.Policy, part
+	if err == nil {
+		return decision
+	}
+	why := models.Clip(err.Error(), 200)
+	if name, absent := strings.CutPrefix(err.Error(), "no such key: "); absent && p.broken == nil {
+		if decision.Missing = request.lacks(append([]string{name}, p.condition.Attributes...)); len(decision.Missing) > 0 {
+			why = dependsOn(decision.Missing)
+		}
+	}
+	decision.Reason += " (its condition could not be evaluated: " + why + ")"
+	return decision
 }
 
 func factsOf(ctx context.Context, subject *Subject, request Request, categories []string) *policy.Facts {
@@ -94,7 +127,9 @@ func factsOf(ctx context.Context, subject *Subject, request Request, categories 
 		client = &Client{IP: origin.IP, Country: origin.Country}
 	}
 	resource := make(map[string]any, len(request.Context)+1)
-	maps.Copy(resource, request.Context)
+	for name, value := range request.Context {
+		resource[name] = subject.respellAll(value, namesID(name))
+	}
 	resource["type"] = request.Resource
 	user, roles := subject.User, subject.rolesIn(categories)
 	facts := &policy.Facts{
@@ -111,7 +146,7 @@ func factsOf(ctx context.Context, subject *Subject, request Request, categories 
 	}
 	if session := subject.SignIn; session != nil {
 		facts.Subject.AMR, facts.Subject.MFA = session.AMR, session.HadSecondFactor()
-		facts.Subject.AuthTime, facts.Subject.ClientID = session.AuthTime, session.ClientID
+		facts.Subject.AuthTime, facts.Subject.ClientID = session.AuthTime, subject.respell(session.ClientID, false)
 	}
 	return facts
 }
@@ -120,7 +155,7 @@ func factsOf(ctx context.Context, subject *Subject, request Request, categories 
 // read. With all set, they may read any.
 func (s *Subject) AttributesRead(right models.Right) (names []string, all bool) {
 	for _, p := range s.policies {
-		if p.broken == nil && p.Target().Restricts(right) {
+		if p.broken == nil && p.Target().Overlaps(right) {
 			names, all = append(names, p.condition.Attributes...), all || p.condition.ReadsAll
 		}
 	}

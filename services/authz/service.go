@@ -85,7 +85,11 @@ func (s *Service) ApplicationSubject(ctx context.Context, standIn *models.User, 
 
 // Check is Decide, with the decision recorded.
 func (s *Service) Check(ctx context.Context, subject *Subject, request Request) Decision {
-	decision := s.Decide(ctx, subject, request)
+	return s.Record(ctx, subject, request, s.Decide(ctx, subject, request))
+}
+
+// Record audits a decision that is acted on, and returns it.
+func (s *Service) Record(ctx context.Context, subject *Subject, request Request, decision Decision) Decision {
 	if decision.Allowed {
 		s.audit.Allowed(ctx, subject.Tenant.ID, subject.User.ID, request.Right)
 	} else {
@@ -100,11 +104,11 @@ func (s *Service) Require(ctx context.Context, subject *Subject, request Request
 }
 
 // RequireSomewhere is Require for a right that is then decided for each resource.
-func (s *Service) RequireSomewhere(ctx context.Context, subject *Subject, right models.Right) error {
-	if subject.HoldsSomewhere(right) {
+func (s *Service) RequireSomewhere(ctx context.Context, subject *Subject, right models.Right, uses ...models.Right) error {
+	if subject.HoldsSomewhere(right, uses...) {
 		return nil
 	}
-	return s.Require(ctx, subject, Request{Right: right})
+	return s.Require(ctx, subject, Request{Right: right, For: uses})
 }
 
 // Refuse records a denial that a service's own rule has decided, and returns it as an error.

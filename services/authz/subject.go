@@ -18,11 +18,15 @@ type Subject struct {
 	SignIn *models.Session
 	// Recovering exempts an Admin from policies and denials, on the routes that lift those.
 	Recovering bool
+	// Admitted is the question that let the subject into the route that is being served.
+	Admitted Request
 
 	catalog  *catalog
 	policies policySet
 	// implied are rights held outside any role.
 	implied []models.Right
+	// viewer, if set, is who is told the reasons in place of the subject.
+	viewer *Subject
 	// now is when the subject acts, and at when their grants are judged: the same but in At.
 	now, at time.Time
 }
@@ -37,6 +41,21 @@ func (s *Subject) At(at time.Time) *Subject {
 // As is another user of the same tenant at the same moment.
 func (s *Subject) As(user *models.User) *Subject {
 	return &Subject{User: user, Tenant: s.Tenant, catalog: s.catalog, policies: s.policies, now: s.now, at: s.at}
+}
+
+// Again is the question that admitted the subject with a right, to be asked on newer state. If none did, it is about the whole right.
+func (s *Subject) Again(right models.Right) Request {
+	if s.Admitted.Right == right {
+		return s.Admitted
+	}
+	return Request{Right: right}
+}
+
+// ShownTo is the subject as another person asks about them. Reasons then name only what that person may see.
+func (s *Subject) ShownTo(viewer *Subject) *Subject {
+	shown := *s
+	shown.viewer = viewer
+	return &shown
 }
 
 // granted yields each role grant in force, scoped ones too, with its role.
@@ -187,6 +206,16 @@ func (s *Subject) denial(right models.Right, bears func(denied, right models.Rig
 	return nil
 }
 
+// denialOf finds a denial in force that stops a request.
+func (s *Subject) denialOf(request Request) *models.Permission {
+	for denied := range s.direct(models.Deny) {
+		if request.bearsOn(denied.Right()) {
+			return denied
+		}
+	}
+	return nil
+}
+
 // Rights are what a token may claim, as resource:ACTION, sorted: only what is held
 // in every category and on everyone's resources, and that no denial touches.
 func (s *Subject) Rights() []string {
@@ -221,9 +250,10 @@ func (s *Subject) holding(right models.Right) func(yield func(Held) bool) {
 	}
 }
 
-// HoldsSomewhere reports whether grants could allow a right on some resource. It reads no policy.
-func (s *Subject) HoldsSomewhere(right models.Right) bool {
-	if !s.active() || s.denial(right, models.Right.Restricts) != nil {
+// HoldsSomewhere reports whether grants could allow a right on some resource, for the uses
+// that a Request has in For. It reads no policy.
+func (s *Subject) HoldsSomewhere(right models.Right, uses ...models.Right) bool {
+	if !s.active() || s.denialOf(Request{Right: right, For: uses}) != nil {
 		return false
 	}
 	for range s.holding(right) {

@@ -2,6 +2,7 @@ package knowledge
 
 import (
 	"context"
+	"slices"
 
 	"authcenter/models"
 	"authcenter/services/authz"
@@ -35,6 +36,8 @@ func (a *access) abilities(ctx context.Context, doc *models.Document) Abilities 
 	}
 }
 
+var categoryChanges = []models.Right{models.UpdateCategories, models.CreateCategories, models.DeleteCategories}
+
 // Heading is a category in an outline. The category is shared, and its count is out of date.
 type Heading struct {
 	*models.Category
@@ -57,7 +60,9 @@ func (s *Service) Outline(ctx context.Context, actor *authz.Subject) ([]Heading,
 	}
 	classes := a.categoryClasses(a.policyReach(append([]models.Right{models.ManageCategories}, seeingRights...)))
 	managed := allowedCategories(classes, func(category *models.Category) bool {
-		return a.admitted(category) && a.allows(ctx, models.ManageCategories, facts{category: category})
+		return a.admitted(category) && slices.ContainsFunc(categoryChanges, func(use models.Right) bool {
+			return a.allows(ctx, models.ManageCategories, facts{category: category}, use)
+		})
 	}).Lookup()
 	writable := allowedCategories(classes, func(category *models.Category) bool {
 		draft := a.ownIn(category)

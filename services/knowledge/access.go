@@ -19,12 +19,12 @@ type facts struct {
 }
 
 // request gives an attribute that a thing lacks as empty, so that a policy can compare it without failing.
-func (f facts) request(right models.Right) authz.Request {
+func (f facts) request(right models.Right, uses ...models.Right) authz.Request {
 	var category models.ID
 	if f.category != nil {
 		category = f.category.ID
 	}
-	return authz.Request{Right: right, Context: map[string]any{
+	return authz.Request{Right: right, For: uses, Context: map[string]any{
 		"owner_id": string(f.owner), "department": f.department, "status": string(f.status),
 		"category_id": string(category), "category_ids": lineageOf(f.category),
 	}}
@@ -91,16 +91,16 @@ func (a *access) passes(allowed []models.ID, category *models.Category) bool {
 	return slices.ContainsFunc(allowed, func(role models.ID) bool { return held[role] })
 }
 
-func (a *access) decide(ctx context.Context, right models.Right, f facts) authz.Decision {
+func (a *access) decide(ctx context.Context, right models.Right, f facts, uses ...models.Right) authz.Decision {
 	// A list asks thousands of times, mostly about rights that the actor holds nowhere.
-	if !a.actor.HoldsSomewhere(right) {
+	if !a.actor.HoldsSomewhere(right, uses...) {
 		return authz.Decision{}
 	}
-	return a.Authz.Decide(ctx, a.actor, f.request(right))
+	return a.Authz.Decide(ctx, a.actor, f.request(right, uses...))
 }
 
-func (a *access) allows(ctx context.Context, right models.Right, f facts) bool {
-	return a.decide(ctx, right, f).Allowed
+func (a *access) allows(ctx context.Context, right models.Right, f facts, uses ...models.Right) bool {
+	return a.decide(ctx, right, f, uses...).Allowed
 }
 
 func (a *access) require(ctx context.Context, right models.Right, all ...facts) error {
@@ -113,9 +113,9 @@ func (a *access) require(ctx context.Context, right models.Right, all ...facts) 
 }
 
 // edits is the rule for changing a document: any with PUBLISH, and one's own with
-// UPDATE, unless a role has that with the scope team or all.
+// UPDATE, unless a role has that with the scope team or all. Whatever stops UPDATE stops both.
 func (a *access) edits(ctx context.Context, f facts) bool {
-	if a.allows(ctx, models.PublishDocuments, f) {
+	if a.allows(ctx, models.PublishDocuments, f, models.UpdateDocuments) {
 		return true
 	}
 	update := a.decide(ctx, models.UpdateDocuments, f)
@@ -129,7 +129,8 @@ func (a *access) reads(ctx context.Context, f facts) bool {
 
 // works is the rule for a text that is not published: it is for those who write, review or publish it.
 func (a *access) works(ctx context.Context, f facts) bool {
-	return (a.edits(ctx, f) || a.allows(ctx, models.ApproveDocuments, f) || f.owner == a.actor.User.ID && a.allows(ctx, models.CreateDocuments, f)) && a.reads(ctx, f)
+	return (a.allows(ctx, models.PublishDocuments, f) || a.edits(ctx, f) || a.allows(ctx, models.ApproveDocuments, f) ||
+		f.owner == a.actor.User.ID && a.allows(ctx, models.CreateDocuments, f)) && a.reads(ctx, f)
 }
 
 func (a *access) sees(ctx context.Context, f facts) bool {

@@ -25,6 +25,18 @@ func (s *Service) Locate(ctx context.Context, subject *authz.Subject, id models.
 	return lineageOf(category), restriction, nil
 }
 
+// CategoryName is empty for a category that is gone, or restricted to roles that the viewer lacks.
+func (s *Service) CategoryName(ctx context.Context, viewer *authz.Subject, id models.ID) string {
+	a, err := s.accessOf(ctx, viewer)
+	if err != nil {
+		return ""
+	}
+	if category := a.tree.Get(id); category != nil && a.admitted(category) {
+		return category.Name
+	}
+	return ""
+}
+
 // RequireAnywhere guards what belongs to no category, such as a tag or a
 // conversation: a role that is scoped to a category counts for it too.
 func (s *Service) RequireAnywhere(ctx context.Context, actor *authz.Subject, right models.Right) error {

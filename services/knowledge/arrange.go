@@ -81,13 +81,13 @@ func (s *Service) arrange(ctx context.Context, actor *authz.Subject, change func
 	})
 }
 
-// managed is category for one that the actor may change.
-func (a *access) managed(ctx context.Context, id models.ID, field string) (*models.Category, error) {
+// managed is category for one that the actor may manage in the given way.
+func (a *access) managed(ctx context.Context, use models.Right, id models.ID, field string) (*models.Category, error) {
 	category, err := a.category(ctx, id, field)
 	if err != nil {
 		return nil, err
 	}
-	return category, a.require(ctx, models.ManageCategories, facts{category: category})
+	return category, a.Authz.Require(ctx, a.actor, facts{category: category}.request(models.ManageCategories, use))
 }
 
 // mayHold fails if putting a subtree under parent, which is nil for the top, would make a cycle or too deep a tree.
@@ -139,7 +139,7 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 	created := &models.Category{Meta: models.Meta{ID: models.NewID(), TenantID: actor.Tenant.ID}, Status: models.Active}
 	diff := patch.apply(created)
 	err := s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
-		parent, err := a.managed(ctx, created.ParentID, "parent_id")
+		parent, err := a.managed(ctx, models.CreateCategories, created.ParentID, "parent_id")
 		if err != nil {
 			return err
 		}
@@ -172,7 +172,7 @@ func (s *Service) UpdateCategory(ctx context.Context, actor *authz.Subject, id m
 		return nil, err
 	}
 	err := s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
-		category, err := a.managed(ctx, id, "")
+		category, err := a.managed(ctx, models.UpdateCategories, id, "")
 		if err != nil {
 			return err
 		}
@@ -182,7 +182,7 @@ func (s *Service) UpdateCategory(ctx context.Context, actor *authz.Subject, id m
 			return nil
 		}
 		if trial.ParentID != category.ParentID {
-			parent, err := a.managed(ctx, trial.ParentID, "parent_id")
+			parent, err := a.managed(ctx, models.UpdateCategories, trial.ParentID, "parent_id")
 			if err == nil {
 				err = errors.Join(a.mayHold(parent, category, "parent_id"), a.mayCarry(ctx, category))
 			}

@@ -86,7 +86,7 @@ func (a *access) shownCategories(ctx context.Context, readable repository.Visibi
 	}
 	return func(category *models.Category) bool {
 		return slices.ContainsFunc(members, func(has func(models.ID) bool) bool { return has(category.ID) }) ||
-			a.admitted(category) && a.allows(ctx, models.ManageCategories, facts{category: category})
+			a.admitted(category) && a.allows(ctx, models.ManageCategories, facts{category: category}, models.ReadCategories)
 	}
 }
 

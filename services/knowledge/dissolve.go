@@ -21,7 +21,7 @@ func (e NotEmpty) Unwrap() error { return e.error }
 // DeleteCategory removes an empty category or, if moveTo is set, first gives all that it holds to that one.
 func (s *Service) DeleteCategory(ctx context.Context, actor *authz.Subject, id, moveTo models.ID) error {
 	return s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
-		category, err := a.managed(ctx, id, "")
+		category, err := a.managed(ctx, models.DeleteCategories, id, "")
 		if err != nil {
 			return err
 		}
@@ -55,7 +55,7 @@ func (a *access) deleteEmpty(ctx context.Context, category *models.Category) err
 // dissolve moves the children one by one, so a crash leaves a sound tree. The
 // documents belong to the target from the last write on; the sync job refiles them.
 func (a *access) dissolve(ctx context.Context, category *models.Category, targetID models.ID) error {
-	target, err := a.managed(ctx, targetID, "move_to")
+	target, err := a.managed(ctx, models.UpdateCategories, targetID, "move_to")
 	if err != nil {
 		return err
 	}

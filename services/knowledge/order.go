@@ -22,7 +22,7 @@ func (a *access) lastPlace(parentID models.ID) int {
 // ReorderCategories numbers the children of a parent: the given ones first, and then the rest as they were.
 func (s *Service) ReorderCategories(ctx context.Context, actor *authz.Subject, parentID models.ID, order []models.ID) error {
 	return s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
-		if _, err := a.managed(ctx, parentID, "parent_id"); err != nil {
+		if _, err := a.managed(ctx, models.UpdateCategories, parentID, "parent_id"); err != nil {
 			return err
 		}
 		for _, id := range order {
@@ -37,12 +37,12 @@ func (s *Service) ReorderCategories(ctx context.Context, actor *authz.Subject, p
 // ShiftCategory swaps a category with the next sibling above or below it that the actor is admitted to, and returns its parent.
 func (s *Service) ShiftCategory(ctx context.Context, actor *authz.Subject, id models.ID, up bool) (parentID models.ID, err error) {
 	err = s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
-		category, err := a.managed(ctx, id, "")
+		category, err := a.managed(ctx, models.UpdateCategories, id, "")
 		if err != nil {
 			return err
 		}
 		parentID = category.ParentID
-		if _, err := a.managed(ctx, parentID, "parent_id"); err != nil {
+		if _, err := a.managed(ctx, models.UpdateCategories, parentID, "parent_id"); err != nil {
 			return err
 		}
 		order, step := slices.Clone(a.tree.ChildrenOf(parentID)), 1

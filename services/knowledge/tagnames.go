@@ -54,9 +54,13 @@ func (s *Service) EnsureTags(ctx context.Context, actor *authz.Subject, field st
 	return ids, nil
 }
 
-// OwnTag is Tag for one that the actor may change.
+// OwnTag is Tag for one that the actor may change or delete.
 func (s *Service) OwnTag(ctx context.Context, actor *authz.Subject, id models.ID) (*models.Tag, error) {
-	tag, err := s.ownedTag(ctx, actor, id)
+	use := models.UpdateTags
+	if !s.Authz.Unhindered(ctx, actor, facts{owner: actor.User.ID, department: actor.User.Profile.Department}.request(use)).Allowed {
+		use = models.DeleteTags
+	}
+	tag, err := s.ownedTag(ctx, actor, use, id)
 	if err != nil {
 		return nil, err
 	}

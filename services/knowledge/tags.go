@@ -122,17 +122,21 @@ func (s *Service) CreateTag(ctx context.Context, actor *authz.Subject, patch Tag
 	return tag, errors.Join(s.record(ctx, "tag", "create", tag.Meta, diff), s.Sync.Signed(ctx, tag.TenantID, creator))
 }
 
-// ownedTag reads a tag that the actor created or may manage.
-func (s *Service) ownedTag(ctx context.Context, actor *authz.Subject, id models.ID) (*models.Tag, error) {
+// ownedTag reads a tag that the actor created or may manage, unless a denial or a policy stops the use.
+func (s *Service) ownedTag(ctx context.Context, actor *authz.Subject, use models.Right, id models.ID) (*models.Tag, error) {
 	tag, err := s.liveTag(ctx, actor.Tenant.ID, id)
-	if err != nil || tag.CreatedBy == actor.User.ID {
-		return tag, err
+	if err != nil {
+		return nil, err
+	}
+	if tag.CreatedBy == actor.User.ID {
+		request := facts{owner: actor.User.ID, department: actor.User.Profile.Department}.request(use)
+		return tag, s.Authz.Record(ctx, actor, request, s.Authz.Unhindered(ctx, actor, request)).Err()
 	}
 	creator, err := s.Sync.Sources(tag.TenantID).Person(ctx, models.Person{ID: tag.CreatedBy})
 	if err != nil {
 		return nil, err
 	}
-	return tag, s.Authz.Require(ctx, actor, facts{owner: creator.ID, department: creator.Department}.request(models.ManageTags))
+	return tag, s.Authz.Require(ctx, actor, facts{owner: creator.ID, department: creator.Department}.request(models.ManageTags, use))
 }
 
 // writeTag changes a tag that has not been merged, and has its copies follow.
@@ -152,7 +156,7 @@ func (s *Service) writeTag(ctx context.Context, tag *models.Tag, change func(*mo
 
 // UpdateTag changes a tag.
 func (s *Service) UpdateTag(ctx context.Context, actor *authz.Subject, id models.ID, patch TagPatch) (*models.Tag, error) {
-	tag, err := s.ownedTag(ctx, actor, id)
+	tag, err := s.ownedTag(ctx, actor, models.UpdateTags, id)
 	if err == nil {
 		err = patch.clean()
 	}
@@ -169,7 +173,7 @@ func (s *Service) UpdateTag(ctx context.Context, actor *authz.Subject, id models
 
 // DeleteTag removes a tag; the sync job takes it off its documents.
 func (s *Service) DeleteTag(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	tag, err := s.ownedTag(ctx, actor, id)
+	tag, err := s.ownedTag(ctx, actor, models.DeleteTags, id)
 	if err != nil {
 		return err
 	}
@@ -187,7 +191,7 @@ func (s *Service) MergeTag(ctx context.Context, actor *authz.Subject, id, target
 	var target *models.Tag
 	// Under the lease, so that two tags cannot be merged into each other at once.
 	err := s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
-		tag, err := s.ownedTag(ctx, actor, id)
+		tag, err := s.ownedTag(ctx, actor, models.DeleteTags, id)
 		if err != nil {
 			return err
 		}

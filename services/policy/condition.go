@@ -103,6 +103,7 @@ type Condition struct {
 	// Attributes are those of the resource that it reads. With ReadsAll it may read any.
 	Attributes []string
 	ReadsAll   bool
+	Vocabulary Vocabulary
 }
 
 // Compile type-checks a condition. An error gives the line and column of each mistake.
@@ -123,7 +124,7 @@ func Compile(source string) (*Condition, error) {
 	if kind := checked.OutputType().Kind(); kind != types.BoolKind && kind != types.DynKind {
 		return nil, fmt.Errorf("line 1, column 1: must be true or false, but is a %s", checked.OutputType())
 	}
-	condition := &Condition{source: source, tree: checked.NativeRep()}
+	condition := &Condition{source: source, tree: checked.NativeRep(), Vocabulary: vocabularyOf(checked.NativeRep())}
 	condition.noteAttributes(condition.tree)
 	condition.partial = sync.OnceValues(func() (cel.Program, error) { return condition.plan(condition.tree.Expr()) })
 	condition.terms, condition.names = sync.OnceValue(condition.findTerms), sync.OnceValue(condition.findNames)

@@ -72,7 +72,7 @@ func (s *Service) Import(ctx context.Context, tenantID models.ID, content *io.Se
 
 // ImportAs is Import for a signed-in caller, who grants only what they could grant one user at a time.
 func (s *Service) ImportAs(ctx context.Context, actor *authz.Subject, content []byte, opts Options) (*Report, error) {
-	if err := s.Authz.Require(ctx, actor, authz.Request{Right: models.ManageUsers}); err != nil {
+	if err := s.Authz.Require(ctx, actor, actor.Again(models.ManageUsers)); err != nil {
 		return nil, err
 	}
 	select {
