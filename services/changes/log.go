@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -53,6 +54,8 @@ type Log struct {
 	readAt atomic.Int64
 	// seen holds the entries of the previous poll; only Poll uses it.
 	seen map[models.ID]bool
+	// A poll or a sweep waits for the one that is under way.
+	polling, sweeping sync.Mutex
 }
 
 // NewLog starts out fresh: nothing is in memory yet that could be stale.
@@ -141,8 +144,10 @@ func Delete[T any](ctx context.Context, l *Log, kind models.ChangeKind, docs rep
 	return l.Announce(ctx, models.Change{TenantID: tenant, Kind: kind, TargetID: id})
 }
 
-// Poll applies what was logged since the last poll. Call it from one goroutine.
+// Poll applies what was logged since the last poll.
 func (l *Log) Poll(ctx context.Context) error {
+	l.polling.Lock()
+	defer l.polling.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, maxGap)
 	defer cancel()
 	began, gap := time.Since(l.started), l.Lag()
@@ -165,6 +170,8 @@ func (l *Log) Poll(ctx context.Context) error {
 
 // Sweep announces the writes whose own announcement a crash or an outage prevented.
 func (l *Log) Sweep(ctx context.Context) error {
+	l.sweeping.Lock()
+	defer l.sweeping.Unlock()
 	for {
 		unlogged, err := l.entries.Unlogged(ctx, sweepBatch)
 		if err == nil {

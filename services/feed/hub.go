@@ -51,9 +51,10 @@ type Hub struct {
 	// margin is how long after a change a token can still be issued in ignorance of it.
 	margin time.Duration
 
-	joins  chan *Follower
-	wake   chan struct{}
-	closed chan struct{}
+	joins   chan *Follower
+	flushes chan chan struct{}
+	wake    chan struct{}
+	closed  chan struct{}
 	// Close ends every stream, and refuses new ones.
 	Close func()
 
@@ -71,7 +72,7 @@ type Hub struct {
 func NewHub(sources Sources) *Hub {
 	h := &Hub{
 		Sources: sources, started: sources.Clock(), margin: sources.Config.Security.MaxStaleness + sources.Config.Server.RequestTimeout + clockSkew,
-		joins: make(chan *Follower), wake: make(chan struct{}, 1), closed: make(chan struct{}),
+		joins: make(chan *Follower), flushes: make(chan chan struct{}), wake: make(chan struct{}, 1), closed: make(chan struct{}),
 		tenants: map[models.ID]*tenant{}, pending: map[models.ID][]models.Change{},
 	}
 	h.Close = sync.OnceFunc(func() { close(h.closed) })
@@ -108,6 +109,16 @@ func (h *Hub) Follow(ctx context.Context, caller *session.Caller, serviceToken s
 		return nil, models.Outage(errClosed)
 	case <-ctx.Done():
 		return nil, ctx.Err()
+	}
+}
+
+// Flush returns once every change that the hub has heard of is in its ledgers and on its way to the followers.
+func (h *Hub) Flush() {
+	done := make(chan struct{})
+	select {
+	case h.flushes <- done:
+		<-done
+	case <-h.closed:
 	}
 }
 

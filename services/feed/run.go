@@ -62,6 +62,9 @@ func (h *Hub) Run(ctx context.Context) {
 			return
 		case follower := <-h.joins:
 			follower.admitted <- h.admit(ctx, follower)
+		case done := <-h.flushes:
+			h.round(ctx, false)
+			close(done)
 		case <-beats.C:
 			h.round(ctx, true)
 		case <-h.wake:

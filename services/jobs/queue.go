@@ -36,6 +36,8 @@ type Queue struct {
 	log      logrus.FieldLogger
 	handlers map[string]Handler
 	wake     chan struct{}
+	// working is read-locked from a job's claim until its result is stored.
+	working sync.RWMutex
 }
 
 // NewQueue returns a queue that does nothing until Run.
@@ -114,14 +116,17 @@ func (q *Queue) Run(ctx context.Context) {
 	busy := make(chan struct{}, workers)
 	for ctx.Err() == nil {
 		busy <- struct{}{}
+		q.working.RLock()
 		job, err := q.claim(ctx)
 		if err == nil {
 			running.Go(func() {
 				q.work(ctx, job)
+				q.working.RUnlock()
 				<-busy
 			})
 			continue
 		}
+		q.working.RUnlock()
 		<-busy
 		// An outage is reported by the change log's poll, which meets it first.
 		select {
@@ -129,6 +134,21 @@ func (q *Queue) Run(ctx context.Context) {
 		case <-time.After(pollInterval):
 		case <-ctx.Done():
 		}
+	}
+}
+
+// Flush waits for the jobs that this instance is doing, and then tries each one that is due.
+func (q *Queue) Flush(ctx context.Context) error {
+	q.working.Lock()
+	defer q.working.Unlock()
+	for {
+		job, err := q.claim(ctx)
+		if errors.Is(err, models.NotFound) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		q.work(ctx, job)
 	}
 }
 

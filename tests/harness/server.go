@@ -62,7 +62,9 @@ func (s *Store) StartOn(listener net.Listener, settings ...Settings) *Server {
 	served := make(chan error)
 	go func() { served <- instance.Serve(ctx, listener, handler) }()
 	server.App, server.Client = instance, NewClient(t, server.URL)
+	untrack := s.track(server)
 	server.Stop = sync.OnceFunc(func() {
+		untrack()
 		server.HTTP.CloseIdleConnections()
 		cancel()
 		assert.NoError(t, <-served)

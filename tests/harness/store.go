@@ -3,11 +3,14 @@ package harness
 
 import (
 	"maps"
+	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/require"
 	"go.mongodb.org/mongo-driver/v2/mongo"
 
 	"authcenter/tests/mongotest"
@@ -32,6 +35,9 @@ type Store struct {
 	// ConfigFile, if set, is read by every instance.
 	ConfigFile string
 	offset     atomic.Int64
+
+	mutex   sync.Mutex
+	serving []*Server
 }
 
 // EachStore runs a test on MongoDB and on the embedded store, in parallel with other tests.
@@ -70,7 +76,40 @@ func MongoDB(t *testing.T) *Store {
 func (s *Store) Now() time.Time { return time.Now().Add(time.Duration(s.offset.Load())) }
 
 // Advance moves that clock ahead. MongoDB's TTL monitor keeps real time, so it removes nothing early.
-func (s *Store) Advance(by time.Duration) { s.offset.Add(int64(by)) }
+//
+// The instances first finish their background work, as they would have in the time that is skipped.
+// Otherwise a change would be dated after the jump, a queued mail be too old to send, and a running job lose its claim.
+func (s *Store) Advance(by time.Duration) {
+	s.T.Helper()
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	ctx := s.T.Context()
+	// Each stage can make work for the next, on any instance.
+	for _, server := range s.serving {
+		server.App.Audit.Flush()
+		require.NoError(s.T, server.App.Jobs.Flush(ctx))
+	}
+	for _, server := range s.serving {
+		require.NoError(s.T, server.App.Changes.Sweep(ctx))
+	}
+	for _, server := range s.serving {
+		require.NoError(s.T, server.App.Changes.Poll(ctx))
+		server.App.Feed.Flush()
+	}
+	s.offset.Add(int64(by))
+}
+
+// track has Advance wait for a server, until the function that it returns is called.
+func (s *Store) track(server *Server) (untrack func()) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.serving = append(s.serving, server)
+	return func() {
+		s.mutex.Lock()
+		defer s.mutex.Unlock()
+		s.serving = slices.DeleteFunc(s.serving, func(other *Server) bool { return other == server })
+	}
+}
 
 // Environ gives settings, over the base ones, as environment variables.
 func (s *Store) Environ(settings ...Settings) []string {

@@ -191,7 +191,10 @@ func TestARevocationThatTheFeedHasForgottenIsAskedAbout(t *testing.T) {
 		li.Post("/auth/logout", nil).Is(204)
 		sdk.comesToKnow(li.Token, "", authsdk.ErrTokenRevoked)
 		s.Store.Advance(2 * time.Hour)
-		harness.Eventually(t, "it is forgotten", func() bool { return sdk.knows(li.Token, "") != authsdk.ErrTokenRevoked })
+		sdk.catchUp(s)
+		// The feed has now forgotten the logout. The log must have no repeat of it left to deliver, which would pass for news.
+		require.NoError(t, s.App.Changes.Poll(t.Context()))
+		sdk.catchUp(s)
 		assert.Equal(t, []authsdk.Code{asks, authsdk.ErrTokenRevoked}, []authsdk.Code{sdk.knows(li.Token, ""), sdk.says(li.Token, "")})
 		assert.Equal(t, []authsdk.Code{yes, yes}, []authsdk.Code{sdk.says(admin.Token, read), sdk.knows(admin.Token, read)})
 	}, harness.Settings{"jwt.access_token_expire": "24h"})
