@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -116,7 +117,7 @@ func decodeText(text string, field reflect.Value) error {
 		field.SetUint(number)
 	case field.CanFloat():
 		number, err := strconv.ParseFloat(text, field.Type().Bits())
-		if err != nil {
+		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
 			return errors.New("must be a number")
 		}
 		field.SetFloat(number)

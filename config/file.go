@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -12,7 +11,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/spf13/viper"
-	"go.yaml.in/yaml/v3"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -50,27 +48,27 @@ func readText(path string) (string, error) {
 var quotedWindowsPath = regexp.MustCompile(`(?m)^[^#\n]*(_dir|\bdir|_file|_path|\blogo): +"([A-Za-z]:|[\w.]+)\\\w`)
 
 // readFile parses a YAML settings file.
-func readFile(path string) (*viper.Viper, error) {
-	codecs := viper.NewCodecRegistry()
-	if err := codecs.RegisterCodec("yaml", literalYAML{}); err != nil {
-		return nil, err
+func readFile(path string, env map[string]string) (file *viper.Viper, warnings []string, err error) {
+	codecs, codec := viper.NewCodecRegistry(), &literalYAML{env: env}
+	if err := codecs.RegisterCodec("yaml", codec); err != nil {
+		return nil, nil, err
 	}
 	settings := viper.NewWithOptions(viper.WithCodecRegistry(codecs))
 	if path == "" {
-		return settings, nil
+		return settings, nil, nil
 	}
 	text, err := readText(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if at := quotedWindowsPath.FindStringIndex(text); at != nil {
-		return nil, fmt.Errorf("%s: line %d has a Windows path in double quotes, where \\ begins an escape: use single quotes, or /", path, 1+strings.Count(text[:at[1]], "\n"))
+		return nil, nil, fmt.Errorf("%s: line %d has a Windows path in double quotes, where \\ begins an escape: use single quotes, or /", path, 1+strings.Count(text[:at[1]], "\n"))
 	}
 	settings.SetConfigType("yaml")
 	if err := settings.ReadConfig(strings.NewReader(text)); err != nil {
-		return nil, fmt.Errorf("%s: %w%s", path, errors.Unwrap(err), likelyCause(text))
+		return nil, nil, fmt.Errorf("%s: %w%s", path, errors.Unwrap(err), likelyCause(text))
 	}
-	return settings, nil
+	return settings, codec.warnings, nil
 }
 
 // likelyCause names what pasting leaves in a file, since the parser's messages do not and an editor hides it.
@@ -86,39 +84,4 @@ func likelyCause(text string) string {
 		}
 	}
 	return ""
-}
-
-// literalYAML keeps every value as the text that was typed. YAML's own guesses
-// would turn the password 0123456789 or 1e10 into a different one.
-type literalYAML struct{}
-
-func (literalYAML) Encode(settings map[string]any) ([]byte, error) { return yaml.Marshal(settings) }
-
-func (literalYAML) Decode(text []byte, settings map[string]any) error {
-	var root, more yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	if err := decoder.Decode(&root); errors.Is(err, io.EOF) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	if err := decoder.Decode(&more); err == nil && more.Content[0].Tag != "!!null" {
-		return fmt.Errorf("line %d starts a second document: remove the ---", more.Line)
-	} else if err != nil && !errors.Is(err, io.EOF) {
-		return err
-	}
-	if top := root.Content[0]; top.Kind != yaml.MappingNode && top.Tag != "!!null" {
-		return fmt.Errorf("line %d: expected `key: value`, with an ASCII colon and a space after it", top.Line)
-	}
-	asText(&root)
-	return root.Decode(&settings)
-}
-
-func asText(node *yaml.Node) {
-	if node.Kind == yaml.ScalarNode && node.Tag != "!!null" && node.Tag != "!!merge" {
-		node.Tag = "!!str"
-	}
-	for _, child := range node.Content {
-		asText(child)
-	}
 }

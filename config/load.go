@@ -46,17 +46,17 @@ func misnamed() (warnings []string) {
 // An empty value counts as not set. The error lists every problem.
 func Load(path string, environ []string) (*Config, error) {
 	path = Locate(path)
-	file, err := readFile(path)
+	env := map[string]string{}
+	for _, entry := range environ {
+		name, value, _ := strings.Cut(entry, "=")
+		env[name] = value
+	}
+	file, warnings, err := readFile(path, env)
 	if err != nil {
 		return nil, err
 	}
-	from := sources{file: file, env: map[string]string{}}
-	for _, entry := range environ {
-		name, value, _ := strings.Cut(entry, "=")
-		from.env[name] = value
-	}
-	cfg := Defaults()
-	if path == "" {
+	from, cfg := sources{file: file, env: env}, Defaults()
+	if cfg.Warnings = warnings; path == "" {
 		cfg.Warnings = misnamed()
 	}
 	fields := fieldsOf(reflect.ValueOf(cfg).Elem(), "")
@@ -124,7 +124,10 @@ func valueOrFile(value, file any, secret bool) (any, error) {
 	if value == "" {
 		value = nil
 	}
-	path, _ := file.(string)
+	path, single := file.(string)
+	if secret && file != nil && !single {
+		return nil, errors.New("its _file must be one path, not a list or a section")
+	}
 	if !secret || path == "" {
 		return value, nil
 	}
