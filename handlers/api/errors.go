@@ -1,15 +1,11 @@
 package api
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 	"regexp"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humagin"
@@ -91,6 +87,9 @@ func describe(err error) (field, format string, message any) {
 	if name, unfit := strings.CutPrefix(text, misfitPrefix); unfit {
 		field, text = name, wrongForm
 	}
+	if name, repeated := strings.CutPrefix(text, repeatPrefix); repeated {
+		field, text = name, "is given twice"
+	}
 	if missing := missingProperty.FindStringSubmatch(text); missing != nil {
 		field, text = strings.TrimPrefix(field+"."+missing[1], "."), "is required"
 	}
@@ -101,28 +100,5 @@ const (
 	wrongForm = "has a value of the wrong form"
 	// A value such as 1e2 passes the schema but not the decoder, and huma keeps only the text of that error.
 	misfitPrefix = "misfit:"
+	repeatPrefix = "repeat:"
 )
-
-var byteOrderMark = []byte("\ufeff")
-
-// jsonFormat takes a body saved with a byte-order mark, and refuses one that is
-// not UTF-8, which the decoder would silently change. Its errors quote nothing.
-var jsonFormat = huma.Format{
-	Marshal: huma.DefaultJSONFormat.Marshal,
-	Unmarshal: func(data []byte, into any) error {
-		if !utf8.Valid(data) {
-			return errors.New("must be encoded as UTF-8")
-		}
-		if tooDeep(data) {
-			return fmt.Errorf("must be nested at most %d levels deep", maxDepth)
-		}
-		err := json.Unmarshal(bytes.TrimPrefix(data, byteOrderMark), into)
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			return fmt.Errorf("is not valid JSON near byte %d", syntax.Offset)
-		}
-		if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-			return errors.New(misfitPrefix + mismatch.Field[strings.LastIndex(mismatch.Field, ".")+1:])
-		}
-		return err
-	},
-}

@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 
 	"github.com/coreos/go-oidc/v3/oidc"
+	jsonv2 "github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 	"golang.org/x/oauth2"
 
 	"authcenter/config"
@@ -25,11 +27,19 @@ type openID struct {
 }
 
 type openIDClaims struct {
-	Name, Picture, Email string
-	Username             string `json:"preferred_username"`
+	Name     string `json:"name"`
+	Picture  string `json:"picture"`
+	Email    string `json:"email"`
+	Username string `json:"preferred_username"`
 	// EmailVerified is a boolean, or with some providers a string.
 	EmailVerified any    `json:"email_verified"`
 	HostedDomain  string `json:"hd"`
+}
+
+// UnmarshalJSON matches names exactly. A provider may pass on attributes that people set themselves, such as "Email".
+func (c *openIDClaims) UnmarshalJSON(data []byte) error {
+	type plain openIDClaims
+	return jsonv2.Unmarshal(data, (*plain)(c), jsontext.AllowInvalidUTF8(true))
 }
 
 func (o *openID) client(ctx context.Context, flow Flow) (*oidc.Provider, *oauth2.Config, error) {

@@ -171,6 +171,17 @@ func TestADamagedRowFailsAloneWithItsNumber(t *testing.T) {
 	assert.Equal(t, []int{1, 5, 6}, failed)
 }
 
+func TestAKeyThatIsRepeatedWithAnotherValueFailsItsRow(t *testing.T) {
+	const user = `{"username": "bob", "status": "inactive", "status": "active"}`
+	for name, content := range map[string]string{"in lines": user, "in a list": "[" + user + "]", "in a realm": `{"users": [` + user + "]}"} {
+		t.Run(name, func(t *testing.T) {
+			rows, err := read(content, Options{})
+			require.NoError(t, err)
+			assert.ErrorContains(t, rows[0].Problem, "is given twice")
+		})
+	}
+}
+
 func TestAnyTextComesBackFromEveryFormat(t *testing.T) {
 	texts := []string{"=1+1", "+86", "-", "@x", "'", "''x", "'t Hooft", "007", "1.38E+10", "2-3", "TRUE", "NULL", `\N`, "#N/A", "??", `="x"`, "Mar-1", "Total", "_x000D_"}
 	random, pieces := rand.New(rand.NewPCG(1, 2)), []string{"'", `"`, "=", ",", ";", "1", "E", "+", "a b", "\n", "李", "#", "-", "NULL", "?", "//", "<"}

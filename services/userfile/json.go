@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -111,7 +113,8 @@ func (d *document) values(outermost bool) error {
 
 // object reads a user or a realm, after its opening brace.
 func (d *document) object() error {
-	members, holdsUsers := map[string]json.RawMessage{}, false
+	// A repeated key keeps each value, so that the row can refuse two that differ.
+	members, holdsUsers := map[string][]json.RawMessage{}, false
 	for d.decoder.More() {
 		token, err := d.decoder.Token()
 		if err != nil {
@@ -122,7 +125,7 @@ func (d *document) object() error {
 		} else {
 			var value json.RawMessage
 			err = d.decoder.Decode(&value)
-			members[key] = value
+			members[key] = append(members[key], value)
 		}
 		if err != nil {
 			return err
@@ -140,11 +143,17 @@ func (d *document) object() error {
 	if holdsUsers {
 		return nil
 	}
-	user, err := json.Marshal(members)
-	if err != nil {
-		return err
+	var pairs []string
+	for _, key := range slices.Sorted(maps.Keys(members)) {
+		name, err := json.Marshal(key)
+		if err != nil {
+			return err
+		}
+		for _, value := range members[key] {
+			pairs = append(pairs, string(name)+":"+string(value))
+		}
 	}
-	return d.emit(user)
+	return d.emit([]byte("{" + strings.Join(pairs, ",") + "}"))
 }
 
 func (d *document) list() error {

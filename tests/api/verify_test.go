@@ -16,7 +16,7 @@ func TestVerifyAnswersAlikeWithAndWithoutItsShortcut(t *testing.T) {
 	client, token := s.With("X-Request-Id", "same"), `"token":"`+s.Admin().Token+`"`
 	for rest, status := range map[string]int{
 		``: 200, `,"resource":"user","action":"read","context":{"a":[1]}`: 200, `,"resource":null,"tenant":"*"`: 200,
-		`,"resource":"other","action":"READ"`: 403, `,"tenant":"acme"`: 401, `,"token":"later"`: 401,
+		`,"resource":"other","action":"READ"`: 403, `,"tenant":"acme"`: 401, `,"token":"later"`: 400,
 		`,"resource":"user"`: 400, `,"Resource":"other","Action":"READ"`: 400, `,"context":[]`: 400,
 		`,"resource":"user","action":"` + strings.Repeat("x", 65) + `"`: 400,
 	} {
