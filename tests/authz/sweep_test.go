@@ -1,6 +1,8 @@
 package authz_test
 
 import (
+	"cmp"
+	"fmt"
 	"maps"
 	"os"
 	"regexp"
@@ -57,9 +59,15 @@ func realIDs(s *harness.Server, admin *harness.Person) map[string]string {
 	admin.Post("/documents/"+document+"/publish", nil).Is(200)
 	incident := &models.Incident{Meta: models.Meta{TenantID: s.App.DefaultTenant}}
 	require.NoError(s.T, s.App.Store.Incidents.Create(s.T.Context(), incident))
+	passkey := models.Passkey{ID: models.NewID(), Name: "Ours"}
+	_, err := s.App.Store.Users.Update(s.T.Context(), s.App.DefaultTenant, models.ID(admin.NewUser("keyholder").ID), func(user *models.User) error {
+		user.Passkeys = append(user.Passkeys, passkey)
+		return nil
+	})
+	require.NoError(s.T, err)
 	return map[string]string{
-		"incidents": string(incident.ID),
-		"users":     admin.ID, "roles": admin.NewRole("Ours", 1, "SEARCH"), "permissions": admin.PermissionID("SEARCH"), "tenants": string(s.App.DefaultTenant),
+		"incidents": string(incident.ID), "me/passkeys": string(passkey.ID),
+		"users": admin.ID, "roles": admin.NewRole("Ours", 1, "SEARCH"), "permissions": admin.PermissionID("SEARCH"), "tenants": string(s.App.DefaultTenant),
 		"policies":     id("/policies", policyBody("deny", "nothing:NOTHING", "true")),
 		"applications": id("/applications", JSON{"name": "Ours", "grant_types": []string{"client_credentials"}}),
 		"categories":   id("/categories", JSON{"name": "Ours"}), "tags": id("/tags", JSON{"name": "Ours"}),
@@ -68,10 +76,35 @@ func realIDs(s *harness.Server, admin *harness.Person) map[string]string {
 	}
 }
 
-var placeholder = regexp.MustCompile(`((?:me/|ai/)?\w+)/\{\w+\}`)
+const unknown = "ffffffffffffffffffffffff"
+
+var placeholder = regexp.MustCompile(`((?:me/|ai/)?[\w-]*)/\{\w+\}`)
+
+// namedBySettings are the kinds that the settings name for all tenants, so that no tenant has one of its own.
+var namedBySettings = []string{"providers", "me/identities"}
+
+// fillIn puts ids in a path. It fails for a kind that they lack: an unknown id is 404 whether or not the route keeps tenants apart.
+func fillIn(path string, ids map[string]string) (filled string, err error) {
+	filled = placeholder.ReplaceAllStringFunc(path, func(segment string) string {
+		kind := placeholder.FindStringSubmatch(segment)[1]
+		if ids[kind] == "" && !slices.Contains(namedBySettings, kind) {
+			err = fmt.Errorf("%s needs one of the kind %q: add it to realIDs", path, kind)
+		}
+		return kind + "/" + cmp.Or(ids[kind], unknown)
+	})
+	return filled, err
+}
+
+func TestTheSweepFailsForAKindWithoutARealID(t *testing.T) {
+	for _, path := range []string{"/gadgets/{id}", "/users/{id}/spare-parts/{part_id}", "/users/{id}/{other}"} {
+		t.Run(path, func(t *testing.T) {
+			_, err := fillIn(path, map[string]string{"users": "1", "parts": "2"})
+			require.ErrorContains(t, err, "add it to realIDs")
+		})
+	}
+}
 
 func TestEveryRouteAsEveryCaller(t *testing.T) {
-	const unknown = "ffffffffffffffffffffffff"
 	// The routes below an id whose body has required fields.
 	bodies := map[string]JSON{
 		"POST /documents/{id}/comments": {"content": "x"}, "PUT /documents/{id}/comments/{comment_id}": {"content": "x"},
@@ -101,15 +134,14 @@ func TestEveryRouteAsEveryCaller(t *testing.T) {
 		}
 		for _, row := range table {
 			method, _, _ := strings.Cut(row.route, " ")
+			ourPath, err := fillIn(documented[row.route], ours)
+			require.NoError(t, err)
 			var results []string
 			for _, caller := range callers {
-				path := placeholder.ReplaceAllStringFunc(documented[row.route], func(segment string) string {
-					kind := placeholder.FindStringSubmatch(segment)[1]
-					if id := ours[kind]; id != "" && caller == foreign.Client {
-						return kind + "/" + id
-					}
-					return kind + "/" + unknown
-				})
+				path := placeholder.ReplaceAllString(documented[row.route], "$1/"+unknown)
+				if caller == foreign.Client {
+					path = ourPath
+				}
 				body := JSON{}
 				maps.Copy(body, bodies[row.route])
 				status := caller.Do(method, "/"+path, body).Status

@@ -66,7 +66,7 @@ func (s site) things() map[string]string {
 	return ids
 }
 
-var parameter = regexp.MustCompile(`(\w+)/:\w+`)
+var parameter = regexp.MustCompile(`([\w-]*)/:\w+`)
 
 func TestEveryRouteRefusesThoseWhoMayNotUseIt(t *testing.T) {
 	expected, routes := expectations(t), (&console.Console{Config: config.Defaults()}).Routes()
@@ -99,6 +99,8 @@ func TestEveryRouteRefusesThoseWhoMayNotUseIt(t *testing.T) {
 		addressOf := func(route *console.Route) string {
 			return "/console" + parameter.ReplaceAllStringFunc(route.Path, func(part string) string {
 				kind, _, _ := strings.Cut(part, "/")
+				// Without a real id the answer would be 404 whether or not the page keeps tenants apart.
+				require.NotEmpty(t, ids[kind], "%s needs one of the kind %q: add it to things", route.Path, kind)
 				return kind + "/" + ids[kind]
 			})
 		}
