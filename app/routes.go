@@ -38,7 +38,7 @@ func (a *App) routes() (*router.Router, *api.API) {
 	api.Roles{RBAC: a.RBAC}.Mount(rest)
 	api.Permissions{RBAC: a.RBAC}.Mount(rest)
 	api.Policies{RBAC: a.RBAC}.Mount(rest)
-	api.Explanations{Authz: a.Authz}.Mount(rest)
+	api.Explanations{Authz: a.Authz, Explain: a.explanations()}.Mount(rest)
 	api.AuthZEN{Authz: a.Authz, PublicURL: cfg.Server.URL()}.Mount(rest)
 	api.Tenants{Tenants: a.Tenants, Accounts: a.Accounts}.Mount(rest)
 	a.mountKnowledge(rest)

@@ -28,7 +28,7 @@ func (a *App) wireWatch() {
 	}
 	a.Threats.Subscribe()
 	a.Keys.ResealFirst(a.Audit.Reseal, a.MFA.Reseal)
-	a.Reports = &report.Service{Store: a.Store, Audit: a.Audit, Clock: a.Clock}
+	a.Reports = &report.Service{Store: a.Store, Authz: a.Authz, Audit: a.Audit, Clock: a.Clock}
 }
 
 func (a *App) startWatch(ctx context.Context) error {

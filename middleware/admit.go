@@ -27,7 +27,8 @@ func (a Access) Allows(ctx context.Context, decisions *authz.Service, subject *a
 	case a.OperatorOnly && subject.Tenant.Name != models.DefaultTenant:
 		return false
 	case a.somewhere:
-		return subject.HoldsSomewhere(*a.Right, a.uses...)
+		ways, err := decisions.Ways(ctx, subject, authz.Request{Right: *a.Right, For: a.uses})
+		return err == nil && len(ways) > 0
 	case a.Right != nil:
 		asking := *subject
 		asking.Recovering = a.recovery

@@ -35,6 +35,11 @@ type ChatMessage struct {
 	Truncated bool       `json:"truncated,omitempty"`
 	Timestamp time.Time  `json:"timestamp"`
 	ExpiresAt time.Time  `json:"expires_at"`
+	// Earlier are the documents behind the earlier answers that the model was shown. Traced is set if they were noted.
+	Earlier []ID `json:"earlier,omitempty"`
+	Traced  bool `json:"traced,omitempty"`
+	// Withheld is set in reading, on an answer whose text has been taken out. It is never stored.
+	Withheld bool `json:"-"`
 }
 
 // Derive implements Deriver.

@@ -86,10 +86,10 @@ func (h Grants) revokePermission(ctx context.Context, in *revokePermissionInput)
 	return nil, h.Accounts.RevokePermission(ctx, Actor(ctx), in.ID.Stored(), in.PermissionID.Stored(), in.Effect)
 }
 
-// Holdings are the roles and permissions in force for a user. Policies may narrow them.
+// Holdings are the roles and permissions in force for a user. One who is not active has none.
 type Holdings struct {
 	Roles       []string             `json:"roles" doc:"Inherited ones too, but none that is scoped to a category."`
-	Permissions []HeldPermission     `json:"permissions" doc:"Held on every resource."`
+	Permissions []HeldPermission     `json:"permissions" doc:"Held on every resource. What a denial or a policy always refuses is left out; details says what narrows the rest."`
 	Scoped      []HeldPermission     `json:"scoped" doc:"Held only in a category, or on one's own or one's team's resources."`
 	Denied      []HeldPermission     `json:"denied" doc:"These beat everything above."`
 	Direct      []models.DirectGrant `json:"direct" doc:"Every direct grant and denial as it was given, expired ones too."`
@@ -105,6 +105,26 @@ type HeldPermission struct {
 	Through    []string     `json:"through,omitempty" doc:"If inherited: the roles from the granted one to the one that has it."`
 	Scope      models.Scope `json:"scope,omitempty" enum:"own,team,all"`
 	CategoryID models.ID    `json:"category_id,omitempty"`
+	DependsOn  []Named      `json:"depends_on,omitempty" doc:"With details: the policies that allow it on some requests only."`
+	Except     []string     `json:"except,omitempty" doc:"With details: the parts of a wildcard that are always refused."`
+}
+
+// Detailed is the input of a list of what is held.
+type Detailed struct {
+	Details bool `query:"details" doc:"Add depends_on and except to each permission."`
+}
+
+func (d Detailed) view(way authz.InForce) HeldPermission {
+	view := viewHeld(way.Held)
+	if d.Details {
+		view.DependsOn = Views(way.DependsOn, func(policy *models.Policy) Named { return Named{ID: policy.ID, Name: policy.Name} })
+		view.Except = Views(way.Except, models.Right.String)
+	}
+	return view
+}
+
+func roleNames(roles []*models.Role) []string {
+	return Views(roles, func(role *models.Role) string { return role.Name })
 }
 
 func viewHeld(held authz.Held) HeldPermission {
@@ -112,31 +132,41 @@ func viewHeld(held authz.Held) HeldPermission {
 		ID: held.ID, Name: held.Name, Resource: held.Resource, Action: held.Action, Source: held.Source(), Scope: held.Scope, CategoryID: held.CategoryID,
 	}
 	if through := held.Through(); len(through) > 1 {
-		view.Through = Views(through, func(role *models.Role) string { return role.Name })
+		view.Through = roleNames(through)
 	}
 	return view
 }
 
-func viewHoldings(subject *authz.Subject) Holdings {
+func (d Detailed) viewHoldings(subject *authz.Subject, inForce []authz.InForce) Holdings {
 	holdings := Holdings{
-		Roles: subject.RoleNames(), Permissions: []HeldPermission{}, Scoped: []HeldPermission{},
+		Roles: subject.RolesInForce(), Permissions: []HeldPermission{}, Scoped: []HeldPermission{},
 		Denied: Views(subject.Denials(), func(denied *models.Permission) HeldPermission { return viewHeld(authz.Held{Permission: denied}) }),
 		Direct: append([]models.DirectGrant{}, subject.User.Permissions...),
 	}
-	for _, held := range subject.Permissions() {
+	for _, held := range inForce {
 		if held.CategoryID != "" || held.Scope.Conditional() {
-			holdings.Scoped = append(holdings.Scoped, viewHeld(held))
+			holdings.Scoped = append(holdings.Scoped, d.view(held))
 		} else {
-			holdings.Permissions = append(holdings.Permissions, viewHeld(held))
+			holdings.Permissions = append(holdings.Permissions, d.view(held))
 		}
 	}
 	return holdings
 }
 
-func (h Grants) holdings(ctx context.Context, in *ByID) (*Reply[Holdings], error) {
+type holdingsInput struct {
+	ByID
+	Detailed
+}
+
+func (h Grants) holdings(ctx context.Context, in *holdingsInput) (*Reply[Holdings], error) {
 	caller := middleware.Caller(ctx)
 	if caller.Session != nil && caller.ClientID != "" && in.ID.Stored() != caller.User.ID {
 		return nil, h.Authz.Refuse(ctx, caller.Subject, "a token given to an application reads only its own user's permissions")
 	}
-	return Show(viewHoldings)(h.Authz.Inspect(ctx, caller.Subject, in.ID.Stored()))
+	subject, err := h.Authz.Inspect(ctx, caller.Subject, in.ID.Stored())
+	if err != nil {
+		return nil, err
+	}
+	inForce, err := h.Authz.PermissionsInForce(ctx, subject)
+	return &Reply[Holdings]{in.viewHoldings(subject, inForce)}, err
 }

@@ -18,6 +18,7 @@ import (
 	"authcenter/services/audit"
 	"authcenter/services/authz"
 	"authcenter/services/datasync"
+	"authcenter/services/explain"
 	"authcenter/services/keys"
 	"authcenter/services/knowledge"
 	"authcenter/services/rbac"
@@ -47,6 +48,7 @@ type Console struct {
 	Transfer     *transfer.Service
 	Threats      *threat.Service
 	Reports      *report.Service
+	Explanations *explain.Service
 }
 
 // Who may open what. Where a right is needed only somewhere, or none, the service decides on the thing itself.
@@ -149,6 +151,7 @@ func (c *Console) Routes() []*Route {
 	t.users()
 	t.transfer()
 	t.roles()
+	t.holders()
 	t.policies()
 	t.applications()
 	t.tenants()

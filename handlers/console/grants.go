@@ -55,13 +55,12 @@ func (r *request) holdings(user *models.User) (data, error) {
 	for _, role := range r.actor.TenantRoles() {
 		names[role.ID] = role.Name
 	}
-	for _, grant := range user.Roles {
-		if heading := headingOf(outline, grant.CategoryID); heading != nil {
-			names[heading.ID] = heading.Name
-		}
+	held, err := r.Authz.PermissionsInForce(r.ctx, subject)
+	if err != nil {
+		return nil, err
 	}
 	return data{
-		"Held": subject.Permissions(), "Names": names, "Roles": r.roleOptions(""), "Lifts": r.may(manageUsers.ForRecovery()),
+		"Held": held, "Names": names, "Roles": r.roleOptions(""), "Lifts": r.may(manageUsers.ForRecovery()),
 		"Categories":  categoryOptions(outline, func(knowledge.Heading) bool { return true }),
 		"Permissions": optionsOf(permissions, func(p *models.Permission) (models.ID, string) { return p.ID, p.Name }),
 	}, nil

@@ -25,13 +25,19 @@ func (t *table) transfer() {
 				return err
 			}
 		}
-		return r.show("transfer", nil)
+		return r.show("transfer", r.transfers(data{}))
 	})
 	upload := t.post("/admin/users/import", createUsers, (*request).importUsers, page)
 	upload.limits = router.Policy{MaxBody: transfer.MaxUpload + formAllowance, Timeout: transfer.UploadTime}
 	upload.large = func(c *Console, v *pages.Visit) (bool, error) { return c.signedInWith(v, createUsers) }
 	// A form, because an export is recorded, and another site could make a browser follow a link.
 	t.post("/admin/users/export", exportUsers, (*request).exportUsers, page).limits.Timeout = transfer.UploadTime
+}
+
+// transfers adds which of the page's two forms the person may use.
+func (r *request) transfers(shown data) data {
+	shown["Imports"], shown["Exports"] = r.may(createUsers), r.may(exportUsers)
+	return shown
 }
 
 func (r *request) importUsers() error {
@@ -57,7 +63,7 @@ func (r *request) importUsers() error {
 	slices.SortStableFunc(report.Rows, func(a, b transfer.Result) int {
 		return cmp.Or(urgency[a.Outcome]-urgency[b.Outcome], min(len(b.Message), 1)-min(len(a.Message), 1))
 	})
-	return r.show("transfer", data{"Report": report, "Rows": window(report.Rows, 1, reportedRows)})
+	return r.show("transfer", r.transfers(data{"Report": report, "Rows": window(report.Rows, 1, reportedRows)}))
 }
 
 func (r *request) exportUsers() error {

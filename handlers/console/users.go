@@ -53,7 +53,10 @@ func (r *request) listUsers() error {
 	if err != nil {
 		return err
 	}
-	return r.show("users", data{"Users": users, "Roles": r.roleOptions(""), "Manages": r.may(manageUsers), "Admin": r.actor.IsAdmin()})
+	return r.show("users", data{
+		"Users": users, "Roles": r.roleOptions(""), "Manages": r.may(manageUsers),
+		"Creates": r.may(createUsers), "Exports": r.may(exportUsers), "Role": filter.RoleID, "Admin": r.actor.IsAdmin(),
+	})
 }
 
 // userPage is one of the tabs about a user.
@@ -68,6 +71,7 @@ func userPage(name, tab string, more func(*request, *models.User) (data, error))
 			return err
 		}
 		shown["User"], shown["Tab"], shown["Manages"], shown["Audits"] = user, tab, r.may(manageUsers), r.may(configure)
+		shown["Deletes"] = r.may(deleteUsers)
 		return r.show(name, shown)
 	}
 }

@@ -63,9 +63,10 @@ func (s *Service) Chat(ctx context.Context, actor *authz.Subject, question Quest
 		return nil, err
 	}
 	answer, mode := llm.Answer{Text: quote(sources, s.Locale)}, ModeSearch
+	var shown []*models.ChatMessage
 	if s.Model != nil {
-		mode = ModeModel
-		answer, err = s.askModel(ctx, actor.Tenant, prompt(sources, history, question.Message, cmp.Or(question.Context, conversation.Context), s.History), emit)
+		mode, shown = ModeModel, remembered(history, s.History)
+		answer, err = s.askModel(ctx, actor.Tenant, prompt(sources, shown, question.Message, cmp.Or(question.Context, conversation.Context)), emit)
 	} else if err = s.Tenants.Take(ctx, actor.Tenant, models.QuotaAssistantMessages, 1); err == nil && emit != nil {
 		err = emit(answer.Text)
 	}
@@ -74,6 +75,7 @@ func (s *Service) Chat(ctx context.Context, actor *authz.Subject, question Quest
 	}
 	answered := s.message(conversation, models.FromAssistant, answer.Text)
 	answered.Sources, answered.Mode, answered.Truncated = sources, mode, answer.Truncated
+	answered.Earlier, answered.Traced = drawnOn(shown), true
 	return answered, s.save(ctx, conversation, asked, answered)
 }
 
@@ -93,12 +95,11 @@ func (s *Service) resume(ctx context.Context, actor *authz.Subject, question Que
 	if err != nil {
 		return nil, nil, err
 	}
-	latest, err := s.Store.Conversations.Latest(ctx, conversation.TenantID, conversation.ID, max(s.History, 2))
-	if latest.Total >= maxMessages {
+	latest, err := s.latest(ctx, actor, conversation.ID, max(s.History, 2))
+	if latest.total >= maxMessages {
 		err = models.Conflict.Field("session_id", "has reached %d messages: begin a new conversation", maxMessages)
 	}
-	slices.Reverse(latest.Items)
-	return conversation, latest.Items, err
+	return conversation, latest.messages, err
 }
 
 func (s *Service) message(conversation *models.Conversation, role, content string) *models.ChatMessage {

@@ -3,7 +3,6 @@ package assistant
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"authcenter/models"
@@ -56,9 +55,8 @@ func (s *Service) Transcript(ctx context.Context, actor *authz.Subject, id model
 		return nil, err
 	}
 	// Questions sent at once can take a conversation a little past its limit.
-	latest, err := s.Store.Conversations.Latest(ctx, conversation.TenantID, id, 2*maxMessages)
-	slices.Reverse(latest.Items)
-	return &Transcript{conversation, latest.Items}, err
+	latest, err := s.latest(ctx, actor, id, 2*maxMessages)
+	return &Transcript{conversation, latest.messages}, err
 }
 
 // Forget deletes one of the actor's conversations.

@@ -1,7 +1,6 @@
 package authz
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -102,7 +101,7 @@ func (s *Service) Unhindered(ctx context.Context, subject *Subject, request Requ
 
 func (s *Service) decide(ctx context.Context, subject *Subject, request Request, granted bool) Decision {
 	if !subject.active() {
-		return refusal(InactiveAccount, "the account or its tenant is not active")
+		return inactive()
 	}
 	exempt := subject.Recovering && subject.IsAdmin()
 	if denied := subject.denialOf(request); denied != nil && !exempt {
@@ -178,7 +177,7 @@ func (s *Service) whyNot(ctx context.Context, subject *Subject, request Request)
 	for held := range subject.holding(request.Right) {
 		decision := Decision{Cause: OutOfScope, Held: held, Missing: request.lacks(held.reads())}
 		if held.CategoryID != "" && s.Categories != nil {
-			decision.CategoryName = s.Categories.CategoryName(ctx, cmp.Or(subject.viewer, subject), held.CategoryID)
+			decision.CategoryName = s.Categories.CategoryName(ctx, subject.Viewer(), held.CategoryID)
 		}
 		decision.Reason = fmt.Sprintf("role %s has %s only %s", held.Through()[0].Name, request.Right, held.confines(decision.CategoryName))
 		if len(decision.Missing) > 0 {

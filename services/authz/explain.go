@@ -2,11 +2,9 @@ package authz
 
 import (
 	"context"
-	"slices"
-	"strings"
 
 	"authcenter/models"
-	"authcenter/repository"
+	"authcenter/services/policy"
 )
 
 // Inspect returns a user as a subject, for themselves or for a holder of user:READ.
@@ -20,47 +18,40 @@ func (s *Service) Inspect(ctx context.Context, actor *Subject, user models.ID) (
 	return s.Subject(ctx, actor.Tenant.ID, user)
 }
 
-// Explain is Decide for a person who asks why. It also tells a right that nobody
-// could hold from one that this subject lacks, which takes a search.
+// Explain is Decide for a person who asks why, which takes a search. It tells a right that nobody could hold
+// from one that this subject lacks, and names the missing facts that a policy does without.
 func (s *Service) Explain(ctx context.Context, subject *Subject, request Request) Decision {
 	decision := s.Decide(ctx, subject, request)
-	if decision.Cause == NoGrant && !subject.catalog.defines(request.Right) {
+	switch {
+	case decision.Cause == NoGrant && !subject.catalog.defines(request.Right):
 		return refusal(NoSuchPermission, "no permission covers %s", request.Right)
+	case decision.Allowed:
+		decision.Missing = s.unasked(ctx, subject, request, func(*models.Policy) bool { return true })
+	case decision.Policy != nil && decision.Missing == nil:
+		// Any allow policy could have let it pass.
+		decision.Missing = s.unasked(ctx, subject, request, func(p *models.Policy) bool {
+			return p == decision.Policy || decision.Cause == NoAllowPolicy && p.Effect == models.Allow
+		})
+		if decision.Missing != nil {
+			decision.Reason += " (" + dependsOn(decision.Missing) + ")"
+		}
 	}
 	return decision
 }
 
-// Holder is a user and every way in which they hold a right.
-type Holder struct {
-	User *models.User
-	Ways []Held
-}
-
-const holderBatch = 1000
-
-// Holders lists the active users whose grants give a right on some resource, in id
-// order. Policies are not applied, as they depend on the request. It reads every user.
-func (s *Service) Holders(ctx context.Context, actor *Subject, right models.Right, query repository.ListQuery) (repository.Page[Holder], error) {
-	page, text := repository.Page[Holder]{Items: []*Holder{}}, models.Fold(query.Q)
-	for after := models.ID(""); ; {
-		users, err := s.store.Users.After(ctx, actor.Tenant.ID, after, holderBatch)
-		if err != nil {
-			return page, err
-		}
-		for _, user := range users {
-			after = user.ID
-			subject := actor.As(user)
-			if !subject.HoldsSomewhere(right) || !strings.Contains(user.Search, text) {
-				continue
-			}
-			if page.Total++; page.Total > query.Offset() && len(page.Items) < query.PageSize {
-				page.Items = append(page.Items, &Holder{User: user, Ways: slices.Collect(subject.holding(right))})
-			}
-		}
-		if len(users) < holderBatch {
-			return page, nil
+// unasked names the attributes that a request does not give, and that could turn some of its policies.
+func (s *Service) unasked(ctx context.Context, subject *Subject, request Request, wanted func(*models.Policy) bool) (missing []string) {
+	request, categories, _ := s.locate(ctx, subject, request)
+	account, action := subject.accountIn(ctx, place{lineage: categories}, request), request.Action
+	if request.Wildcard() {
+		action = ""
+	}
+	for _, p := range subject.policies {
+		if request.bearsOn(p.Target()) && wanted(p.Policy) && p.outlook(account, action) == policy.Depends {
+			missing = appendNew(missing, request.lacks(p.condition.Attributes)...)
 		}
 	}
+	return missing
 }
 
 // JustSignedIn is the subject as if they had signed in this moment by the given methods.

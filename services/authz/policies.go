@@ -61,7 +61,7 @@ func (set policySet) narrow(ctx context.Context, subject *Subject, request Reque
 		facts.Resource["type"], facts.Action = part.Resource, part.Action
 		by, passes, err := set.judge(part, facts, failClosed)
 		if !passes {
-			return by.stops(request, part, err)
+			return by.stops(request, part, facts, err)
 		}
 		if by != nil && granted.Policy == nil {
 			granted.Policy = by.Policy
@@ -97,7 +97,7 @@ func (set policySet) judge(part models.Right, facts *policy.Facts, failClosed bo
 	return met, true, nil
 }
 
-func (p *compiledPolicy) stops(request Request, part models.Right, err error) Decision {
+func (p *compiledPolicy) stops(request Request, part models.Right, facts *policy.Facts, err error) Decision {
 	what := "it"
 	if part != request.Right {
 		what = part.String()
@@ -112,9 +112,12 @@ func (p *compiledPolicy) stops(request Request, part models.Right, err error) De
 	}
 	why := models.Clip(err.Error(), 200)
 	if name, absent := strings.CutPrefix(err.Error(), "no such key: "); absent && p.broken == nil {
-		if decision.Missing = request.lacks(append([]string{name}, p.condition.Attributes...)); len(decision.Missing) > 0 {
-			why = dependsOn(decision.Missing)
-		}
+		decision.Missing = request.lacks(append([]string{name}, p.condition.Attributes...))
+	} else if facts.Environment.IP == "" && strings.Contains(p.Condition, "environment.ip") {
+		decision.Missing = []string{"ip"}
+	}
+	if decision.Missing != nil {
+		why = dependsOn(decision.Missing)
 	}
 	decision.Reason += " (its condition could not be evaluated: " + why + ")"
 	return decision

@@ -90,6 +90,9 @@ func (s *Service) Check(ctx context.Context, subject *Subject, request Request) 
 
 // Record audits a decision that is acted on, and returns it.
 func (s *Service) Record(ctx context.Context, subject *Subject, request Request, decision Decision) Decision {
+	if subject.rehearses(decision) {
+		return decision
+	}
 	if decision.Allowed {
 		s.audit.Allowed(ctx, subject.Tenant.ID, subject.User.ID, request.Right)
 	} else {
@@ -113,7 +116,9 @@ func (s *Service) RequireSomewhere(ctx context.Context, subject *Subject, right 
 
 // Refuse records a denial that a service's own rule has decided, and returns it as an error.
 func (s *Service) Refuse(ctx context.Context, subject *Subject, reason string) error {
-	s.recordDenial(ctx, subject, map[string]string{"reason": reason})
+	if !subject.rehearses(Decision{Reason: reason}) {
+		s.recordDenial(ctx, subject, map[string]string{"reason": reason})
+	}
 	return Decision{Reason: reason}.Err()
 }
 

@@ -27,6 +27,8 @@ type Subject struct {
 	implied []models.Right
 	// viewer, if set, is who is told the reasons in place of the subject.
 	viewer *Subject
+	// rehearsed, if set, takes the decisions in place of the audit record.
+	rehearsed *Decision
 	// now is when the subject acts, and at when their grants are judged: the same but in At.
 	now, at time.Time
 }

@@ -65,8 +65,7 @@ func (s *Service) Outline(ctx context.Context, actor *authz.Subject) ([]Heading,
 		})
 	}).Lookup()
 	writable := allowedCategories(classes, func(category *models.Category) bool {
-		draft := a.ownIn(category)
-		draft.status = models.Draft
+		draft := a.draftIn(category)
 		return a.admitted(category) && (a.allows(ctx, models.CreateDocuments, draft) || a.edits(ctx, draft))
 	}).Lookup()
 	shown, outline := a.shownCategories(ctx, readable), make([]Heading, 0, len(a.tree.Ordered))

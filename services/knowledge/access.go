@@ -164,8 +164,12 @@ func (a *access) open(ctx context.Context, read func(context.Context, models.ID,
 	if err := a.learn(ctx, doc.Category.ID, working.Category.ID); err != nil {
 		return nil, err
 	}
-	if !a.sees(ctx, a.factsOf(doc)[0]) {
-		_ = a.Authz.Refuse(ctx, a.actor, "document "+string(id)+" is hidden from the user") // Recorded, but not told.
+	if here := a.factsOf(doc)[0]; !a.sees(ctx, here) {
+		why := a.whyHidden(ctx, here)
+		if a.actor.Viewer() == a.actor {
+			why.Reason = "document " + string(id) + " is hidden from the user: " + why.Reason
+		}
+		_ = a.refuse(ctx, models.ReadDocuments, why) // Recorded, but not told.
 		return nil, repository.Missing("document")
 	}
 	return doc, nil

@@ -2,6 +2,7 @@ package knowledge
 
 import (
 	"context"
+	"slices"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -20,18 +21,24 @@ func (s *Service) Locate(ctx context.Context, subject *authz.Subject, id models.
 		return nil, "", repository.Missing("category")
 	}
 	if !a.admitted(category) {
-		restriction = "the category is restricted to other roles"
+		restriction = a.whyClosed(ctx, category).Reason
 	}
 	return lineageOf(category), restriction, nil
 }
 
-// CategoryName is empty for a category that is gone, or restricted to roles that the viewer lacks.
+// CategoryName is empty for a category that is gone, or in which the viewer neither has a role, reads nor manages.
 func (s *Service) CategoryName(ctx context.Context, viewer *authz.Subject, id models.ID) string {
 	a, err := s.accessOf(ctx, viewer)
 	if err != nil {
 		return ""
 	}
-	if category := a.tree.Get(id); category != nil && a.admitted(category) {
+	category := a.tree.Get(id)
+	if category == nil || !a.admitted(category) {
+		return ""
+	}
+	// The role is asked about first: the reason for a refusal below names such a category in turn.
+	if slices.ContainsFunc(viewer.User.Roles, func(grant models.RoleGrant) bool { return grant.CategoryID == id }) ||
+		a.reads(ctx, a.ownIn(category)) || a.allows(ctx, models.ManageCategories, facts{category: category}, models.ReadCategories) {
 		return category.Name
 	}
 	return ""
@@ -55,6 +62,13 @@ func (s *Service) RequireAnywhere(ctx context.Context, actor *authz.Subject, rig
 // ownIn describes a published thing of the actor's own.
 func (a *access) ownIn(category *models.Category) facts {
 	return facts{category, a.actor.User.ID, a.actor.User.Profile.Department, models.Published}
+}
+
+// draftIn describes a new document of the actor's own.
+func (a *access) draftIn(category *models.Category) facts {
+	draft := a.ownIn(category)
+	draft.status = models.Draft
+	return draft
 }
 
 // explainNothing fails with the reason if one of the rights reaches no published

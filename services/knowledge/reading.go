@@ -186,6 +186,30 @@ func (s *Service) Relevant(ctx context.Context, actor *authz.Subject, terms []st
 	return a.readPublished(ctx, ids[:min(len(ids), limit)])
 }
 
+// StillReadable picks the documents that are published, and that the actor may read.
+func (s *Service) StillReadable(ctx context.Context, actor *authz.Subject, ids []models.ID) (map[models.ID]bool, error) {
+	const batch = 200
+	a, err := s.accessOf(ctx, actor)
+	if err != nil {
+		return nil, err
+	}
+	readable, filter := map[models.ID]bool{}, repository.PublishedDocuments()
+	for some := range slices.Chunk(ids, batch) {
+		filter.IDs = repository.Only(some...)
+		page, err := s.Store.Documents.List(ctx, a.tenant, filter, repository.ListQuery{Page: 1, PageSize: batch})
+		if err != nil {
+			return nil, err
+		}
+		for _, head := range page.Items {
+			if err := a.learn(ctx, head.Category.ID); err != nil {
+				return nil, err
+			}
+			readable[head.ID] = a.reads(ctx, a.factsOf(head)[0])
+		}
+	}
+	return readable, nil
+}
+
 // readPublished leaves out a document that has been withdrawn since it was listed.
 func (a *access) readPublished(ctx context.Context, ids []models.ID) (docs []*models.Document, err error) {
 	for _, id := range ids {

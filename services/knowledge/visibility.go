@@ -35,9 +35,9 @@ type policyReach struct{ category, owner, department, status bool }
 
 func (a *access) policyReach(rights []models.Right) (reach policyReach) {
 	for _, right := range rights {
-		// What stops UPDATE also stops those who edit through PUBLISH.
-		editsAnyway := right == models.UpdateDocuments && a.actor.HoldsSomewhere(models.PublishDocuments)
-		if !a.actor.HoldsSomewhere(right) && !right.Wildcard() && !editsAnyway {
+		// The policies on UPDATE also stop those who edit through PUBLISH.
+		indirect := right == models.UpdateDocuments && a.actor.HoldsSomewhere(models.PublishDocuments)
+		if !a.actor.HoldsSomewhere(right) && !right.Wildcard() && !indirect {
 			continue
 		}
 		names, all := a.actor.AttributesRead(right)

@@ -10,20 +10,36 @@ import (
 )
 
 func mayEdit(ctx context.Context, a *access, doc *models.Document) error {
-	if a.everywhere(ctx, a.works, doc) && a.everywhere(ctx, a.edits, doc) {
-		return nil
+	for _, f := range a.factsOf(doc) {
+		if !a.edits(ctx, f) {
+			return a.refuse(ctx, models.UpdateDocuments, a.editsBy(ctx, f))
+		}
 	}
-	return a.Authz.Refuse(ctx, a.actor, "changing a document needs knowledge:PUBLISH, or knowledge:UPDATE for one's own")
+	if err := a.mayWork(ctx, doc); err != nil {
+		return err
+	}
+	return a.Authz.Record(ctx, a.actor, authz.Request{Right: models.UpdateDocuments}, a.editsBy(ctx, a.factsOf(doc)[0])).Err()
 }
 
 // holding permits a step to whoever holds a right both where the document is and where its revision would put it.
 func holding(right models.Right) func(context.Context, *access, *models.Document) error {
 	return func(ctx context.Context, a *access, doc *models.Document) error {
-		if err := a.require(ctx, right, a.factsOf(doc)...); err != nil || a.everywhere(ctx, a.works, doc) {
+		if err := a.require(ctx, right, a.factsOf(doc)...); err != nil {
 			return err
 		}
-		return a.Authz.Refuse(ctx, a.actor, "the document's revision is in a category that is closed to the user")
+		return a.mayWork(ctx, doc)
 	}
+}
+
+func (a *access) mayWork(ctx context.Context, doc *models.Document) error {
+	for _, f := range a.factsOf(doc) {
+		if !a.works(ctx, f) {
+			why := a.whyHidden(ctx, f)
+			why.Reason = "the document's revision is in a category that is closed to the user: " + why.Reason
+			return a.refuse(ctx, models.ReadDocuments, why)
+		}
+	}
+	return nil
 }
 
 // Editing is what saving an edit does, beside changing the text.
@@ -73,7 +89,9 @@ func (s *Service) UpdateDocument(ctx context.Context, actor *authz.Subject, id m
 		here := a.factsOf(doc)[0]
 		there := here
 		if there.category = a.tree.Holder(edited.Category.ID); !a.edits(ctx, there) {
-			return nil, a.Authz.Refuse(ctx, actor, "the user may not change documents in that category")
+			why := a.editsBy(ctx, there)
+			why.Reason = "the user may not change documents in that category: " + why.Reason
+			return nil, a.refuse(ctx, models.UpdateDocuments, why)
 		}
 		editing := s.editing(doc, a.allows(ctx, models.PublishDocuments, here) && a.allows(ctx, models.PublishDocuments, there))
 		if editing == BeginsRevision {

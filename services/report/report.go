@@ -4,6 +4,7 @@ package report
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"authcenter/models"
@@ -34,6 +35,7 @@ var permissionChanges = []string{
 type Service struct {
 	Store *repository.Store
 	Audit *audit.Recorder
+	Authz *authz.Service
 	Clock models.Clock
 }
 
@@ -91,7 +93,12 @@ func (s *Service) reviewAccounts(ctx context.Context, actor *authz.Subject, repo
 			if cmp.Or(user.LoginHistory.LastLoginAt, &user.CreatedAt).Before(dormantSince) {
 				add(&report.Dormant, user)
 			}
-			if !user.HasSecondFactor() && actor.As(user).Administers() {
+			if user.HasSecondFactor() {
+				continue
+			}
+			if administers, err := s.administers(ctx, actor.As(user)); err != nil {
+				return err
+			} else if administers {
 				add(&report.AdminsWithoutMFA, user)
 			}
 		}
@@ -99,6 +106,17 @@ func (s *Service) reviewAccounts(ctx context.Context, actor *authz.Subject, repo
 			return nil
 		}
 	}
+}
+
+// administers leaves out those whom denials and policies keep from every part of administration. An Admin could lift those.
+func (s *Service) administers(ctx context.Context, subject *authz.Subject) (bool, error) {
+	if holds := subject.Administers(); !holds || subject.IsAdmin() {
+		return holds, nil
+	}
+	held, err := s.Authz.PermissionsInForce(ctx, subject)
+	return slices.ContainsFunc(held, func(way authz.InForce) bool {
+		return way.CategoryID == "" && slices.ContainsFunc(models.AdminRights(), way.Right().Covers)
+	}), err
 }
 
 func add(list *repository.Page[models.User], user *models.User) {
