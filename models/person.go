@@ -3,7 +3,7 @@ package models
 import "cmp"
 
 // Person is the copy of a user that documents and comments carry. Of a deleted
-// user only the id stays. Addresses are left out, since every reader sees it.
+// user only the id and the department stay. Addresses are left out, since every reader sees it.
 type Person struct {
 	ID         ID     `json:"id"`
 	Username   string `json:"username"`

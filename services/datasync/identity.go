@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/changes"
 )
 
@@ -50,7 +51,7 @@ func (s *Service) copyPermission(ctx context.Context, tenant, id models.ID, perm
 }
 
 func (s *Service) carryUser(ctx context.Context, tenant, id models.ID) error {
-	err := converge(func() (models.Person, error) { return s.Sources(tenant).Person(ctx, models.Person{ID: id}) }, func(person models.Person) error {
+	err := converge(func() (models.Person, error) { return s.currentPerson(ctx, tenant, id) }, func(person models.Person) error {
 		if err := s.store.Documents.CopyPerson(ctx, tenant, person); err != nil {
 			return err
 		}
@@ -66,6 +67,24 @@ func (s *Service) carryUser(ctx context.Context, tenant, id models.ID) error {
 		return err
 	}
 	return s.dropFavorites(ctx, tenant, id)
+}
+
+// currentPerson takes the department of a deleted user from their documents, since policies and the scope team go on reading it.
+func (s *Service) currentPerson(ctx context.Context, tenant, id models.ID) (models.Person, error) {
+	user, err := orNil(s.store.Users.Get(ctx, tenant, id))
+	if user != nil {
+		return user.Person(), nil
+	}
+	gone := models.Person{ID: id}
+	if err != nil {
+		return gone, err
+	}
+	authored := repository.DocumentFilter{Visible: repository.Visibility{{Authors: repository.Only(id)}}}
+	latest, err := s.store.Documents.List(ctx, tenant, authored, repository.ListQuery{Page: 1, PageSize: 1})
+	if len(latest.Items) > 0 {
+		gone.Department = latest.Items[0].Author.Department
+	}
+	return gone, err
 }
 
 func (s *Service) dropFavorites(ctx context.Context, tenant, user models.ID) error {

@@ -90,7 +90,7 @@ func (s *Sources) Person(ctx context.Context, copied models.Person) (models.Pers
 	}
 	user, err := s.users(ctx, copied.ID)
 	if user == nil {
-		return models.Person{ID: copied.ID}, err
+		return models.Person{ID: copied.ID, Department: copied.Department}, err
 	}
 	return user.Person(), nil
 }
