@@ -125,8 +125,8 @@ type HeldRole struct {
 type holdersInput struct {
 	Paging
 	Detailed
-	Resource string `query:"resource" maxLength:"64" example:"knowledge"`
-	Action   string `query:"action" maxLength:"64" example:"PUBLISH"`
+	Resource string `query:"resource" maxLength:"64" doc:"Such as knowledge."`
+	Action   string `query:"action" maxLength:"64" doc:"Such as PUBLISH."`
 	RoleID   ID     `query:"role_id" doc:"In place of resource and action."`
 }
 
