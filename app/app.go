@@ -128,11 +128,11 @@ func wire(cfg *config.Config, store *repository.Store, observers Telemetry, opts
 	a.Jobs = jobs.NewQueue(store.Jobs, clock, a.Log)
 	a.Audit = audit.NewRecorder(store, keys.SecretsOf(cfg.JWT).Sealer("audit"), cfg.Audit, clock, a.Log)
 	a.Sync = datasync.NewService(store, a.Changes, a.Jobs)
-	a.Vault = challenge.NewVault(store.Challenges, keys.SecretsOf(cfg.JWT), clock)
 	a.Authz = authz.NewService(store, a.Changes, a.Audit, clock)
 	a.RBAC = &rbac.Service{Store: store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit}
 	a.Tenants = tenant.NewService(store, a.Changes, a.Jobs, a.Audit, cfg.Locale, clock)
 	a.wireSessions()
+	a.Vault = challenge.NewVault(store.Challenges, a.Sessions, keys.SecretsOf(cfg.JWT), clock)
 	a.Jobs.Handle(tenant.SessionsEndedJob, a.Sessions.MarkOutlived)
 	a.wireSignIn()
 	a.wireKnowledge()

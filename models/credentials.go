@@ -31,16 +31,6 @@ type TOTP struct {
 	LastStep int64 `json:"last_step"`
 }
 
-// Passkey is a WebAuthn credential.
-type Passkey struct {
-	ID   ID     `json:"id"`
-	Name string `json:"name"`
-	// Record is the credential record of the WebAuthn specification, as JSON.
-	Record     string     `json:"record"`
-	CreatedAt  time.Time  `json:"created_at"`
-	LastUsedAt *time.Time `json:"last_used_at,omitempty"`
-}
-
 // Identity is an account at an outside provider.
 type Identity struct {
 	Provider string `json:"provider"`

@@ -39,7 +39,7 @@ type CodeSent struct {
 func (h Methods) sendCode(ctx context.Context, in *struct{ Body SendCodeRequest }) (*Reply[CodeSent], error) {
 	settings := h.Config.SMS
 	return &Reply[CodeSent]{CodeSent{ExpiresIn: int(settings.CodeExpire.Seconds()), ResendIn: int(math.Ceil(settings.ResendWait.Seconds()))}},
-		h.Accounts.Codes.Send(ctx, phonecode.Target{Tenant: in.Body.Tenant, Phone: in.Body.Phone, Purpose: in.Body.Purpose})
+		h.Login.SendCode(ctx, phonecode.Target{Tenant: in.Body.Tenant, Phone: in.Body.Phone, Purpose: in.Body.Purpose})
 }
 
 // BindPhoneRequest proves a number.

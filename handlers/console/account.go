@@ -36,8 +36,12 @@ func (c *Console) Security(v *pages.Visit, caller *session.Caller, failure error
 	if err != nil {
 		return err
 	}
+	pending, err := c.Accounts.PendingAddress(r.ctx, user)
+	if err != nil {
+		return err
+	}
 	r.failure = failure
-	return r.show("security", data{"User": user, "Tab": "account.security"})
+	return r.show("security", data{"User": user, "PendingEmail": pending, "Tab": "account.security"})
 }
 
 type sessionRow struct {

@@ -1,6 +1,8 @@
 package pages
 
 import (
+	"context"
+
 	"authcenter/handlers/router"
 	"authcenter/models"
 	"authcenter/services/account"
@@ -20,16 +22,19 @@ func (h Methods) mountPhone(site *Site) {
 	on := site.Config.SMSWorks()
 	signIn := phoneForm{Purpose: phonecode.Login, Path: "/login/sms", Back: "/login"}
 	site.Get(signIn.Path, router.Global, whenOn(on, showing("phone", signIn)))
-	site.Post(signIn.Path, router.Login, whenOn(on, h.withCode(signIn, h.loginByCode)))
+	site.Post(signIn.Path, router.Login, whenOn(on, h.withCode(signIn, h.Login.SendCode, h.loginByCode)))
 
 	register, open := phoneForm{Purpose: phonecode.Register, Path: "/register/phone", Back: "/register"}, on && site.Config.Registration.TakesPhones()
 	site.Get(register.Path, router.Global, whenOn(open, showing("phone", register)))
-	site.Post(register.Path, router.Register, whenOn(open, h.withCode(register, h.registerByCode)))
+	site.Post(register.Path, router.Register, whenOn(open, h.withCode(register, h.Login.SendCode, h.registerByCode)))
 
 	bind := phoneForm{Purpose: phonecode.Bind, Path: "/security/phone", Back: securityPage}
 	site.Get(bind.Path, router.Global, whenOn(on, h.recently(bind.Path, func(v *Visit, _ *session.Caller) error { return showing("phone", bind)(v) })))
 	site.Post(bind.Path, router.Login, whenOn(on, h.recently(bind.Path, func(v *Visit, caller *session.Caller) error {
-		return h.withCode(bind, func(v *Visit, _ string) error {
+		send := func(ctx context.Context, target phonecode.Target) error {
+			return h.Accounts.Codes.Send(ctx, target, caller.Binding().WhileSessionLasts())
+		}
+		return h.withCode(bind, send, func(v *Visit, _ string) error {
 			if _, err := h.Accounts.BindPhone(v.Context(), caller, v.Form("phone"), v.Form("code")); err != nil {
 				return err
 			}
@@ -39,7 +44,7 @@ func (h Methods) mountPhone(site *Site) {
 }
 
 // withCode sends a code, or if the form has one calls use. If that fails, the form comes back.
-func (h Methods) withCode(blank phoneForm, use func(v *Visit, tenant string) error) Handler {
+func (h Methods) withCode(blank phoneForm, send func(context.Context, phonecode.Target) error, use func(v *Visit, tenant string) error) Handler {
 	return func(v *Visit) error {
 		tenant, err := v.Tenant()
 		if err != nil {
@@ -53,7 +58,7 @@ func (h Methods) withCode(blank phoneForm, use func(v *Visit, tenant string) err
 			form.Sent = true
 			return v.form("phone", form, err)
 		}
-		err = h.Accounts.Codes.Send(v.Context(), phonecode.Target{Tenant: tenant, Phone: v.Form("phone"), Purpose: form.Purpose})
+		err = send(v.Context(), phonecode.Target{Tenant: tenant, Phone: v.Form("phone"), Purpose: form.Purpose})
 		// A refused resend leaves the earlier code working, so there must be a box for it.
 		form.Sent = err == nil || v.Request.PostForm.Has("resend") || models.ReasonOf(err) == "resend_wait"
 		return v.form("phone", form, err)

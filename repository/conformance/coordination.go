@@ -58,7 +58,10 @@ func (s *Suite) TestALeaseHasOneHolder() {
 // TestChallenges covers replacing a challenge, live or expired.
 func (s *Suite) TestChallenges() {
 	fresh := func(id models.ID, payload string) *models.Challenge {
-		return &models.Challenge{Meta: models.Meta{ID: id, TenantID: s.tenant}, Kind: "k", Digest: "d", Payload: payload, ExpiresAt: s.now().Add(time.Minute)}
+		return &models.Challenge{
+			Meta: models.Meta{ID: id, TenantID: s.tenant}, Kind: "k", Digest: "d", Payload: payload, ExpiresAt: s.now().Add(time.Minute),
+			Binding: &models.Binding{To: models.ToSession, Tenant: s.tenant, TenantEpoch: 1, User: models.NewID(), Epoch: 2, Session: models.NewID(), AuthTime: 3, Spares: 1},
+		}
 	}
 	checkEntities(s, s.store.Challenges, fresh("", "{}"), func(c *models.Challenge) { c.Spent = true })
 	id := models.NewID()

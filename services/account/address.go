@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"time"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -22,23 +23,61 @@ const (
 type addressLink struct {
 	User  models.ID
 	Email string
-	// The link dies with the user's sessions, and when their address changes.
-	Epoch    int64
+	// Replaces is the user's address when the link was sent. The link dies when that changes.
 	Replaces string
+	Epoch    int64
 	// PasswordHash is that of the registration that the link confirms, if any.
 	PasswordHash string
+	// Shown is set for a change that works only while it is the user's pending address.
+	Shown bool `json:",omitempty"`
+
+	binding models.Binding
 }
 
 func (l addressLink) holdsFor(user *models.User) bool {
+	if !l.binding.Allows(user) {
+		return false
+	}
 	if l.PasswordHash != "" {
 		return user.Status == models.Pending && user.Claim != nil && user.Claim.Email == l.Email
 	}
 	done := user.Email == l.Email && user.EmailVerified
-	return !done && user.Status == models.Active && user.Email == l.Replaces && (user.SessionEpoch == l.Epoch || l.Email == l.Replaces)
+	return !done && user.Status == models.Active && user.Email == l.Replaces
 }
 
 func (s *Service) addressLinks() challenge.Kind[addressLink] {
-	return challenge.Kind[addressLink]{Vault: s.Vault, Name: "address-link", Lifetime: s.Config.Mail.VerifyExpire}
+	return challenge.Kind[addressLink]{Vault: s.Vault, Name: "address-link", Lifetime: s.Config.Mail.VerifyExpire, Infer: s.inferLinkBinding}
+}
+
+// inferLinkBinding does not know which session asked for a change, only that its sign-in was recent then.
+func (s *Service) inferLinkBinding(ctx context.Context, link addressLink, known models.Binding, issued time.Time) (models.Binding, error) {
+	if link.PasswordHash != "" {
+		return known, nil
+	}
+	if link.Email != link.Replaces {
+		if err := s.Sessions.CheckSignedInBetween(ctx, known.Tenant, link.User, issued.Add(-s.Config.SignIn.Recent), issued); err != nil {
+			return known, err
+		}
+	}
+	return known.AndUser(link.User, link.Epoch), nil
+}
+
+// addressChanges holds each user's latest request for another address, under the user's id.
+func (s *Service) addressChanges() challenge.Kind[addressLink] {
+	return challenge.Kind[addressLink]{Vault: s.Vault, Name: "address-change", Lifetime: s.Config.Mail.VerifyExpire}
+}
+
+func changeRef(user *models.User) challenge.Ref {
+	return challenge.Ref{Tenant: user.TenantID, Key: string(user.ID)}
+}
+
+// PendingAddress is the address that a user has asked to change to, while its link works. It may be empty.
+func (s *Service) PendingAddress(ctx context.Context, user *models.User) (string, error) {
+	change, binding, err := s.addressChanges().Peek(ctx, changeRef(user))
+	if change.binding = binding; errors.Is(err, models.NotFound) || err == nil && !change.holdsFor(user) {
+		return "", nil
+	}
+	return change.Email, err
 }
 
 func deadLink() error {
@@ -46,12 +85,12 @@ func deadLink() error {
 }
 
 // sendAddressLink writes to the address in any case: with the link, or to say that it has an account.
-func (s *Service) sendAddressLink(ctx context.Context, user *models.User, link addressLink, topic notify.Topic) error {
+func (s *Service) sendAddressLink(ctx context.Context, user *models.User, binding models.Binding, link addressLink, topic notify.Topic) error {
 	if !s.Config.MailWorks() {
 		return nil
 	}
 	link.User, link.Epoch, link.Replaces = user.ID, user.SessionEpoch, user.Email
-	ref, err := s.addressLinks().Issue(ctx, user.TenantID, link)
+	ref, err := s.addressLinks().Issue(ctx, user.TenantID, binding, link)
 	if err != nil {
 		return err
 	}
@@ -72,22 +111,46 @@ func (s *Service) RequestAddress(ctx context.Context, caller *session.Caller, ad
 	if err := (Patch{Email: &address}).clean(""); err != nil {
 		return err
 	}
-	user, topic := caller.User, notify.VerifyAddress
+	user := caller.User
 	switch {
 	case address == "":
 		return models.InvalidParams.Field("email", "is required")
 	case address != user.Email:
-		topic = notify.ChangeAddress
-		if err := s.RequireRecent(caller); err != nil {
-			return err
-		}
+		return s.requestChange(ctx, caller, address)
 	case user.EmailVerified:
 		return models.InvalidParams.Field("email", "is your verified address already").Because("address_verified")
+	case user.MustSignInAgain(caller.Session.AuthTime):
+		// The link would be born dead.
+		return s.RequireRecent(caller)
 	}
 	if err := s.Mailer.Allow(ctx, address); err != nil {
 		return err
 	}
-	return s.sendAddressLink(ctx, user, addressLink{Email: address}, topic)
+	return s.sendAddressLink(ctx, user, caller.Binding().WhileSessionLasts(), addressLink{Email: address}, notify.VerifyAddress)
+}
+
+// requestChange does the same whether or not the address is taken. Only the mail to it differs.
+func (s *Service) requestChange(ctx context.Context, caller *session.Caller, address string) error {
+	if err := s.RequireRecent(caller); err != nil {
+		return err
+	}
+	if err := s.Mailer.Allow(ctx, address); err != nil {
+		return err
+	}
+	user, binding := caller.User, caller.Binding()
+	if user.PasswordHash == "" {
+		// Replacing a password cancels the change, but choosing the first is part of setting the account up.
+		binding = binding.OverOnePassword()
+	}
+	link := addressLink{Email: address, Replaces: user.Email, Shown: true}
+	if err := s.addressChanges().Put(ctx, changeRef(user), binding, link); err != nil {
+		return err
+	}
+	s.Mailer.Notify(ctx, user, notify.AddressChangeAsked)
+	if err := s.record(ctx, "user.request_email", user, map[string]string{"email": address, "previous": user.Email}); err != nil {
+		return err
+	}
+	return s.sendAddressLink(ctx, user, binding, link, notify.ChangeAddress)
 }
 
 // AddressLink is a link that still works.
@@ -100,12 +163,16 @@ type AddressLink struct {
 // OpenAddressLink reads a link without spending it, as a mail scanner may.
 func (s *Service) OpenAddressLink(ctx context.Context, token string) (*AddressLink, error) {
 	ref := challenge.ParseToken(token)
-	link, err := s.addressLinks().Peek(ctx, ref)
+	link, binding, err := s.addressLinks().Peek(ctx, ref)
 	var user *models.User
-	if err == nil {
+	if link.binding = binding; err == nil {
 		user, err = s.Get(ctx, ref.Tenant, link.User)
 	}
-	if errors.Is(err, models.NotFound) || err == nil && !link.holdsFor(user) {
+	pending := link.Email
+	if err == nil && link.Shown {
+		pending, err = s.PendingAddress(ctx, user)
+	}
+	if errors.Is(err, models.NotFound) || err == nil && (!link.holdsFor(user) || pending != link.Email) {
 		return nil, deadLink()
 	} else if err != nil {
 		return nil, err

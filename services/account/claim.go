@@ -39,7 +39,12 @@ func (s *Service) registerClaim(ctx context.Context, user *models.User, password
 	if err = errors.Join(err, s.Login.RememberClaim(ctx, user, link.PasswordHash)); err != nil {
 		return err
 	}
-	return s.sendAddressLink(ctx, user, link, notify.VerifyAddress)
+	// Not to the user: they have had no session, and any edit of a pending account raises its epoch.
+	binding, err := s.Sessions.BindToTenant(ctx, user.TenantID)
+	if err != nil {
+		return err
+	}
+	return s.sendAddressLink(ctx, user, binding, link, notify.VerifyAddress)
 }
 
 // renewClaim lets a person whose mail got lost register again under the same username.

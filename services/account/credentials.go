@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"authcenter/config"
 	"authcenter/models"
 	"authcenter/services/login"
 	"authcenter/services/notify"
@@ -67,21 +66,13 @@ func (s *Service) ChangeCredentials(ctx context.Context, user *models.User, chan
 	return user, s.record(ctx, change.Action, user, change.Details)
 }
 
-// hasWayIn counts only what works with the present settings.
-func (s *Service) hasWayIn(user *models.User) bool {
-	return user.PasswordHash != "" && user.Label() != "" ||
-		user.Phone != "" && s.Config.SMSWorks() ||
-		len(user.Passkeys) > 0 && s.Config.PasskeyDomain() != "" ||
-		slices.ContainsFunc(s.Config.Providers, func(p config.Provider) bool { return user.IdentityAt(p.Name) != nil })
-}
-
 // BindPhone gives the caller a number, in place of any that they have.
 func (s *Service) BindPhone(ctx context.Context, caller *session.Caller, phone, code string) (*models.User, error) {
 	// Checked first as well, so that a stale session does not cost the code.
 	if err := s.RequireRecent(caller); err != nil {
 		return nil, err
 	}
-	phone, err := s.Codes.Spend(ctx, phonecode.Target{Phone: phone, Purpose: phonecode.Bind}, code)
+	phone, _, err := s.Codes.Spend(ctx, phonecode.Target{Phone: phone, Purpose: phonecode.Bind}, code)
 	if err != nil {
 		return nil, err
 	}

@@ -52,7 +52,7 @@ func (s *Service) RenewPassword(ctx context.Context, token, next string) (*login
 	}
 	// Ending the sessions ends the step too, so of racing requests one passes.
 	user, err := s.replacePassword(ctx, "user.change_password", pending.User, "new_password", next, func(stored *models.User) error {
-		if stored.SessionEpoch != pending.User.SessionEpoch {
+		if !pending.From.Allows(stored) {
 			return login.StepEnded()
 		}
 		stored.EndSessions("")
@@ -61,7 +61,8 @@ func (s *Service) RenewPassword(ctx context.Context, token, next string) (*login
 	if err != nil {
 		return nil, err
 	}
-	return &login.Proof{User: user, AMR: pending.AMR}, nil
+	// The proof moves on to the epoch that it has just raised, and stays at the tenant's.
+	return &login.Proof{User: user, AMR: pending.AMR, From: pending.From.AndUser(user.ID, user.SessionEpoch)}, nil
 }
 
 func (s *Service) confirmPassword(ctx context.Context, user *models.User, field, password string) error {

@@ -55,7 +55,9 @@ func (s *Service) Register(ctx context.Context, request Registration) (*models.U
 		return nil, err
 	}
 	// The account works without it, and its owner can ask for the link again.
-	_ = s.sendAddressLink(ctx, user, addressLink{Email: user.Email}, notify.VerifyAddress)
+	if binding, err := s.Sessions.BindToUser(ctx, user); err == nil {
+		_ = s.sendAddressLink(ctx, user, binding, addressLink{Email: user.Email}, notify.VerifyAddress)
+	}
 	return user, nil
 }
 
@@ -110,7 +112,7 @@ func (s *Service) registerPhone(ctx context.Context, user *models.User, request 
 	} else if holder != nil {
 		return repository.Taken("user", "username")
 	}
-	if _, err := s.Codes.Spend(ctx, phonecode.Target{Tenant: request.Tenant, Phone: user.Phone, Purpose: phonecode.Register}, request.Code); err != nil {
+	if _, _, err := s.Codes.Spend(ctx, phonecode.Target{Tenant: request.Tenant, Phone: user.Phone, Purpose: phonecode.Register}, request.Code); err != nil {
 		return err
 	}
 	return s.insert(ctx, "user.register", user)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"time"
 
 	"authcenter/models"
 	"authcenter/services/challenge"
@@ -16,17 +17,23 @@ const resetJob = "password.forgot"
 // resetLink dies with the user's sessions, which a reset ends: so it works once,
 // and using one link kills the others.
 type resetLink struct {
-	User  models.ID
-	Email string
-	Epoch int64
+	User    models.ID
+	Email   string
+	Epoch   int64
+	binding models.Binding
 }
 
 func (l resetLink) holdsFor(user *models.User) bool {
-	return user.Status == models.Active && user.Email == l.Email && user.SessionEpoch == l.Epoch
+	return user.Status == models.Active && user.Email == l.Email && l.binding.Allows(user)
 }
 
 func (s *Service) resetLinks() challenge.Kind[resetLink] {
-	return challenge.Kind[resetLink]{Vault: s.Vault, Name: "reset-link", Lifetime: s.Config.Mail.ResetExpire}
+	return challenge.Kind[resetLink]{
+		Vault: s.Vault, Name: "reset-link", Lifetime: s.Config.Mail.ResetExpire,
+		Infer: func(_ context.Context, link resetLink, known models.Binding, _ time.Time) (models.Binding, error) {
+			return known.AndUser(link.User, link.Epoch), nil
+		},
+	}
 }
 
 // ForgotPassword has a reset link sent to an address, if it has an account. The
@@ -52,7 +59,11 @@ func (s *Service) sendResetLink(ctx context.Context, job *models.Job) error {
 	} else if err != nil {
 		return err
 	}
-	ref, err := s.resetLinks().Issue(ctx, user.TenantID, resetLink{User: user.ID, Email: user.Email, Epoch: user.SessionEpoch})
+	binding, err := s.Sessions.BindToUser(ctx, user)
+	if err != nil {
+		return err
+	}
+	ref, err := s.resetLinks().Issue(ctx, user.TenantID, binding, resetLink{User: user.ID, Email: user.Email, Epoch: user.SessionEpoch})
 	if err != nil {
 		return err
 	}
@@ -67,27 +78,30 @@ func (s *Service) sendResetLink(ctx context.Context, job *models.Job) error {
 
 // OpenResetLink finds the user of a link that still works, without spending it.
 func (s *Service) OpenResetLink(ctx context.Context, token string) (*models.User, error) {
+	user, _, err := s.openResetLink(ctx, token)
+	return user, err
+}
+
+func (s *Service) openResetLink(ctx context.Context, token string) (user *models.User, link resetLink, err error) {
 	ref := challenge.ParseToken(token)
-	link, err := s.resetLinks().Peek(ctx, ref)
-	var user *models.User
-	if err == nil {
+	link, binding, err := s.resetLinks().Peek(ctx, ref)
+	if link.binding = binding; err == nil {
 		user, err = s.Get(ctx, ref.Tenant, link.User)
 	}
 	if errors.Is(err, models.NotFound) || err == nil && !link.holdsFor(user) {
-		return nil, deadLink()
+		return nil, link, deadLink()
 	}
-	return user, err
+	return user, link, err
 }
 
 // ResetForgotten sets a password by a link, and ends every session. It starts
 // none, so the person still has to pass their second factor.
 func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*models.User, error) {
-	user, err := s.OpenResetLink(ctx, token)
+	user, link, err := s.openResetLink(ctx, token)
 	if err != nil {
 		return nil, err
 	}
 	models.OriginOf(ctx).ActAs(user)
-	link := resetLink{Email: user.Email, Epoch: user.SessionEpoch}
 	var reclaimed bool
 	user, err = s.replacePassword(ctx, "user.reset_password", user, "password", password, func(stored *models.User) error {
 		if !link.holdsFor(stored) {

@@ -32,7 +32,7 @@ func (s *Service) SignIn(ctx context.Context, back *Return, code string) (*login
 		s.accounts.Login.RecordFailure(ctx, back.Tenant, "", err)
 		return nil, err
 	}
-	return &login.Proof{User: user, AMR: []string{login.ByProvider}}, nil
+	return &login.Proof{User: user, AMR: []string{login.ByProvider}, From: back.from}, nil
 }
 
 func (s *Service) accountOf(ctx context.Context, tenant models.ID, newcomer account.Newcomer) (*models.User, error) {

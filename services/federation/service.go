@@ -108,8 +108,12 @@ func (s *Service) Depart(ctx context.Context, departure Departure) (address, sta
 		return "", "", err
 	}
 	planned.Tenant = tenant.ID
+	from := models.BindToTenant(tenant)
+	if departure.Linking != nil {
+		from = departure.Linking.Binding().WhileSessionLasts()
+	}
 	// The state is letters and digits alone, which is all that WeCom carries.
-	ref, err := s.trips.Issue(ctx, models.SystemTenant, planned)
+	ref, err := s.trips.Issue(ctx, models.SystemTenant, from, planned)
 	if err != nil {
 		return "", "", err
 	}
@@ -125,6 +129,7 @@ func (t trip) flow(state string) idp.Flow {
 type Return struct {
 	trip
 	state string
+	from  models.Binding
 }
 
 // Linking reports whether the trip is for Link, not for SignIn.
@@ -133,7 +138,7 @@ func (r *Return) Linking() bool { return r.Session != "" }
 // Arrive spends a state. Shown by anyone but the client that set out, it is refused and stays unspent.
 func (s *Service) Arrive(ctx context.Context, provider, state, binding string) (*Return, error) {
 	shown := s.accounts.Vault.Digest("provider", binding)
-	made, err := s.trips.Update(ctx, challenge.Ref{Tenant: models.SystemTenant, Key: state}, func(made *trip) (bool, error) {
+	made, from, err := s.trips.Update(ctx, challenge.Ref{Tenant: models.SystemTenant, Key: state}, func(made *trip) (bool, error) {
 		if binding == "" || made.Provider != provider || s.clients[provider] == nil || !hmac.Equal([]byte(made.Binding), []byte(shown)) {
 			return false, models.NotFound
 		}
@@ -142,7 +147,7 @@ func (s *Service) Arrive(ctx context.Context, provider, state, binding string) (
 	if errors.Is(err, models.NotFound) {
 		return nil, strayReturn()
 	}
-	return &Return{made, state}, err
+	return &Return{made, state, from}, err
 }
 
 func strayReturn() error {

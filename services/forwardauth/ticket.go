@@ -32,14 +32,14 @@ func (g *Gate) IssueTicket(ctx context.Context, site Site, signIn *session.Calle
 	if !strings.HasPrefix(uri, "/") || strings.ContainsFunc(uri, unicode.IsControl) || len(uri) > 2*maxPath || len(binding) != 64 {
 		return "", models.InvalidParams.New("The address to return to is malformed.")
 	}
-	ref, err := g.tickets.Issue(ctx, signIn.Tenant.ID, ticket{SignIn: session.RefOf(signIn.Session), Origin: site.Origin, URI: uri, Binding: binding})
+	ref, err := g.tickets.Issue(ctx, signIn.Tenant.ID, signIn.Binding().WhileSessionLasts(), ticket{SignIn: session.RefOf(signIn.Session), Origin: site.Origin, URI: uri, Binding: binding})
 	return ref.Token(), err
 }
 
 // Redeem spends a ticket for the site's cookie and the URI to return to. If the ticket is not good, or
 // not this browser's, the cookie is empty: going to the URI then simply begins again.
 func (g *Gate) Redeem(ctx context.Context, site Site, raw, secret string) (cookie, uri string, err error) {
-	found, err := g.tickets.Spend(ctx, challenge.ParseToken(raw))
+	found, _, err := g.tickets.Spend(ctx, challenge.ParseToken(raw))
 	switch {
 	case err != nil && !errors.Is(err, models.NotFound):
 		return "", "", err

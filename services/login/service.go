@@ -4,6 +4,7 @@
 package login
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -55,6 +56,8 @@ type Proof struct {
 	AMR []string
 	// Since is set if the proof only passes on an earlier sign-in, and is the time of that.
 	Since time.Time
+	// From is the binding of the pending step that the proof came through. It is zero if one request proved all.
+	From models.Binding
 }
 
 func (p *Proof) used(method string) bool { return slices.Contains(p.AMR, method) }
@@ -72,6 +75,10 @@ func (s *Service) Admit(ctx context.Context, proof *Proof) (*session.Grant, erro
 		s.RecordFailure(ctx, user.TenantID, user.ID, err)
 		return nil, err
 	}
+	from := cmp.Or(proof.From, models.Unbound())
+	if !from.Allows(user) {
+		return nil, StepEnded()
+	}
 	if stage := s.due(subject, proof); stage != "" {
 		return nil, s.interrupt(ctx, stage, proof)
 	}
@@ -85,8 +92,10 @@ func (s *Service) Admit(ctx context.Context, proof *Proof) (*session.Grant, erro
 	if err != nil {
 		return nil, err
 	}
-	grant, err := s.Sessions.StartSince(ctx, subject.As(updated), proof.AMR, proof.Since)
-	if err != nil {
+	grant, err := s.Sessions.StartFrom(ctx, subject.As(updated), proof.AMR, proof.Since, from)
+	if errors.Is(err, session.ErrEnded) {
+		return nil, StepEnded()
+	} else if err != nil {
 		return nil, err
 	}
 	s.Audit.Record(ctx, audit.Event{

@@ -48,7 +48,7 @@ func (s *Step) Unwrap() error {
 	return models.PasswordExpired.New("The password must be changed to finish signing in.")
 }
 
-// heldProof is a proof between requests. With Epoch, whatever ends the user's sessions ends it too.
+// heldProof is a proof between requests.
 type heldProof struct {
 	User  models.ID
 	Epoch int64
@@ -58,7 +58,12 @@ type heldProof struct {
 }
 
 func (s *Service) steps() challenge.Kind[heldProof] {
-	return challenge.Kind[heldProof]{Vault: s.Vault, Name: "login-step", Lifetime: stepLifetime}
+	return challenge.Kind[heldProof]{
+		Vault: s.Vault, Name: "login-step", Lifetime: stepLifetime,
+		Infer: func(_ context.Context, held heldProof, known models.Binding, _ time.Time) (models.Binding, error) {
+			return known.AndUser(held.User, held.Epoch), nil
+		},
+	}
 }
 
 // NeedsFactor reports whether one of the subject's roles demands a second factor.
@@ -83,11 +88,27 @@ func (s *Service) interrupt(ctx context.Context, stage Stage, proof *Proof) erro
 		// Otherwise a stolen session could approve itself a new password or factor.
 		return models.PermissionDenied.New("Your account needs attention first. Sign in another way than by QR code.").Because("not_by_qr")
 	}
-	ref, err := s.steps().Issue(ctx, user.TenantID, heldProof{User: user.ID, Epoch: user.SessionEpoch, AMR: proof.AMR, Since: proof.Since, Stage: stage})
+	binding, err := s.bindingOf(ctx, proof)
+	if err != nil {
+		return err
+	}
+	ref, err := s.steps().Issue(ctx, user.TenantID, binding, heldProof{User: user.ID, Epoch: user.SessionEpoch, AMR: proof.AMR, Since: proof.Since, Stage: stage})
 	if err != nil {
 		return err
 	}
 	return s.step(stage, ref.Token(), user)
+}
+
+// bindingOf never takes a later epoch than the proof's, or one step would carry a sign-in past a sign-out to the next.
+func (s *Service) bindingOf(ctx context.Context, proof *Proof) (models.Binding, error) {
+	switch proof.From.To {
+	case models.ToSession, models.ToUser:
+		return proof.From, nil
+	case models.ToTenant:
+		return proof.From.AndUser(proof.User.ID, proof.User.SessionEpoch), nil
+	default:
+		return s.Sessions.BindToUser(ctx, proof.User)
+	}
 }
 
 func (s *Service) step(stage Stage, token string, user *models.User) *Step {
@@ -125,7 +146,7 @@ type Pending struct {
 // unless the sign-in is at one of the stages, and the account still needs just that.
 func (s *Service) Waiting(ctx context.Context, token string, stages ...Stage) (*Pending, error) {
 	ref := challenge.ParseToken(token)
-	held, err := s.steps().Peek(ctx, ref)
+	held, binding, err := s.steps().Peek(ctx, ref)
 	var user *models.User
 	if err == nil {
 		user, err = s.Store.Users.Get(ctx, ref.Tenant, held.User)
@@ -139,8 +160,8 @@ func (s *Service) Waiting(ctx context.Context, token string, stages ...Stage) (*
 	} else if err != nil {
 		return nil, err
 	}
-	proof := Proof{User: user, AMR: held.AMR, Since: held.Since}
-	outdated := user.SessionEpoch != held.Epoch || !held.Since.IsZero() && user.MustSignInAgain(held.Since)
+	proof := Proof{User: user, AMR: held.AMR, Since: held.Since, From: binding}
+	outdated := !binding.Allows(user) || !held.Since.IsZero() && user.MustSignInAgain(held.Since)
 	if outdated || !slices.Contains(stages, held.Stage) || s.due(subject, &proof) != held.Stage {
 		return nil, StepEnded()
 	}
@@ -150,12 +171,12 @@ func (s *Service) Waiting(ctx context.Context, token string, stages ...Stage) (*
 
 // Pass spends a step whose demand has been met by the given methods, and returns the proof for Admit.
 func (s *Service) Pass(ctx context.Context, pending *Pending, methods ...string) (*Proof, error) {
-	if _, err := s.steps().Spend(ctx, challenge.ParseToken(pending.Token)); errors.Is(err, models.NotFound) {
+	if _, _, err := s.steps().Spend(ctx, challenge.ParseToken(pending.Token)); errors.Is(err, models.NotFound) {
 		return nil, StepEnded()
 	} else if err != nil {
 		return nil, err
 	}
-	return &Proof{User: pending.User, AMR: slices.Concat(pending.AMR, methods), Since: pending.Since}, nil
+	return &Proof{User: pending.User, AMR: slices.Concat(pending.AMR, methods), Since: pending.Since, From: pending.From}, nil
 }
 
 func factorKey(user *models.User) string { return "factor:" + string(user.ID) }

@@ -13,7 +13,7 @@ import (
 // ClaimLifetime is how long a registration waits for its link or for an admin.
 const ClaimLifetime = 7 * 24 * time.Hour
 
-// latestClaim is the latest registration for an address.
+// latestClaim is the latest registration for an address. It lets nobody in, so it is bound to nothing.
 type latestClaim struct {
 	User         models.ID
 	PasswordHash string
@@ -30,7 +30,7 @@ func notVerified() error {
 // RememberClaim makes a sign-in with a claimed address and the registration's
 // password answer "not verified", whether or not the address has an owner.
 func (s *Service) RememberClaim(ctx context.Context, pending *models.User, passwordHash string) error {
-	return s.claims().Put(ctx, challenge.Ref{Tenant: pending.TenantID, Key: pending.Claim.Email}, latestClaim{pending.ID, passwordHash})
+	return s.claims().Put(ctx, challenge.Ref{Tenant: pending.TenantID, Key: pending.Claim.Email}, models.Unbound(), latestClaim{pending.ID, passwordHash})
 }
 
 // refuseUnverified runs after the guess has been counted as wrong: a password
@@ -40,7 +40,7 @@ func (s *Service) refuseUnverified(ctx context.Context, tenant models.ID, id Ide
 	if err != nil || key != repository.ByEmail {
 		return err
 	}
-	claim, err := s.claims().Peek(ctx, challenge.Ref{Tenant: tenant, Key: address})
+	claim, _, err := s.claims().Peek(ctx, challenge.Ref{Tenant: tenant, Key: address})
 	var pending *models.User
 	if err == nil {
 		pending, err = s.Store.Users.Get(ctx, tenant, claim.User)

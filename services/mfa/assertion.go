@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/go-webauthn/webauthn/protocol"
 	"github.com/go-webauthn/webauthn/webauthn"
@@ -29,31 +30,43 @@ func wrongPasskey() error {
 
 // AskPasskey begins a sign-in by passkey. Without a step it names no user, so it reveals none.
 func (s *Service) AskPasskey(ctx context.Context, use PasskeyUse) (*Ceremony, error) {
-	var pending *login.Pending
-	if use.Step != "" {
-		var err error
-		if pending, err = s.Login.Waiting(ctx, use.Step, login.SecondFactor); err != nil {
-			return nil, err
-		}
-		if len(pending.User.Passkeys) == 0 {
-			return nil, models.InvalidParams.New("The account has no passkey.")
-		}
+	if use.Step == "" {
+		return s.askAlone(ctx, use)
 	}
-	return s.begin(ctx, use.purpose(), func(party *webauthn.WebAuthn) (_ any, data *webauthn.SessionData, err error) {
-		var assertion *protocol.CredentialAssertion
-		if pending != nil {
-			assertion, data, err = party.BeginLogin(keyHolder{pending.User}, webauthn.WithUserVerification(protocol.VerificationPreferred))
-		} else {
-			// The device's PIN or fingerprint is the second factor, so it is required.
-			assertion, data, err = party.BeginDiscoverableLogin(webauthn.WithUserVerification(protocol.VerificationRequired))
-		}
-		return cmp.Or(assertion, &protocol.CredentialAssertion{}).Response, data, err
+	pending, err := s.Login.Waiting(ctx, use.Step, login.SecondFactor)
+	if err != nil {
+		return nil, err
+	}
+	if len(pending.User.Passkeys) == 0 {
+		return nil, models.InvalidParams.New("The account has no passkey.")
+	}
+	return s.begin(ctx, use.purpose(), pending.From, func(party *webauthn.WebAuthn) (any, *webauthn.SessionData, error) {
+		return requestOf(party.BeginLogin(keyHolder{pending.User}, webauthn.WithUserVerification(protocol.VerificationPreferred),
+			// A PIN that is shown after another factor is the owner's. An approval by QR code may have been got by a trick.
+			webauthn.WithLoginAuthorizeUVInitialization(!slices.Contains(pending.AMR, login.ByQR))))
 	})
+}
+
+func (s *Service) askAlone(ctx context.Context, use PasskeyUse) (*Ceremony, error) {
+	binding := models.Unbound()
+	if tenant, err := s.Accounts.Tenants.Named(ctx, use.Tenant); err == nil {
+		binding = models.BindToTenant(tenant)
+	} else if !errors.Is(err, models.NotFound) {
+		return nil, err
+	}
+	return s.begin(ctx, use.purpose(), binding, func(party *webauthn.WebAuthn) (any, *webauthn.SessionData, error) {
+		// The device's PIN or fingerprint is the second factor, so it is required.
+		return requestOf(party.BeginDiscoverableLogin(webauthn.WithUserVerification(protocol.VerificationRequired)))
+	})
+}
+
+func requestOf(assertion *protocol.CredentialAssertion, data *webauthn.SessionData, err error) (any, *webauthn.SessionData, error) {
+	return cmp.Or(assertion, &protocol.CredentialAssertion{}).Response, data, err
 }
 
 // Passkey proves an identity by the authenticator's answer to AskPasskey.
 func (s *Service) Passkey(ctx context.Context, use PasskeyUse, token string, answer []byte) (*login.Proof, error) {
-	party, data, err := s.finish(ctx, use.purpose(), token)
+	party, data, from, err := s.finish(ctx, use.purpose(), token)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +92,7 @@ func (s *Service) Passkey(ctx context.Context, use PasskeyUse, token string, ans
 	if err := s.checkAssertion(ctx, user, party, data, parsed); err != nil {
 		return nil, err
 	}
-	return &login.Proof{User: user, AMR: []string{login.ByPasskey, login.MultiFactor}}, nil
+	return &login.Proof{User: user, AMR: []string{login.ByPasskey, login.MultiFactor}, From: from}, nil
 }
 
 func (s *Service) byHandle(ctx context.Context, tenantName, handle string) (user *models.User, err error) {
@@ -103,8 +116,12 @@ func (s *Service) checkAssertion(ctx context.Context, user *models.User, party *
 		if err != nil || credential.Authenticator.CloneWarning {
 			return wrongPasskey()
 		}
+		// Whoever finds a key that has no PIN can give it one (uvInitialized, in section 7.2 of WebAuthn).
+		if data.UserVerification == protocol.VerificationRequired && !credential.Flags.UserVerified {
+			return models.InvalidCredentials.New("This key cannot sign you in by itself yet. Sign in another way, and use the key with its PIN as the second factor.").Because("passkey_not_alone")
+		}
 		passkey := &user.Passkeys[holder.indexOf(credential.ID)]
-		passkey.LastUsedAt = new(s.Accounts.Clock.Now())
+		passkey.LastUsedAt, passkey.Domain = new(s.Accounts.Clock.Now()), party.Config.RPID
 		passkey.Record, err = recordOf(credential)
 		return err
 	})

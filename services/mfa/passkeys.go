@@ -25,10 +25,12 @@ func (s *Service) BeginPasskey(ctx context.Context, caller *session.Caller) (*Ce
 		return nil, err
 	}
 	holder := keyHolder{caller.User}
-	return s.begin(ctx, "add "+string(caller.Session.ID), func(party *webauthn.WebAuthn) (any, *webauthn.SessionData, error) {
+	return s.begin(ctx, "add "+string(caller.Session.ID), caller.Binding().WhileSessionLasts(), func(party *webauthn.WebAuthn) (any, *webauthn.SessionData, error) {
 		creation, data, err := party.BeginRegistration(holder,
 			// Preferred, not required: a plain security key still makes a good second factor.
 			webauthn.WithAuthenticatorSelection(protocol.AuthenticatorSelection{ResidentKey: protocol.ResidentKeyRequirementPreferred, UserVerification: protocol.VerificationPreferred}),
+			// The browser then says whether the key can be found without a username.
+			webauthn.WithExtensions(webauthn.WithExtensionCredProps()),
 			webauthn.WithExclusions(webauthn.Credentials(holder.WebAuthnCredentials()).CredentialDescriptors()))
 		return cmp.Or(creation, &protocol.CredentialCreation{}).Response, data, err
 	})
@@ -40,11 +42,11 @@ func (s *Service) AddPasskey(ctx context.Context, caller *session.Caller, token,
 	if checks.Clean("name", &name, models.Optional(models.Name(1, 64))); checks.Err() != nil {
 		return nil, nil, checks.Err()
 	}
-	party, data, err := s.finish(ctx, "add "+string(caller.Session.ID), token)
+	party, data, _, err := s.finish(ctx, "add "+string(caller.Session.ID), token)
 	if err != nil {
 		return nil, nil, err
 	}
-	passkey := models.Passkey{ID: models.NewID(), Name: cmp.Or(name, "Passkey"), CreatedAt: s.Accounts.Clock.Now()}
+	passkey := models.Passkey{ID: models.NewID(), Name: cmp.Or(name, "Passkey"), Domain: party.Config.RPID, CreatedAt: s.Accounts.Clock.Now()}
 	var credential *webauthn.Credential
 	parsed, err := protocol.ParseCredentialCreationResponseBytes(answer)
 	if err == nil {

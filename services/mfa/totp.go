@@ -41,7 +41,7 @@ func (s *Service) BeginTOTP(ctx context.Context, caller *session.Caller) (*Setup
 	if err := s.Accounts.RequireRecent(caller); err != nil {
 		return nil, err
 	}
-	return s.offer(ctx, caller.User, string(caller.Session.ID))
+	return s.offer(ctx, caller.User, string(caller.Session.ID), caller.Binding().WhileSessionLasts())
 }
 
 // BeginTOTPAtStep is BeginTOTP for a sign-in that waits for an enrolment; Verify confirms it.
@@ -50,18 +50,18 @@ func (s *Service) BeginTOTPAtStep(ctx context.Context, token string) (*Setup, er
 	if err != nil {
 		return nil, err
 	}
-	return s.offer(ctx, pending.User, token)
+	return s.offer(ctx, pending.User, token, pending.From)
 }
 
 // offer repeats an offer that is open, so that reloading a page does not undo a scan.
-func (s *Service) offer(ctx context.Context, user *models.User, asker string) (*Setup, error) {
+func (s *Service) offer(ctx context.Context, user *models.User, asker string, binding models.Binding) (*Setup, error) {
 	ref := challenge.Ref{Tenant: user.TenantID, Key: asker}
-	sealed, err := s.offers().Peek(ctx, ref)
+	sealed, _, err := s.offers().Peek(ctx, ref)
 	if errors.Is(err, models.NotFound) {
 		secret := make([]byte, totpSecretBytes)
 		_, _ = rand.Read(secret)
 		sealed = s.Sealer.Seal(secret, string(user.ID))
-		err = s.offers().Put(ctx, ref, sealed)
+		err = s.offers().Put(ctx, ref, binding, sealed)
 	}
 	if err != nil {
 		return nil, err
@@ -93,7 +93,7 @@ func (s *Service) enrolAtStep(ctx context.Context, pending *login.Pending, code 
 		add := change.Apply
 		change.Apply = func(user *models.User) error {
 			// One factor never replaces another on the strength of a first factor alone.
-			if user.HasSecondFactor() || user.SessionEpoch != pending.User.SessionEpoch {
+			if user.HasSecondFactor() || !pending.From.Allows(user) {
 				return login.StepEnded()
 			}
 			return add(user)
@@ -105,7 +105,7 @@ func (s *Service) enrolAtStep(ctx context.Context, pending *login.Pending, code 
 func (s *Service) enrol(ctx context.Context, user *models.User, asker, code string, write func(account.CredentialChange) (*models.User, error)) ([]string, error) {
 	ref := challenge.Ref{Tenant: user.TenantID, Key: asker}
 	var enrolled models.User
-	_, err := s.offers().Update(ctx, ref, func(sealed *[]byte) (bool, error) {
+	_, _, err := s.offers().Update(ctx, ref, func(sealed *[]byte) (bool, error) {
 		enrolled = models.User{Meta: user.Meta, Credentials: models.Credentials{TOTP: &models.TOTP{SealedSecret: *sealed}}}
 		return true, s.spendTOTP(&enrolled, models.CleanCode(code))
 	})

@@ -46,7 +46,7 @@ func (s *Service) relyingParty() (*webauthn.WebAuthn, error) {
 }
 
 // begin keeps the challenge that start makes.
-func (s *Service) begin(ctx context.Context, purpose string, start func(*webauthn.WebAuthn) (any, *webauthn.SessionData, error)) (*Ceremony, error) {
+func (s *Service) begin(ctx context.Context, purpose string, binding models.Binding, start func(*webauthn.WebAuthn) (any, *webauthn.SessionData, error)) (*Ceremony, error) {
 	party, err := s.relyingParty()
 	if err != nil {
 		return nil, err
@@ -55,21 +55,21 @@ func (s *Service) begin(ctx context.Context, purpose string, start func(*webauth
 	if err != nil {
 		return nil, err
 	}
-	ref, err := s.ceremonies().Issue(ctx, models.SystemTenant, heldCeremony{Session: *data, For: s.Accounts.Vault.Digest(purpose)})
+	ref, err := s.ceremonies().Issue(ctx, models.SystemTenant, binding, heldCeremony{Session: *data, For: s.Accounts.Vault.Digest(purpose)})
 	return &Ceremony{Token: ref.Key, Options: options}, err
 }
 
 // finish spends a challenge before its answer is judged, so each is answered once.
-func (s *Service) finish(ctx context.Context, purpose, token string) (*webauthn.WebAuthn, webauthn.SessionData, error) {
-	held, err := s.ceremonies().Spend(ctx, challenge.Ref{Tenant: models.SystemTenant, Key: token})
+func (s *Service) finish(ctx context.Context, purpose, token string) (*webauthn.WebAuthn, webauthn.SessionData, models.Binding, error) {
+	held, binding, err := s.ceremonies().Spend(ctx, challenge.Ref{Tenant: models.SystemTenant, Key: token})
 	if errors.Is(err, models.NotFound) || err == nil && held.For != s.Accounts.Vault.Digest(purpose) {
 		err = models.InvalidToken.New("The passkey request has expired or been used. Try again.").Because("passkey_refused")
 	}
 	if err != nil {
-		return nil, held.Session, err
+		return nil, held.Session, binding, err
 	}
 	party, err := s.relyingParty()
-	return party, held.Session, err
+	return party, held.Session, binding, err
 }
 
 // keyHolder is a user as the WebAuthn library sees one.

@@ -67,7 +67,7 @@ func (s *Service) Authorize(ctx context.Context, app *models.Application, reques
 	if s.Sessions.MayEnter(ctx, signIn, app) != nil {
 		return "", &Error{"access_denied", "The user has none of the roles that may enter this application."}
 	}
-	ref, err := s.codes().Issue(ctx, app.TenantID, code{
+	ref, err := s.codes().Issue(ctx, app.TenantID, signIn.Binding(), code{
 		ClientID: app.ClientID, RedirectURI: request.Get("redirect_uri"), Scope: grantable(app, request.Get("scope")), Nonce: request.Get("nonce"),
 		Challenge: request.Get("code_challenge"), SignIn: session.RefOf(signIn.Session), ExpiresAt: s.Clock().Add(codeLifetime),
 	})

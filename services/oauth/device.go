@@ -65,8 +65,12 @@ func (s *Service) StartDevice(ctx context.Context, app *models.Application, scop
 	if err != nil {
 		return "", "", err
 	}
+	binding, err := s.Sessions.BindToTenant(ctx, app.TenantID)
+	if err != nil {
+		return "", "", err
+	}
 	secret := rand.Text()
-	return ref.Key + "." + secret, shown(ref), s.devices().Put(ctx, ref, device{
+	return ref.Key + "." + secret, shown(ref), s.devices().Put(ctx, ref, binding, device{
 		ClientID: app.ClientID, Scope: grantable(app, scope), SecretDigest: s.Vault.Digest(secret),
 		IP: models.OriginOf(ctx).IP, ExpiresAt: s.Clock().Add(DeviceLifetime),
 	})
@@ -80,7 +84,7 @@ func (s *Service) freeUserCode(ctx context.Context) (challenge.Ref, error) {
 			letters[i] = userCodeLetters[pick.Int64()]
 		}
 		ref := deviceRef(string(letters))
-		if _, err := s.devices().Peek(ctx, ref); errors.Is(err, models.NotFound) {
+		if _, _, err := s.devices().Peek(ctx, ref); errors.Is(err, models.NotFound) {
 			return ref, nil
 		} else if err != nil {
 			return ref, err
@@ -103,7 +107,7 @@ func (s *Service) waiting(d *device) bool {
 // FindDevice returns the request that is waiting under a user code, or fails with NotFound.
 func (s *Service) FindDevice(ctx context.Context, userCode string) (*DeviceRequest, error) {
 	ref := deviceRef(userCode)
-	found, err := s.devices().Peek(ctx, ref)
+	found, _, err := s.devices().Peek(ctx, ref)
 	if errors.Is(err, models.NotFound) || err == nil && !s.waiting(&found) {
 		return nil, unknownUserCode()
 	} else if err != nil {
@@ -125,15 +129,7 @@ func (s *Service) AnswerDevice(ctx context.Context, request *DeviceRequest, sign
 			return err
 		}
 	}
-	_, err := s.devices().Update(ctx, deviceRef(request.UserCode), func(d *device) (bool, error) {
-		if !s.waiting(d) {
-			return false, models.NotFound
-		}
-		if d.Denied = !approve; approve {
-			d.ApprovedBy = new(session.RefOf(signIn.Session))
-		}
-		return false, nil
-	})
+	err := s.storeAnswer(ctx, deviceRef(request.UserCode), signIn, approve)
 	if errors.Is(err, models.NotFound) {
 		return unknownUserCode()
 	} else if err != nil {
@@ -145,11 +141,29 @@ func (s *Service) AnswerDevice(ctx context.Context, request *DeviceRequest, sign
 	return nil
 }
 
+func (s *Service) storeAnswer(ctx context.Context, ref challenge.Ref, signIn *session.Caller, approve bool) (err error) {
+	answer := func(d *device) error {
+		if !s.waiting(d) {
+			return models.NotFound
+		}
+		if d.Denied = !approve; approve {
+			d.ApprovedBy = new(session.RefOf(signIn.Session))
+		}
+		return nil
+	}
+	if approve {
+		_, err = s.devices().Approve(ctx, ref, signIn.Binding(), answer)
+	} else {
+		_, _, err = s.devices().Update(ctx, ref, func(d *device) (bool, error) { return false, answer(d) })
+	}
+	return err
+}
+
 // PollDevice gives a device its tokens, once, after the person has approved.
 func (s *Service) PollDevice(ctx context.Context, app *models.Application, deviceCode string) (*Tokens, error) {
 	userCode, secret, _ := strings.Cut(deviceCode, ".")
 	var early bool
-	found, err := s.devices().Update(ctx, deviceRef(userCode), func(d *device) (bool, error) {
+	found, from, err := s.devices().Update(ctx, deviceRef(userCode), func(d *device) (bool, error) {
 		now := s.Clock()
 		switch {
 		case d.ClientID != app.ClientID || !hmac.Equal([]byte(d.SecretDigest), []byte(s.Vault.Digest(secret))):
@@ -164,7 +178,7 @@ func (s *Service) PollDevice(ctx context.Context, app *models.Application, devic
 	})
 	switch {
 	case errors.Is(err, models.NotFound):
-		return nil, invalidGrant("The device code is unknown or has been used.")
+		return nil, invalidGrant("The device code is unknown or has been used, or its sign-in has ended.")
 	case err != nil:
 		return nil, err
 	case found.ApprovedBy == nil && early:
@@ -172,7 +186,7 @@ func (s *Service) PollDevice(ctx context.Context, app *models.Application, devic
 	case found.ApprovedBy == nil:
 		return nil, &Error{"authorization_pending", "The user has not answered yet."}
 	}
-	grant, err := s.delegate(ctx, app, *found.ApprovedBy, found.Scope)
+	grant, err := s.delegate(ctx, app, *found.ApprovedBy, from, found.Scope)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package oauth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"regexp"
@@ -35,6 +36,8 @@ func (s *Service) codes() challenge.Kind[code] {
 	return challenge.Kind[code]{Vault: s.Vault, Name: "authorization_code", Lifetime: time.Hour}
 }
 
+var errCodeUnknown = invalidGrant("The code is unknown or has expired, or its sign-in has ended.")
+
 var wellFormedVerifier = regexp.MustCompile(`^[\w.~-]{43,128}$`)
 
 // provenBy also refuses a verifier for a code that had no challenge (RFC 9700, section 4.8).
@@ -48,13 +51,13 @@ func (c code) provenBy(verifier string) bool {
 // Exchange spends a code. A second exchange that is otherwise right fails, and ends the session of the first.
 func (s *Service) Exchange(ctx context.Context, app *models.Application, raw, redirectURI, verifier string) (*Tokens, error) {
 	ref := challenge.Ref{Tenant: app.TenantID, Key: raw}
-	found, err := s.codes().Peek(ctx, ref)
+	found, from, err := s.codes().Peek(ctx, ref)
 	spent := errors.Is(err, challenge.ErrSpent)
 	switch {
 	case err != nil && !errors.Is(err, models.NotFound):
 		return nil, err
 	case found.ClientID != app.ClientID || !spent && !s.Clock().Before(found.ExpiresAt):
-		return nil, invalidGrant("The code is unknown or has expired.")
+		return nil, errCodeUnknown
 	case found.RedirectURI != redirectURI:
 		return nil, invalidGrant("redirect_uri differs from that of the authorization request.")
 	case !found.provenBy(verifier):
@@ -63,16 +66,19 @@ func (s *Service) Exchange(ctx context.Context, app *models.Application, raw, re
 		return nil, s.replayed(ctx, found.Issued)
 	}
 	// The session exists before the code names it, so a replay at any moment finds it to revoke.
-	grant, err := s.delegate(ctx, app, found.SignIn, found.Scope)
+	grant, err := s.delegate(ctx, app, found.SignIn, from, found.Scope)
 	if err != nil {
 		return nil, err
 	}
-	found, err = s.codes().Update(ctx, ref, func(c *code) (bool, error) {
+	found, _, err = s.codes().Update(ctx, ref, func(c *code) (bool, error) {
 		c.Issued = session.RefOf(grant.Session)
 		return true, nil
 	})
 	if errors.Is(err, challenge.ErrSpent) {
 		return nil, s.replayed(ctx, found.Issued, session.RefOf(grant.Session))
+	} else if errors.Is(err, models.NotFound) {
+		// The sign-in ended meanwhile.
+		return nil, cmp.Or(s.Sessions.SignOut(context.WithoutCancel(ctx), session.RefOf(grant.Session)), errCodeUnknown)
 	} else if err != nil {
 		return nil, err
 	}
@@ -88,10 +94,14 @@ func (s *Service) replayed(ctx context.Context, issued ...session.Ref) error {
 	return invalidGrant("The code was used before, so the tokens that it gave have been revoked.")
 }
 
-func (s *Service) delegate(ctx context.Context, app *models.Application, parent session.Ref, scope string) (*session.Grant, error) {
+func (s *Service) delegate(ctx context.Context, app *models.Application, parent session.Ref, from models.Binding, scope string) (*session.Grant, error) {
 	signIn, err := s.Sessions.Resume(ctx, parent)
 	if err != nil {
 		return nil, asGrantError(err)
+	}
+	// The new session takes its epoch from this reading of the user.
+	if !from.Allows(signIn.User) {
+		return nil, invalidGrant("The session has ended. Sign in again.")
 	}
 	grant, err := s.Sessions.Delegate(ctx, signIn, session.Delegation{App: app, Scope: scope, Brief: !app.Uses(models.GrantRefresh)})
 	return grant, asGrantError(err)

@@ -75,8 +75,15 @@ func (s *Service) locate(target *Target) (challenge.Ref, error) {
 	return challenge.Ref{Tenant: models.SystemTenant, Key: key}, checks.Err()
 }
 
+// Reaches reports whether codes are sent to a number in E.164 form.
+func (s *Service) Reaches(phone string) bool {
+	return s.Sender != nil && slices.ContainsFunc(s.Config.SMS.AllowedRegions, func(region string) bool {
+		return region == config.Any || models.PhoneInRegion(phone, region)
+	})
+}
+
 // Send sends a new code, which replaces any earlier one. A failure leaves that one working.
-func (s *Service) Send(ctx context.Context, target Target) error {
+func (s *Service) Send(ctx context.Context, target Target, binding models.Binding) error {
 	ref, err := s.locate(&target)
 	if err != nil {
 		return err
@@ -84,7 +91,7 @@ func (s *Service) Send(ctx context.Context, target Target) error {
 	if target.Purpose == Register && !s.Config.Registration.TakesPhones() {
 		return models.PermissionDenied.New("Accounts cannot be created with a phone number here.").Because("no_phone_registration")
 	}
-	if !slices.ContainsFunc(s.Config.SMS.AllowedRegions, func(region string) bool { return region == config.Any || models.PhoneInRegion(target.Phone, region) }) {
+	if !s.Reaches(target.Phone) {
 		return models.InvalidParams.Field("phone", "is not a number in a country that codes are sent to").Because("phone_region")
 	}
 	number, err := rand.Int(rand.Reader, big.NewInt(1_000_000))
@@ -100,7 +107,7 @@ func (s *Service) Send(ctx context.Context, target Target) error {
 	if err != nil {
 		return err
 	}
-	return s.codes().Put(ctx, ref, sentCode{Digest: s.Vault.Digest(ref.Key, code)})
+	return s.codes().Put(ctx, ref, binding, sentCode{Digest: s.Vault.Digest(ref.Key, code)})
 }
 
 func explain(err error) error {
@@ -127,28 +134,28 @@ func (s *Service) text(ctx context.Context, target Target, code string) string {
 	return fmt.Sprintf("%s is your %s code to %s. It works for %d minutes. Do not share it.", code, s.Brand, use, minutes)
 }
 
-// Spend uses up a right code and returns the number that it proves, in E.164 form.
+// Spend uses up a right code and returns the number that it proves, in E.164 form, and its binding.
 // The guess is counted in the write that judges it, so racing guesses gain nothing.
-func (s *Service) Spend(ctx context.Context, target Target, code string) (string, error) {
+func (s *Service) Spend(ctx context.Context, target Target, code string) (string, models.Binding, error) {
 	ref, err := s.locate(&target)
 	if err != nil {
-		return "", err
+		return "", models.Binding{}, err
 	}
 	guess, right := s.Vault.Digest(ref.Key, models.CleanCode(code)), false
-	sent, err := s.codes().Update(ctx, ref, func(sent *sentCode) (bool, error) {
+	sent, binding, err := s.codes().Update(ctx, ref, func(sent *sentCode) (bool, error) {
 		sent.Guesses++
 		right = hmac.Equal([]byte(sent.Digest), []byte(guess))
 		return right || sent.Guesses >= maxGuesses, nil
 	})
 	switch {
 	case errors.Is(err, models.NotFound):
-		return "", models.InvalidCredentials.Field("code", "has expired or been used up; ask for a new one").Because("code_dead")
+		return "", models.Binding{}, models.InvalidCredentials.Field("code", "has expired or been used up; ask for a new one").Because("code_dead")
 	case err != nil:
-		return "", err
+		return "", models.Binding{}, err
 	case right:
-		return target.Phone, nil
+		return target.Phone, binding, nil
 	case sent.Guesses >= maxGuesses:
-		return "", models.InvalidCredentials.Field("code", "was wrong too many times; ask for a new one").Because("code_dead")
+		return "", models.Binding{}, models.InvalidCredentials.Field("code", "was wrong too many times; ask for a new one").Because("code_dead")
 	}
-	return "", models.InvalidCredentials.Field("code", "is wrong; check it and try again").Because("code_wrong")
+	return "", models.Binding{}, models.InvalidCredentials.Field("code", "is wrong; check it and try again").Because("code_wrong")
 }

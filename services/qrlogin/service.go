@@ -45,7 +45,7 @@ type Request struct {
 	Status  Status
 	// Tenant is a tenant's name.
 	Tenant string
-	// Approver is the session that answered. The approval dies with it.
+	// Approver is the session that answered.
 	Approver session.Ref
 	// AuthTime is when the approver signed in. Passing it on keeps an old session from making itself a fresh one.
 	AuthTime time.Time
@@ -81,7 +81,7 @@ func (s *Service) Start(ctx context.Context, tenantName string) (string, error) 
 		return "", err
 	}
 	ticket := challenge.Ref{Tenant: tenant.ID, Key: rand.Text()}.Token()
-	return ticket, s.requests().Put(ctx, s.locate(ticket), Request{
+	return ticket, s.requests().Put(ctx, s.locate(ticket), models.BindToTenant(tenant), Request{
 		Device: models.DeviceOf(models.OriginOf(ctx)), AskedAt: s.Accounts.Clock.Now(), Status: Waiting, Tenant: tenant.Name,
 	})
 }
@@ -100,7 +100,7 @@ func (s *Service) Show(ticket string) (Display, error) {
 
 // Peek reads a request by its code, and changes nothing.
 func (s *Service) Peek(ctx context.Context, code string) (*Request, error) {
-	request, err := s.requests().Peek(ctx, challenge.ParseToken(code))
+	request, _, err := s.requests().Peek(ctx, challenge.ParseToken(code))
 	return &request, ended(err)
 }
 
@@ -133,19 +133,24 @@ func (s *Service) advance(ctx context.Context, caller *session.Caller, code stri
 	if to == Approved && caller.User.MustSignInAgain(caller.Session.AuthTime) {
 		return nil, models.RecentSignInRequired.New("Sign in again before you approve another device.")
 	}
-	request, err := s.requests().Update(ctx, ref, func(request *Request) (bool, error) {
+	answer := func(request *Request) error {
 		if request.Status != Waiting && request.Status != Scanned {
-			return false, models.NotFound
+			return models.NotFound
 		}
 		request.Status, request.Approver, request.AuthTime = to, session.RefOf(caller.Session), caller.Session.AuthTime
-		return false, nil
-	})
+		return nil
+	}
+	if to == Approved {
+		request, err := s.requests().Approve(ctx, ref, caller.Binding(), answer)
+		return &request, ended(err)
+	}
+	request, _, err := s.requests().Update(ctx, ref, func(request *Request) (bool, error) { return false, answer(request) })
 	return &request, ended(err)
 }
 
 // Status is how far a ticket's request has come.
 func (s *Service) Status(ctx context.Context, ticket string) (Status, error) {
-	request, err := s.requests().Peek(ctx, s.locate(ticket))
+	request, _, err := s.requests().Peek(ctx, s.locate(ticket))
 	return request.Status, ended(err)
 }
 
@@ -158,7 +163,7 @@ func (s *Service) Collect(ctx context.Context, ticket string) (Status, *login.Pr
 	if err != nil || status != Approved {
 		return status, nil, err
 	}
-	request, err := s.requests().Spend(ctx, s.locate(ticket))
+	request, from, err := s.requests().Spend(ctx, s.locate(ticket))
 	var approver *session.Caller
 	if err == nil {
 		approver, err = s.Accounts.Sessions.Resume(ctx, request.Approver)
@@ -169,5 +174,5 @@ func (s *Service) Collect(ctx context.Context, ticket string) (Status, *login.Pr
 	if err != nil {
 		return status, nil, ended(err)
 	}
-	return status, &login.Proof{User: approver.User, AMR: []string{login.ByQR}, Since: request.AuthTime}, nil
+	return status, &login.Proof{User: approver.User, AMR: []string{login.ByQR}, Since: request.AuthTime, From: from}, nil
 }

@@ -73,8 +73,8 @@ func (s *Service) Succeed(ctx context.Context, earlier *Caller, fresh *models.Se
 
 // keepAlive extends a browser sign-in that is in use, as a refresh would, but writes only now and then.
 func (s *Service) keepAlive(ctx context.Context, signIn *models.Session) error {
-	expiry := s.expiry(signIn.AuthTime, s.clock.Now())
-	if expiry.Sub(signIn.ExpiresAt).Abs() < min(time.Hour, s.settings.RefreshTokenExpire/10) {
+	expiry := s.lifetimes.expiry(signIn.AuthTime, s.clock.Now())
+	if expiry.Sub(signIn.ExpiresAt).Abs() < min(time.Hour, s.lifetimes.renewal/10) {
 		return nil
 	}
 	// Losing the rotation means that someone else has just extended it.

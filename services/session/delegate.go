@@ -43,7 +43,7 @@ func (s *Service) Delegate(ctx context.Context, signIn *Caller, to Delegation) (
 		TenantEpoch: parent.TenantEpoch,
 		ClientID:    to.App.ClientID, ClientEpoch: to.App.Epoch, Scope: to.Scope, LogoutOwed: to.App.BackchannelLogoutURI != "",
 		AMR: parent.AMR, DeviceInfo: parent.DeviceInfo, AuthTime: parent.AuthTime,
-		RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.expiry(parent.AuthTime, now),
+		RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.lifetimes.expiry(parent.AuthTime, now),
 	}
 	if to.Brief && !session.LogoutOwed {
 		session.ExpiresAt = earlier(session.ExpiresAt, now.Add(s.settings.AccessTokenExpire))

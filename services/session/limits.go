@@ -48,19 +48,15 @@ func (s *Service) mayGoOn(ctx context.Context, user *models.User, session *model
 		return models.InvalidRefreshToken.New("For your security, sign in again.")
 	}
 	// expires_at does this too, except for a session from before the timeout was set.
-	if !s.idle(session) {
+	if !s.lifetimes.tooIdle(session, s.clock.Now()) {
 		return nil
 	}
 	// Rotations are not announced.
 	stored, err := s.cache.Reload(ctx, session.TenantID, session.ID)
-	if errors.Is(err, models.NotFound) || err == nil && s.idle(stored) {
+	if errors.Is(err, models.NotFound) || err == nil && s.lifetimes.tooIdle(stored, s.clock.Now()) {
 		return sessionEnded()
 	}
 	return err
-}
-
-func (s *Service) idle(session *models.Session) bool {
-	return s.idleTimeout > 0 && s.clock.Now().Sub(session.LastAccessedAt) >= s.idleTimeout
 }
 
 // DemandSignIn keeps a user's present sessions from being renewed. Their access tokens run out by themselves.

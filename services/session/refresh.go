@@ -33,7 +33,7 @@ func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, er
 		return nil, err
 	}
 	now := s.clock.Now()
-	if known == nil || !s.expiry(known.AuthTime, now).After(now) {
+	if known == nil || s.lifetimes.tooOld(known, now) {
 		return nil, sessionEnded()
 	}
 	if known.ClientID != clientID {
@@ -46,7 +46,7 @@ func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, er
 		return nil, err
 	}
 	models.OriginOf(ctx).ActAs(subject.User)
-	session, err := s.store.Sessions.Rotate(ctx, known.TenantID, known.ID, presented.Gen, s.expiry(known.AuthTime, now))
+	session, err := s.store.Sessions.Rotate(ctx, known.TenantID, known.ID, presented.Gen, s.lifetimes.expiry(known.AuthTime, now))
 	if errors.Is(err, models.NotFound) {
 		session, err = s.replayed(ctx, presented)
 	}

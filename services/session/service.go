@@ -22,17 +22,17 @@ const cachedSessions = 100_000
 
 // Service owns sessions.
 type Service struct {
-	store    *repository.Store
-	changes  *changes.Log
-	authz    *authz.Service
-	tokens   *token.Service
-	apps     *application.Directory
-	queue    *jobs.Queue
-	audit    *audit.Recorder
-	clock    models.Clock
-	settings config.JWT
-	// idleTimeout and maxSessions are 0 for none.
-	idleTimeout time.Duration
+	store     *repository.Store
+	changes   *changes.Log
+	authz     *authz.Service
+	tokens    *token.Service
+	apps      *application.Directory
+	queue     *jobs.Queue
+	audit     *audit.Recorder
+	clock     models.Clock
+	settings  config.JWT
+	lifetimes lifetimes
+	// maxSessions is 0 for no limit.
 	maxSessions int
 	// factorRoles are mfa.required_roles, folded.
 	factorRoles []string
@@ -48,14 +48,16 @@ func NewService(store *repository.Store, log *changes.Log, decisions *authz.Serv
 	s := &Service{
 		store: store, changes: log, authz: decisions, tokens: tokens, apps: apps, queue: queue, audit: recorder, clock: clock,
 		settings: cfg.JWT, withPermissions: cfg.Performance.CacheUserPermissions,
-		idleTimeout: cfg.Security.SessionIdleTimeout, maxSessions: cfg.Security.MaxSessionsPerUser,
-		cache: changes.NewCache(log, models.SessionChanged, cachedSessions, store.Sessions.Get),
+		maxSessions: cfg.Security.MaxSessionsPerUser,
+		cache:       changes.NewCache(log, models.SessionChanged, cachedSessions, store.Sessions.Get),
 	}
-	if s.idleTimeout > 0 {
-		s.settings.RefreshTokenExpire = min(s.settings.RefreshTokenExpire, s.idleTimeout)
+	idle := cfg.Security.SessionIdleTimeout
+	if idle > 0 {
+		s.settings.RefreshTokenExpire = min(s.settings.RefreshTokenExpire, idle)
 		// A client in use must refresh before its session would count as idle.
-		s.settings.AccessTokenExpire = min(s.settings.AccessTokenExpire, s.idleTimeout/2)
+		s.settings.AccessTokenExpire = min(s.settings.AccessTokenExpire, idle/2)
 	}
+	s.lifetimes = lifetimes{renewal: s.settings.RefreshTokenExpire, maxAge: s.settings.SessionMaxAge, idle: idle}
 	for _, role := range cfg.MFA.RequiredRoles {
 		s.factorRoles = append(s.factorRoles, models.Fold(role))
 	}
@@ -77,12 +79,13 @@ type Grant struct {
 // The subject's user must be as read when they proved who they are: if their
 // sessions were ended since, this one is born dead.
 func (s *Service) Start(ctx context.Context, subject *authz.Subject, amr []string) (*Grant, error) {
-	return s.StartSince(ctx, subject, amr, time.Time{})
+	return s.StartFrom(ctx, subject, amr, time.Time{}, models.Unbound())
 }
 
-// StartSince is Start for a proof that rests on an earlier sign-in. The session takes
-// that one's time, so it is no more recent and does not outlast its maximum age.
-func (s *Service) StartSince(ctx context.Context, subject *authz.Subject, amr []string, authTime time.Time) (*Grant, error) {
+// StartFrom is Start for a proof that came through a pending step, and fails with ErrEnded if that
+// step's binding no longer holds. If the proof rests on an earlier sign-in, authTime is the time
+// of that: the session is then no more recent, and does not outlast that one's maximum age.
+func (s *Service) StartFrom(ctx context.Context, subject *authz.Subject, amr []string, authTime time.Time, from models.Binding) (*Grant, error) {
 	now := s.clock.Now()
 	if authTime.IsZero() {
 		authTime = now
@@ -92,10 +95,14 @@ func (s *Service) StartSince(ctx context.Context, subject *authz.Subject, amr []
 	if err != nil {
 		return nil, err
 	}
+	// After both epochs were read: one that rises now is either seen here, or ends the session.
+	if err := s.CheckBinding(ctx, from); err != nil {
+		return nil, err
+	}
 	session := &models.Session{
 		Meta: models.Meta{TenantID: tenant.ID}, TenantEpoch: tenant.SessionEpoch,
 		UserID: subject.User.ID, Epoch: subject.User.SessionEpoch, AMR: amr, DeviceInfo: models.DeviceOf(models.OriginOf(ctx)),
-		AuthTime: authTime, RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.expiry(authTime, now),
+		AuthTime: authTime, RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.lifetimes.expiry(authTime, now),
 	}
 	if err := s.store.Sessions.Create(ctx, session); err != nil {
 		return nil, err
@@ -104,18 +111,6 @@ func (s *Service) StartSince(ctx context.Context, subject *authz.Subject, amr []
 		return nil, err
 	}
 	return s.grant(ctx, subject, session)
-}
-
-// expiry is when a session that is renewed now will end.
-func (s *Service) expiry(authTime, now time.Time) time.Time {
-	return earlier(now.Add(s.settings.RefreshTokenExpire), authTime.Add(s.settings.SessionMaxAge))
-}
-
-func earlier(a, b time.Time) time.Time {
-	if a.Before(b) {
-		return a
-	}
-	return b
 }
 
 func (s *Service) grant(ctx context.Context, subject *authz.Subject, session *models.Session) (*Grant, error) {

@@ -10,6 +10,7 @@ import (
 	"authcenter/models"
 	"authcenter/services/application"
 	"authcenter/services/authz"
+	"authcenter/services/changes"
 )
 
 // Caller is whoever presented a live access token.
@@ -119,7 +120,7 @@ func (s *Service) Verify(ctx context.Context, question Question) (*Caller, *auth
 
 func (s *Service) activeSubject(ctx context.Context, tenant, user models.ID) (*authz.Subject, error) {
 	subject, err := s.authz.Subject(ctx, tenant, user)
-	if errors.Is(err, models.NotFound) || err == nil && (subject.User.Status != models.Active || subject.Tenant.Status != models.Active) {
+	if errors.Is(err, models.NotFound) || err == nil && !active(subject.User, subject.Tenant) {
 		return nil, models.UserInvalid.New("The account is disabled or no longer exists.")
 	}
 	return subject, err
@@ -151,34 +152,39 @@ func (s *Service) unexpired(ctx context.Context, tenant, id models.ID) (*models.
 	return session, nil
 }
 
-// counts judges an unexpired session. Whatever it reads beside the subject must go into
+// counts judges a session from memory. Whatever it reads beside the subject must go into
 // basis, which may be nil: the SDK keeps saying yes until one of those things changes.
 func (s *Service) counts(ctx context.Context, subject *authz.Subject, session *models.Session, basis *models.Basis) (bool, error) {
-	user := subject.User
-	if session.IsRevoked || session.UserID != user.ID || !user.Keeps(session) || session.TenantEpoch < subject.Tenant.SessionEpoch {
-		return false, nil
-	}
-	// A role that needs a second factor is never used without one, even if it was granted after the sign-in.
-	if !session.HadSecondFactor() && s.NeedsFactor(subject) {
-		return false, nil
-	}
-	basis.RestsOn(&session.Meta)
-	basis.EndsBy(&session.ExpiresAt)
-	if session.ClientID != "" {
-		app, err := s.apps.Active(ctx, session.ClientID)
-		if app == nil || app.Epoch != session.ClientEpoch || !application.Admits(app, subject) {
-			return false, err
-		}
-		basis.RestsOn(&app.Meta)
-	}
-	if session.ParentSessionID == "" {
-		return true, nil
-	}
-	parent, err := s.unexpired(ctx, user.TenantID, session.ParentSessionID)
-	if parent == nil {
+	known := facts{now: s.clock(), user: subject.User, tenant: subject.Tenant, session: session}
+	if err := s.gather(ctx, subject, &known, s.unexpired); err != nil || !known.counts() {
 		return false, err
 	}
-	return s.counts(ctx, subject, parent, basis)
+	for _, read := range []*models.Session{session, known.parent} {
+		if read != nil {
+			basis.RestsOn(&read.Meta)
+			basis.EndsBy(&read.ExpiresAt)
+		}
+	}
+	if known.app != nil {
+		basis.RestsOn(&known.app.Meta)
+	}
+	return true, nil
+}
+
+// gather adds the facts that follow from a session and its subject.
+func (s *Service) gather(ctx context.Context, subject *authz.Subject, known *facts, read changes.Loader[*models.Session]) (err error) {
+	session := known.session
+	if session.ClientID != "" {
+		if known.app, err = s.apps.Active(ctx, session.ClientID); err != nil {
+			return err
+		}
+		known.admitted = known.app != nil && application.Admits(known.app, subject)
+	}
+	if session.ParentSessionID != "" {
+		known.parent, err = read(ctx, session.TenantID, session.ParentSessionID)
+	}
+	known.needsFactor = s.NeedsFactor(subject)
+	return err
 }
 
 // NeedsFactor reports whether one of the subject's roles demands a second factor.

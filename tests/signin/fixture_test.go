@@ -50,6 +50,13 @@ func each(t *testing.T, test func(*testing.T, site), settings ...Settings) {
 	harness.EachStore(t, func(t *testing.T, store *harness.Store) { test(t, start(store, settings...)) })
 }
 
+// in is the site for a subtest, so that a failure is that subtest's.
+func (s site) in(t *testing.T) site {
+	server, client := *s.Server, *s.Client
+	client.T, server.Client = t, &client
+	return site{&server, s.outbox}
+}
+
 func with(body JSON, more JSON) JSON {
 	body = maps.Clone(body)
 	maps.Copy(body, more)

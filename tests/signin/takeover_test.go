@@ -12,12 +12,12 @@ import (
 	"authcenter/tests/harness"
 )
 
-func eachWithWeChat(t *testing.T, test func(*testing.T, site)) {
+func eachWithWeChat(t *testing.T, test func(*testing.T, site), settings ...Settings) {
 	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
 		vendors := doubles.NewVendors(t)
 		vendors.Expect(doubles.Visitor{ID: "1"})
 		doubles.UseProviders(store, vendors.Provider("wechat"))
-		test(t, start(store))
+		test(t, start(store, settings...))
 	})
 }
 

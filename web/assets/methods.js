@@ -15,7 +15,7 @@ async function askAuthenticator(publicKey) {
   for (const name of ["clientDataJSON", "attestationObject", "authenticatorData", "signature", "userHandle"]) {
     if (credential.response[name]) response[name] = textOf(credential.response[name]);
   }
-  return { id: credential.id, rawId: textOf(credential.rawId), type: credential.type, response };
+  return { id: credential.id, rawId: textOf(credential.rawId), type: credential.type, response, clientExtensionResults: credential.getClientExtensionResults?.() };
 }
 
 function showAlert(text) {
