@@ -33,6 +33,13 @@ type Cache[V any] struct {
 
 type lookUps struct{ hits, misses atomic.Uint64 }
 
+func (l *Log) lookUpsOf(kind models.ChangeKind) *lookUps {
+	if l.lookUps[kind] == nil {
+		l.lookUps[kind] = &lookUps{}
+	}
+	return l.lookUps[kind]
+}
+
 // CacheCounts gives the hits and misses of the caches, by the kind of document.
 func (l *Log) CacheCounts() map[string][2]uint64 {
 	counts := make(map[string][2]uint64, len(l.lookUps))
@@ -63,12 +70,9 @@ func NewTenantCache[V any](log *Log, size int, load Loader[V], kinds ...models.C
 }
 
 func newCache[V any](log *Log, size int, load Loader[V], keyOf func(models.Change) models.ID, kinds ...models.ChangeKind) *Cache[V] {
-	if log.lookUps[kinds[0]] == nil {
-		log.lookUps[kinds[0]] = &lookUps{}
-	}
 	cache := &Cache[V]{
 		entries: bounded.NewExpiring(size, entryLifetime),
-		load:    load, keyOf: keyOf, seed: maphash.MakeSeed(), lookUps: log.lookUps[kinds[0]],
+		load:    load, keyOf: keyOf, seed: maphash.MakeSeed(), lookUps: log.lookUpsOf(kinds[0]),
 	}
 	log.Subscribe(cache, kinds...)
 	return cache

@@ -198,3 +198,17 @@ func (l *Log) forgetAll() {
 		}
 	}
 }
+
+// CatchUp makes memory current with every write that has ended, on any instance, announced or not.
+func (l *Log) CatchUp(ctx context.Context) error {
+	// In this order: a mark is cleared only after its entry is logged.
+	unlogged, err := l.entries.Unlogged(ctx, sweepBatch)
+	if err == nil && len(unlogged) >= sweepBatch {
+		err = l.Sweep(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	l.forget(unlogged)
+	return l.Poll(ctx)
+}
