@@ -123,6 +123,10 @@ sign_in:
   # How long after signing in a person may change their address, phone, factors or linked accounts.
   recent: 10m
 
+account:
+  # What people may change in their own accounts. Leave out username and name so that nobody can pose as a colleague.
+  editable_fields: [username, name, avatar, email, phone]
+
 password:
   # Any of lower, upper, digit, symbol.
   required_classes: []

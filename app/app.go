@@ -23,6 +23,7 @@ import (
 	"authcenter/services/challenge"
 	"authcenter/services/changes"
 	"authcenter/services/datasync"
+	"authcenter/services/guard"
 	"authcenter/services/jobs"
 	"authcenter/services/keys"
 	"authcenter/services/login"
@@ -51,6 +52,7 @@ type App struct {
 	Tokens   *token.Service
 	Hasher   *password.Hasher
 	Authz    *authz.Service
+	Guard    *guard.Service
 	Sessions *session.Service
 	Login    *login.Service
 	Accounts *account.Service
@@ -68,6 +70,8 @@ type App struct {
 	// DefaultTenant is the id of the tenant "default".
 	DefaultTenant models.ID
 
+	// store is Store as services get it: fenced, so that only the guard changes access. The sync job, which only keeps copies true, has Store.
+	store     *repository.Store
 	accessLog *batchedLog
 	// They stop in this order, since each may still record.
 	workers, detector, recorder workers
@@ -120,19 +124,23 @@ func openStore(ctx context.Context, cfg *config.Config, clock models.Clock, obse
 }
 
 // wire builds the services. It does not touch the store.
-func wire(cfg *config.Config, store *repository.Store, observers Telemetry, opts Options) *App {
+func wire(cfg *config.Config, unfenced *repository.Store, observers Telemetry, opts Options) *App {
 	clock := opts.Clock
-	a := &App{Config: cfg, Clock: clock, Store: store, Telemetry: observers}
+	a := &App{Config: cfg, Clock: clock, Store: unfenced, Telemetry: observers, store: guard.Fence(unfenced)}
+	store := a.store
 	a.Log, a.accessLog = newLogs(cfg.Log, opts.Log)
 	a.Changes = changes.NewLog(store.Changes, cfg.Security.MaxStaleness, a.Log)
 	a.Jobs = jobs.NewQueue(store.Jobs, clock, a.Log)
 	a.Audit = audit.NewRecorder(store, keys.SecretsOf(cfg.JWT).Sealer("audit"), cfg.Audit, clock, a.Log)
-	a.Sync = datasync.NewService(store, a.Changes, a.Jobs)
+	a.Sync = datasync.NewService(unfenced, a.Changes, a.Jobs)
 	a.Authz = authz.NewService(store, a.Changes, a.Audit, clock)
-	a.RBAC = &rbac.Service{Store: store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit}
 	a.Tenants = tenant.NewService(store, a.Changes, a.Jobs, a.Audit, cfg.Locale, clock)
 	a.wireSessions()
 	a.Vault = challenge.NewVault(store.Challenges, a.Sessions, keys.SecretsOf(cfg.JWT), clock)
+	a.Guard = guard.NewService(guard.Parts{
+		Store: store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit, Tenants: a.Tenants, Sessions: a.Sessions, Config: cfg, Clock: clock,
+	})
+	a.RBAC = &rbac.Service{Store: store, Authz: a.Authz, Guard: a.Guard}
 	a.Jobs.Handle(tenant.SessionsEndedJob, a.Sessions.MarkOutlived)
 	a.wireSignIn()
 	a.wireKnowledge()

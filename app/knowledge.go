@@ -21,12 +21,12 @@ func (a *App) wireKnowledge() {
 	cfg, ai := a.Config, a.Config.AI
 	a.Sync.Clock, a.Sync.IndexContent = a.Clock, cfg.Performance.EnableTextSearch
 	a.Knowledge = knowledge.NewService(knowledge.Parts{
-		Store: a.Store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit, Tenants: a.Tenants, Clock: a.Clock,
+		Store: a.store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit, Tenants: a.Tenants, Clock: a.Clock,
 		RequireApproval: cfg.Knowledge.RequireApproval,
 	})
 	a.Authz.Categories = a.Knowledge
 	a.Assistant = &assistant.Service{
-		Store: a.Store, Knowledge: a.Knowledge, Tenants: a.Tenants, Audit: a.Audit, Clock: a.Clock, History: ai.HistoryMessages, Locale: cfg.Locale,
+		Store: a.store, Knowledge: a.Knowledge, Tenants: a.Tenants, Audit: a.Audit, Clock: a.Clock, History: ai.HistoryMessages, Locale: cfg.Locale,
 	}
 	if ai.BaseURL != "" {
 		a.Assistant.Model = llm.New(llm.Options{
@@ -56,6 +56,6 @@ func (a *App) mountKnowledge(rest *api.API) {
 
 // FillDemo gives an empty store something to look at. It returns nil if the store is not empty.
 func (a *App) FillDemo(ctx context.Context) (*demo.Accounts, error) {
-	filler := demo.Filler{Store: a.Store, Authz: a.Authz, Accounts: a.Accounts, Knowledge: a.Knowledge, Clock: a.Clock}
+	filler := demo.Filler{Store: a.store, Authz: a.Authz, Accounts: a.Accounts, Knowledge: a.Knowledge, Clock: a.Clock}
 	return filler.Fill(ctx, a.DefaultTenant, a.Config.Locale, a.Hasher.Generate())
 }

@@ -40,10 +40,10 @@ func (a *App) wireSignIn() {
 	}
 	a.Hasher = password.NewHasher(cfg.Security.BcryptCost, cfg.Security.PasswordMinLength).WithRules(cfg.Password)
 	a.Login = &login.Service{
-		Store: a.Store, Hasher: a.Hasher, Authz: a.Authz, Sessions: a.Sessions, Codes: codes, Vault: a.Vault, Audit: a.Audit, Config: cfg, Clock: a.Clock,
+		Store: a.store, Hasher: a.Hasher, Authz: a.Authz, Sessions: a.Sessions, Codes: codes, Vault: a.Vault, Audit: a.Audit, Config: cfg, Clock: a.Clock,
 	}
 	a.Accounts = &account.Service{
-		Store: a.Store, Changes: a.Changes, Authz: a.Authz, Sessions: a.Sessions, Login: a.Login, Hasher: a.Hasher, Sync: a.Sync, Tenants: a.Tenants,
+		Store: a.store, Changes: a.Changes, Authz: a.Authz, Sessions: a.Sessions, Login: a.Login, Hasher: a.Hasher, Guard: a.Guard, Tenants: a.Tenants,
 		Codes: codes, Mailer: a.Mailer, Vault: a.Vault, Jobs: a.Jobs, Audit: a.Audit, Config: cfg, Clock: a.Clock,
 	}
 	a.MFA = &mfa.Service{Accounts: a.Accounts, Login: a.Login, Sealer: secrets.Sealer("totp"), Brand: brand}

@@ -25,14 +25,14 @@ type SSOServices struct {
 }
 
 func (a *App) wireSessions() {
-	a.Keys = keys.NewRing(a.Store, a.Changes, a.Audit, a.Config.JWT, a.Clock)
+	a.Keys = keys.NewRing(a.store, a.Changes, a.Audit, a.Config.JWT, a.Clock)
 	a.Tokens = token.NewService(a.Keys, a.Config, a.Clock)
-	a.Directory = application.NewDirectory(a.Store, a.Changes, a.Authz, a.Config, a.Clock)
-	a.Sessions = session.NewService(a.Store, a.Changes, a.Authz, a.Tokens, a.Directory, a.Jobs, a.Audit, a.Config, a.Clock)
+	a.Directory = application.NewDirectory(a.store, a.Changes, a.Authz, a.Config, a.Clock)
+	a.Sessions = session.NewService(a.store, a.Changes, a.Authz, a.Tokens, a.Directory, a.Jobs, a.Audit, a.Config, a.Clock)
 }
 
 func (a *App) wireSSO() {
-	a.Applications = &application.Service{Store: a.Store, Changes: a.Changes, Authz: a.Authz, Audit: a.Audit, Config: a.Config, Clock: a.Clock}
+	a.Applications = &application.Service{Store: a.store, Guard: a.Guard, Config: a.Config, Clock: a.Clock}
 	a.OAuth = &oauth.Service{Apps: a.Directory, Sessions: a.Sessions, Tokens: a.Tokens, Vault: a.Vault, Audit: a.Audit, Config: a.Config, Clock: a.Clock}
 	a.Jobs.Handle(session.LogoutJob, a.OAuth.SendLogout)
 	a.Gate = forwardauth.NewGate(a.Config, a.Sessions, a.Authz, a.Vault)

@@ -17,9 +17,9 @@ type TransferServices struct {
 
 func (a *App) wireTransfer() {
 	a.Transfer = transfer.NewService(transfer.Parts{
-		Store: a.Store, Authz: a.Authz, Tenants: a.Tenants, Hasher: a.Hasher, Audit: a.Audit, Clock: a.Clock, Region: a.Config.SMS.DefaultRegion,
+		Store: a.store, Authz: a.Authz, Guard: a.Guard, Hasher: a.Hasher, Audit: a.Audit, Clock: a.Clock, Region: a.Config.SMS.DefaultRegion,
 	})
-	a.Backups = &backup.Service{Store: a.Store, Audit: a.Audit, Clock: a.Clock, Log: a.Log, Settings: a.Config.Backup}
+	a.Backups = &backup.Service{Store: a.store, Audit: a.Audit, Clock: a.Clock, Log: a.Log, Settings: a.Config.Backup}
 }
 
 // backupCheck is how often an instance looks whether it is its turn, so that restarts do not put a backup off.

@@ -24,11 +24,11 @@ type WatchServices struct {
 
 func (a *App) wireWatch() {
 	a.Threats = &threat.Service{
-		Store: a.Store, Audit: a.Audit, Authz: a.Authz, Sessions: a.Sessions, Jobs: a.Jobs, Mailer: a.Mailer, Config: a.Config, Clock: a.Clock, Log: a.Log,
+		Store: a.store, Audit: a.Audit, Authz: a.Authz, Sessions: a.Sessions, Jobs: a.Jobs, Mailer: a.Mailer, Config: a.Config, Clock: a.Clock, Log: a.Log,
 	}
 	a.Threats.Subscribe()
 	a.Keys.ResealFirst(a.Audit.Reseal, a.MFA.Reseal)
-	a.Reports = &report.Service{Store: a.Store, Authz: a.Authz, Audit: a.Audit, Clock: a.Clock}
+	a.Reports = &report.Service{Store: a.store, Authz: a.Authz, Audit: a.Audit, Clock: a.Clock}
 }
 
 func (a *App) startWatch(ctx context.Context) error {

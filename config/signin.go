@@ -12,6 +12,7 @@ import (
 // SignInSettings are the sections of the ways to sign in.
 type SignInSettings struct {
 	SignIn    SignIn     `mapstructure:"sign_in"`
+	Account   Account    `mapstructure:"account"`
 	Password  Password   `mapstructure:"password"`
 	MFA       MFA        `mapstructure:"mfa"`
 	SMS       SMS        `mapstructure:"sms"`
@@ -58,11 +59,15 @@ const (
 )
 
 func signInDefaults() SignInSettings {
-	return SignInSettings{SignIn: SignIn{QR: true, Passkeys: true, Recent: 10 * time.Minute}, SMS: smsDefaults(), Mail: mailDefaults()}
+	return SignInSettings{
+		SignIn: SignIn{QR: true, Passkeys: true, Recent: 10 * time.Minute}, Account: Account{EditableFields: accountFields()},
+		SMS: smsDefaults(), Mail: mailDefaults(),
+	}
 }
 
 func (c *Config) validateSignIn(found *problems) {
 	found.require(c.SignIn.Recent >= time.Second, "sign_in.recent", "must be at least 1s")
+	c.Account.validate(found)
 	c.Password.validate(found)
 	c.validateSMS(found)
 	c.validateMail(found)

@@ -31,7 +31,7 @@ func CORS(origins Origins) gin.HandlerFunc {
 		trusted := slices.Contains(origins.Trusted, origin)
 		if trusted || origins.Registered != nil && origins.Registered(c.Request.Context(), origin) {
 			header.Set("Access-Control-Allow-Origin", origin)
-			header.Set("Access-Control-Expose-Headers", RequestIDHeader+", Retry-After, WWW-Authenticate")
+			header.Set("Access-Control-Expose-Headers", RequestIDHeader+", Retry-After, WWW-Authenticate, AuthCenter-Warning")
 			if trusted {
 				header.Set("Access-Control-Allow-Credentials", "true")
 			}

@@ -72,6 +72,18 @@ func (t *CategoryTree) place(category *Category, at Place, children map[ID][]*Ca
 // Lineage is the category's ancestors from the root, and then itself.
 func (c *Category) Lineage() []ID { return slices.Concat(c.AncestorIDs, []ID{c.ID}) }
 
+// LineageText is Lineage as policies read it. It is empty for no category.
+func (c *Category) LineageText() []string {
+	if c == nil {
+		return []string{}
+	}
+	lineage := make([]string, 0, c.Level+1)
+	for _, id := range c.AncestorIDs {
+		lineage = append(lineage, string(id))
+	}
+	return append(lineage, string(c.ID))
+}
+
 // Equal reports whether two places are the same.
 func (p Place) Equal(other Place) bool {
 	return p.Path == other.Path && p.Level == other.Level &&

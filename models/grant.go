@@ -16,6 +16,30 @@ func (g Grants) Clone() Grants {
 	return Grants{Roles: slices.Clone(g.Roles), Permissions: slices.Clone(g.Permissions)}
 }
 
+// Expiries yields the end of each grant and denial that has one.
+func (g Grants) Expiries(yield func(time.Time) bool) {
+	for _, grant := range g.Roles {
+		if grant.ExpiresAt != nil && !yield(*grant.ExpiresAt) {
+			return
+		}
+	}
+	for _, grant := range g.Permissions {
+		if grant.ExpiresAt != nil && !yield(*grant.ExpiresAt) {
+			return
+		}
+	}
+}
+
+// SameAs reports whether two lists of grants give the same, whoever gave them.
+func (g Grants) SameAs(other Grants) bool {
+	sameEnd := func(a, b *time.Time) bool { return a == b || a != nil && b != nil && a.Equal(*b) }
+	return slices.EqualFunc(g.Roles, other.Roles, func(a, b RoleGrant) bool {
+		return a.RoleID == b.RoleID && a.CategoryID == b.CategoryID && sameEnd(a.ExpiresAt, b.ExpiresAt)
+	}) && slices.EqualFunc(g.Permissions, other.Permissions, func(a, b DirectGrant) bool {
+		return a.PermissionID == b.PermissionID && a.Effect == b.Effect && sameEnd(a.ExpiresAt, b.ExpiresAt)
+	})
+}
+
 // RoleGrant gives a role to a user. RoleName is a copy for display.
 type RoleGrant struct {
 	RoleID    ID         `json:"role_id"`

@@ -16,6 +16,25 @@ type Policy struct {
 	Condition string `json:"condition"`
 	Status    Status `json:"status"`
 	Search    string `json:"search"`
+	// RoleAliases are written with a role's new name in Condition, just before the role is renamed. They say which
+	// role the name stands for, so the policy means the same before and after that second write.
+	RoleAliases []RoleAlias `json:"role_aliases,omitempty"`
+}
+
+// RoleAlias is the name by which a policy's condition calls a role.
+type RoleAlias struct {
+	RoleID ID     `json:"role_id"`
+	Name   string `json:"name"`
+}
+
+// NameFor is the name by which the condition calls a role.
+func (p *Policy) NameFor(role *Role) string {
+	for _, alias := range p.RoleAliases {
+		if alias.RoleID == role.ID {
+			return alias.Name
+		}
+	}
+	return role.Name
 }
 
 // Derive implements Deriver.

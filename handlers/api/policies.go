@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"strconv"
+	"strings"
 
 	"authcenter/middleware"
 	"authcenter/models"
@@ -71,16 +73,46 @@ func (h Policies) list(ctx context.Context, in *Paging) (*Reply[List[Policy]], e
 	return ShowPage(*in, viewPolicy)(h.RBAC.Policies(ctx, Tenant(ctx), in.Query()))
 }
 
-func (h Policies) create(ctx context.Context, in *struct{ Body PolicyFields }) (*Reply[Policy], error) {
-	return Show(viewPolicy)(h.RBAC.CreatePolicy(ctx, Actor(ctx), in.Body.patch()))
+// maxWarnings keeps a reply's headers within what proxies take.
+const maxWarnings = 10
+
+// PolicyReply is a policy with its warnings. They are a header because clients refuse a field that they do not know.
+type PolicyReply struct {
+	Warning string `header:"AuthCenter-Warning" doc:"The first ten names in the policy that stand for nothing, such as: unknown role \"Contracter\". Characters outside ASCII are written as \\u escapes."`
+	Body    Policy
 }
 
-func (h Policies) get(ctx context.Context, in *ByID) (*Reply[Policy], error) {
-	return Show(viewPolicy)(h.RBAC.Policy(ctx, Tenant(ctx), in.ID.Stored()))
+func (h Policies) warned(ctx context.Context, view func(*models.Policy) Policy) func(*models.Policy, error) (*PolicyReply, error) {
+	return func(stored *models.Policy, err error) (*PolicyReply, error) {
+		if err != nil {
+			return nil, err
+		}
+		reply := &PolicyReply{Body: view(stored)}
+		if reply.Body.Condition == "" {
+			// The caller may not read it.
+			return reply, nil
+		}
+		// The policy may have been saved, so a warning that cannot be worked out is no failure.
+		unknown, _ := h.RBAC.Authz.UnknownNames(ctx, Actor(ctx), stored)
+		var warnings []string
+		for _, name := range unknown[:min(len(unknown), maxWarnings)] {
+			warnings = append(warnings, "unknown "+name.Kind+" "+strconv.QuoteToASCII(models.Clip(name.Name, 64)))
+		}
+		reply.Warning = strings.Join(warnings, ", ")
+		return reply, nil
+	}
 }
 
-func (h Policies) update(ctx context.Context, in *BodyByID[UpdatePolicyRequest]) (*Reply[Policy], error) {
-	return Show(changedPolicy(ctx, h.RBAC.Authz))(h.RBAC.UpdatePolicy(ctx, Actor(ctx), in.ID.Stored(), rbac.PolicyPatch(in.Body)))
+func (h Policies) create(ctx context.Context, in *struct{ Body PolicyFields }) (*PolicyReply, error) {
+	return h.warned(ctx, viewPolicy)(h.RBAC.CreatePolicy(ctx, Actor(ctx), in.Body.patch()))
+}
+
+func (h Policies) get(ctx context.Context, in *ByID) (*PolicyReply, error) {
+	return h.warned(ctx, viewPolicy)(h.RBAC.Policy(ctx, Tenant(ctx), in.ID.Stored()))
+}
+
+func (h Policies) update(ctx context.Context, in *BodyByID[UpdatePolicyRequest]) (*PolicyReply, error) {
+	return h.warned(ctx, changedPolicy(ctx, h.RBAC.Authz))(h.RBAC.UpdatePolicy(ctx, Actor(ctx), in.ID.Stored(), rbac.PolicyPatch(in.Body)))
 }
 
 func (h Policies) delete(ctx context.Context, in *ByID) (*Nothing, error) {

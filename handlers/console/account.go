@@ -20,7 +20,13 @@ func (t *table) account() {
 }
 
 func (r *request) profile() error {
-	return r.show("profile", data{"Roles": r.actor.Roles(), "Tab": "account.profile"})
+	traits, fixed := map[string]string{}, false
+	for _, field := range []string{"name", "username", "avatar"} {
+		if traits[field] = ""; !r.Accounts.Config.Account.Editable(field) {
+			traits[field], fixed = "readonly", true
+		}
+	}
+	return r.show("profile", data{"Traits": traits, "Fixed": fixed, "Roles": r.actor.Roles(), "Tab": "account.profile"})
 }
 
 func (r *request) saveProfile() error {

@@ -100,3 +100,8 @@ func (p *page) Said(english string) string {
 	}
 	return cmp.Or(p.translate(english), english)
 }
+
+// Worded is a refusal in the person's language, or empty if it has no wording of its own.
+func (p *page) Worded(refusal error) string {
+	return p.maybe("reason."+models.ReasonOf(refusal), models.ValuesOf(refusal)...)
+}

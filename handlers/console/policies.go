@@ -2,6 +2,7 @@ package console
 
 import (
 	"authcenter/models"
+	"authcenter/services/authz"
 	"authcenter/services/rbac"
 )
 
@@ -11,7 +12,13 @@ func (t *table) policies() {
 		if err != nil {
 			return err
 		}
-		return r.show("policies", data{"Policies": policies})
+		unknown := map[models.ID][]authz.UnknownName{}
+		for _, policy := range policies.Items {
+			if unknown[policy.ID], err = r.Authz.UnknownNames(r.ctx, r.actor, policy); err != nil {
+				return err
+			}
+		}
+		return r.show("policies", data{"Policies": policies, "Unknown": unknown})
 	})
 	show := func(r *request) error { return r.policy(nil) }
 	t.form("/admin/policies/new", createRoles.ForRecovery(), show, (*request).savePolicy)
@@ -25,12 +32,16 @@ func (t *table) policies() {
 
 func (r *request) policy(tried *verdict) (err error) {
 	policy := &models.Policy{Effect: models.Deny, Status: models.Active}
+	var unknown []authz.UnknownName
 	if r.id() != "" {
 		if policy, err = r.RBAC.Policy(r.ctx, r.tenant, r.id()); err != nil {
 			return err
 		}
+		if unknown, err = r.Authz.UnknownNames(r.ctx, r.actor, policy); err != nil {
+			return err
+		}
 	}
-	return r.show("policy", data{"Policy": policy, "Verdict": tried, "Tries": r.may(readUsers)})
+	return r.show("policy", data{"Policy": policy, "Unknown": unknown, "Verdict": tried, "Tries": r.may(readUsers)})
 }
 
 func (r *request) savePolicy() (err error) {
@@ -41,16 +52,24 @@ func (r *request) savePolicy() (err error) {
 		Condition: changed(in, "condition", in.short("condition", 4096)), Effect: changed(in, "effect", r.effect()),
 		Status: sentChoice(in, "status", models.Active, models.Inactive),
 	}
+	var saved *models.Policy
 	switch err = r.form.Err(); {
 	case err != nil:
 	case r.form.has("try"):
 		return r.tryPolicy(patch)
 	case r.id() == "":
-		_, err = r.RBAC.CreatePolicy(r.ctx, r.actor, patch)
+		saved, err = r.RBAC.CreatePolicy(r.ctx, r.actor, patch)
 	default:
-		_, err = r.RBAC.UpdatePolicy(r.ctx, r.actor, r.id(), patch)
+		saved, err = r.RBAC.UpdatePolicy(r.ctx, r.actor, r.id(), patch)
 	}
-	return r.done(err, "saved", "/admin/policies")
+	if err != nil {
+		return err
+	}
+	// The policy's own page shows its warnings.
+	if unknown, _ := r.Authz.UnknownNames(r.ctx, r.actor, saved); len(unknown) > 0 {
+		return r.done(nil, "saved", "/admin/policies/"+string(saved.ID))
+	}
+	return r.done(nil, "saved", "/admin/policies")
 }
 
 // tryPolicy decides as if the policy in the form were saved and active. It saves nothing.

@@ -77,7 +77,7 @@ func (v *Visit) worded(err error) string {
 	if !known {
 		return ""
 	}
-	text, _ := v.T("reason."+models.ReasonOf(err), "Seconds", math.Ceil(public.RetryAfter.Seconds()))
+	text, _ := v.T("reason."+models.ReasonOf(err), append([]any{"Seconds", math.Ceil(public.RetryAfter.Seconds())}, models.ValuesOf(err)...)...)
 	return text
 }
 

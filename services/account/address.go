@@ -8,6 +8,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/audit"
 	"authcenter/services/challenge"
 	"authcenter/services/notify"
 	"authcenter/services/session"
@@ -111,6 +112,9 @@ func (s *Service) RequestAddress(ctx context.Context, caller *session.Caller, ad
 	if err := (Patch{Email: &address}).clean(""); err != nil {
 		return err
 	}
+	if err := s.mayEditOwn("email"); err != nil && address != caller.User.Email {
+		return err
+	}
 	user := caller.User
 	switch {
 	case address == "":
@@ -197,18 +201,18 @@ func (s *Service) ConfirmAddress(ctx context.Context, token string, password *st
 			return nil, err
 		}
 	}
-	user, err := s.Sessions.UpdateUser(ctx, before.TenantID, before.ID, func(user *models.User) error {
+	user, err := s.Guard.ChangeOwn(ctx, before, "user.verify_email", func(user *models.User) (audit.Diff, error) {
 		// This write ends the condition, so of racing requests one passes.
 		if !link.holdsFor(user) {
-			return deadLink()
+			return nil, deadLink()
 		}
 		if link.PasswordHash != "" {
 			user.PasswordHash, user.Status, user.Claim = link.PasswordHash, models.Active, nil
 		}
 		user.Email, user.EmailVerified = link.Email, true
-		return nil
+		return audit.Diff{"email": user.Email, "previous": before.Email}, nil
 	})
-	if errors.Is(err, models.Conflict) {
+	if errors.Is(err, models.Conflict) && models.ReasonOf(err) == "" {
 		return nil, models.Conflict.New("Another account has this address by now. Sign in to it, or reset its password.").Because("address_taken")
 	} else if err != nil {
 		return nil, err
@@ -216,6 +220,5 @@ func (s *Service) ConfirmAddress(ctx context.Context, token string, password *st
 	if before.Email != user.Email {
 		s.Mailer.Notify(ctx, before, notify.AddressChanged)
 	}
-	return user, errors.Join(s.addressLinks().Discard(ctx, challenge.ParseToken(token)),
-		s.record(ctx, "user.verify_email", user, map[string]string{"email": user.Email, "previous": before.Email}))
+	return user, s.addressLinks().Discard(ctx, challenge.ParseToken(token))
 }

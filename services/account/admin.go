@@ -7,7 +7,7 @@ import (
 	"authcenter/models"
 	"authcenter/services/audit"
 	"authcenter/services/authz"
-	"authcenter/services/datasync"
+	"authcenter/services/guard"
 	"authcenter/services/notify"
 )
 
@@ -20,37 +20,17 @@ func (s *Service) Create(ctx context.Context, actor *authz.Subject, patch Patch)
 	if err != nil {
 		return nil, err
 	}
-	return user, s.insert(ctx, "user.create", user)
+	return user, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.AddUser(ctx, user) })
 }
 
-// administer runs a change to a user whom the actor may change.
-func (s *Service) administer(ctx context.Context, actor *authz.Subject, id models.ID, change func(context.Context, *authz.Authority, *models.User) error) error {
-	return s.Authz.Administer(ctx, actor, models.ManageUsers, func(ctx context.Context, authority *authz.Authority) error {
-		user, err := s.Get(ctx, actor.Tenant.ID, id)
+// administer runs work on a user whom the actor may manage.
+func (s *Service) administer(ctx context.Context, actor *authz.Subject, id models.ID, work func(context.Context, *guard.Turn, *models.User) error) error {
+	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		user, err := turn.User(ctx, id)
 		if err != nil {
 			return err
 		}
-		if err := authority.MayChangeUser(ctx, user); err != nil {
-			return err
-		}
-		return change(ctx, authority, user)
-	})
-}
-
-// write applies change to a user, unless that would remove the last admin.
-func (s *Service) write(ctx context.Context, authority *authz.Authority, user *models.User, change func(*models.User) error) (*models.User, error) {
-	trial := *user
-	trial.Grants = user.Clone()
-	if err := change(&trial); err != nil {
-		return nil, err
-	}
-	if err := authority.KeepAnAdmin(ctx, user, &trial); err != nil {
-		return nil, err
-	}
-	return s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
-		err := change(user)
-		user.SettleClaim()
-		return err
+		return work(ctx, turn, user)
 	})
 }
 
@@ -64,38 +44,37 @@ func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID
 	if err != nil {
 		return nil, err
 	}
-	err = s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
-		if err := mayApply(ctx, authority, user, patch); err != nil {
-			return err
+	var diff audit.Diff
+	edit := func(user *models.User) (_ audit.Diff, err error) {
+		if user.ID == actor.User.ID && !actor.IsAdmin() {
+			if err := patch.Profile.refuseOwnStanding(user.Profile); err != nil {
+				return nil, err
+			}
 		}
-		var diff audit.Diff
-		change := func(user *models.User) (err error) {
-			if hash != "" {
-				s.Hasher.Set(user, hash, s.Clock.Now())
-			}
-			if diff, err = patch.apply(user); err != nil {
-				return err
-			}
-			if hash != "" {
-				diff["password"] = "changed"
-			}
-			if _, flipped := diff["must_change_password"]; flipped && user.MustChangePassword {
-				user.ChangeDemandedAt = new(s.Clock.Now())
-			}
-			if hash != "" || user.Status != models.Active {
-				user.EndSessions("")
-			}
-			return nil
+		if hash != "" {
+			s.Hasher.Set(user, hash, s.Clock.Now())
 		}
-		err := s.renaming(ctx, user.TenantID, id, patch, func() (err error) {
-			updated, err = s.write(ctx, authority, user, change)
-			return err
-		})
-		if err != nil {
-			return err
+		if diff, err = patch.apply(user); err != nil {
+			return nil, err
 		}
-		s.notifyOf(ctx, user, diff)
-		return s.record(ctx, "user.update", updated, diff)
+		if hash != "" {
+			diff["password"] = "changed"
+		}
+		if _, flipped := diff["must_change_password"]; flipped && user.MustChangePassword {
+			user.ChangeDemandedAt = new(s.Clock.Now())
+		}
+		if hash != "" || user.Status != models.Active {
+			user.EndSessions("")
+		}
+		user.SettleClaim()
+		return diff, nil
+	}
+	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		var before *models.User
+		if before, updated, err = turn.ChangeUser(ctx, id, "user.update", edit); updated != nil {
+			s.notifyOf(ctx, before, diff)
+		}
+		return err
 	})
 	return updated, err
 }
@@ -125,90 +104,56 @@ func (s *Service) hashFor(ctx context.Context, tenant, id models.ID, patch Patch
 	return s.Hasher.Accept(ctx, "password", *patch.Password, user)
 }
 
-func mayApply(ctx context.Context, authority *authz.Authority, user *models.User, patch Patch) error {
-	if user.ID == authority.User.ID && !authority.IsAdmin() {
-		if err := patch.Profile.refuseOwnStanding(user.Profile); err != nil {
-			return err
-		}
-	}
-	// An address or a phone is a way to sign in, like a password.
-	vouches := patch.EmailVerified != nil && *patch.EmailVerified && !user.EmailVerified
-	if vouches || patch.Password != nil || patch.Email != nil && *patch.Email != user.Address() || patch.Phone != nil && *patch.Phone != user.Phone {
-		return authority.MayActAs(ctx, user)
-	}
-	return nil
-}
-
 // Delete removes a user and ends their sessions.
 func (s *Service) Delete(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
-		_, err := s.write(ctx, authority, user, func(user *models.User) error {
-			user.Status = models.Inactive
-			user.EndSessions("")
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		if err := s.Sync.After(ctx, datasync.User, user.TenantID, id, func() error { return s.Tenants.RemoveUser(ctx, user) }); err != nil {
-			return err
-		}
-		return s.record(ctx, "user.delete", user, map[string]string{"name": user.Label()})
-	})
+	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeleteUser(ctx, id) })
 }
 
 // Unlock ends a lockout, and makes a user whose status is locked active again.
 func (s *Service) Unlock(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
-		if user.Status == models.Locked {
-			_, err := s.write(ctx, authority, user, func(user *models.User) error {
+	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		_, user, err := turn.ChangeUser(ctx, id, "user.unlock", func(user *models.User) (audit.Diff, error) {
+			if user.Status == models.Locked {
 				user.Status = models.Active
-				return nil
-			})
-			if err != nil {
-				return err
+				user.SettleClaim()
 			}
-		}
-		if err := errors.Join(s.Login.Unlock(ctx, user), s.Login.UnlockFactors(ctx, user)); err != nil {
+			return nil, nil
+		})
+		if err != nil {
 			return err
 		}
-		return s.record(ctx, "user.unlock", user, nil)
+		return errors.Join(s.Login.Unlock(ctx, user), s.Login.UnlockFactors(ctx, user))
 	})
 }
 
 // ResetFactors removes a user's second factors and ends their sessions.
 func (s *Service) ResetFactors(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
-		if err := authority.MayActAs(ctx, user); err != nil {
-			return err
-		}
-		return s.resetFactors(ctx, user)
-	})
+	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return s.resetFactors(ctx, turn, id) })
 }
 
-func (s *Service) resetFactors(ctx context.Context, user *models.User) error {
-	user, err := s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
+func (s *Service) resetFactors(ctx context.Context, turn *guard.Turn, id models.ID) error {
+	_, user, err := turn.OpenAccount(ctx, id, "user.reset_mfa", func(user *models.User) (audit.Diff, error) {
 		user.TOTP, user.Passkeys, user.RecoveryCodes = nil, nil, nil
 		user.EndSessions("")
-		return nil
+		return nil, nil
 	})
-	if err != nil {
+	if user == nil {
 		return err
 	}
 	s.Mailer.Notify(ctx, user, notify.FactorsChanged)
-	return errors.Join(s.Login.UnlockFactors(ctx, user), s.record(ctx, "user.reset_mfa", user, nil))
+	return errors.Join(err, s.Login.UnlockFactors(ctx, user))
 }
 
 // EndSession ends one session of a user.
 func (s *Service) EndSession(ctx context.Context, actor *authz.Subject, id, session models.ID) error {
-	return s.administer(ctx, actor, id, func(ctx context.Context, _ *authz.Authority, user *models.User) error {
+	return s.administer(ctx, actor, id, func(ctx context.Context, _ *guard.Turn, user *models.User) error {
 		return s.Sessions.End(ctx, user.TenantID, user.ID, session)
 	})
 }
 
 // EndSessions ends every session of a user.
 func (s *Service) EndSessions(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.administer(ctx, actor, id, func(ctx context.Context, _ *authz.Authority, user *models.User) error {
+	return s.administer(ctx, actor, id, func(ctx context.Context, _ *guard.Turn, user *models.User) error {
 		return s.Sessions.EndAll(ctx, user.TenantID, user.ID)
 	})
 }

@@ -26,7 +26,7 @@ func (s *Service) registerClaim(ctx context.Context, user *models.User, password
 	}
 	user.Status, user.Email = models.Pending, ""
 	user.Claim = &models.AddressClaim{Email: link.Email, Until: s.Clock.Now().Add(login.ClaimLifetime)}
-	err := s.insert(ctx, "user.register", user)
+	err := s.Guard.Register(ctx, user)
 	if errors.Is(err, models.Conflict) {
 		user, err = s.renewClaim(ctx, user, password)
 	}
@@ -80,20 +80,14 @@ var errClaimStands = errors.New("the registration was confirmed or renewed")
 
 // dropClaim removes a registration that nobody confirmed, which frees its username.
 func (s *Service) dropClaim(ctx context.Context, job *models.Job) error {
-	user, err := s.Sessions.UpdateUser(ctx, job.TenantID, models.ID(job.Payload["id"]), func(user *models.User) error {
+	err := s.Guard.DropRegistration(ctx, job.TenantID, models.ID(job.Payload["id"]), func(user *models.User) error {
 		if user.Claim == nil || s.Clock.Now().Before(user.Claim.Until) {
 			return errClaimStands
 		}
-		user.Status = models.Inactive
 		return nil
 	})
 	if errors.Is(err, errClaimStands) || errors.Is(err, models.NotFound) {
 		return nil
-	} else if err != nil {
-		return err
 	}
-	if err := s.Tenants.RemoveUser(ctx, user); err != nil {
-		return err
-	}
-	return s.record(ctx, "user.delete", user, map[string]string{"name": user.Label(), "reason": "the registration was not confirmed"})
+	return err
 }

@@ -89,6 +89,9 @@ func (s *Service) setPhone(ctx context.Context, caller *session.Caller, action, 
 	return s.ChangeOwn(ctx, caller, CredentialChange{
 		Action: action, Details: map[string]string{"phone": phone, "previous": caller.User.Phone}, Notice: notify.PhoneChanged,
 		Apply: func(user *models.User) error {
+			if err := s.mayEditOwn("phone"); err != nil {
+				return err
+			}
 			if user.Phone == "" && phone == "" {
 				return models.NotFound.New("The account has no phone number.")
 			}

@@ -2,13 +2,14 @@ package account
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/audit"
 	"authcenter/services/authz"
+	"authcenter/services/guard"
 )
 
 // MaxGrants, of roles and of permissions each, keeps a user's document and every decision about them small.
@@ -27,34 +28,28 @@ func (s *Service) expiry(expiresAt *time.Time, details map[string]string) (*time
 	return &end, nil
 }
 
-// granter is the authority behind a grant that lasts until end.
-func granter(authority *authz.Authority, user *models.User, end *time.Time) *authz.Authority {
-	if user.ID == authority.User.ID && !authority.IsAdmin() {
-		return authority.Until(end)
-	}
-	return authority
-}
-
-// regrant writes a change to a user's grants and records it.
-func (s *Service) regrant(ctx context.Context, authority *authz.Authority, user *models.User, action string, details map[string]string, change func(*models.User) error) (*models.User, error) {
-	updated, err := s.write(ctx, authority, user, func(user *models.User) error {
-		// Grants of deleted permissions mean nothing, and are cleared out here.
-		user.Permissions = slices.DeleteFunc(user.Permissions, func(grant models.DirectGrant) bool {
-			_, err := authority.Permission(grant.PermissionID)
-			return err != nil
+// regrant changes a user's grants. change completes the details of the audit event.
+func (s *Service) regrant(ctx context.Context, actor *authz.Subject, id models.ID, action string, details audit.Diff,
+	change func(*guard.Turn, *models.User) error,
+) (updated *models.User, err error) {
+	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		_, updated, err = turn.ChangeUser(ctx, id, action, func(user *models.User) (audit.Diff, error) {
+			// Grants of deleted permissions mean nothing, and are cleared out here.
+			user.Permissions = slices.DeleteFunc(user.Permissions, func(grant models.DirectGrant) bool {
+				_, err := turn.Permission(grant.PermissionID)
+				return err != nil
+			})
+			if err := change(turn, user); err != nil {
+				return nil, err
+			}
+			if max(len(user.Roles), len(user.Permissions)) > MaxGrants {
+				return nil, models.Conflict.New("A user can have at most %d roles and %[1]d direct grants.", MaxGrants)
+			}
+			return details, nil
 		})
-		if err := change(user); err != nil {
-			return err
-		}
-		if max(len(user.Roles), len(user.Permissions)) > MaxGrants {
-			return models.Conflict.New("A user can have at most %d roles and %[1]d direct grants.", MaxGrants)
-		}
-		return nil
+		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return updated, s.record(ctx, action, user, details)
+	return updated, err
 }
 
 // GrantRole gives a user the role that grant names, with its expiry and category
@@ -70,23 +65,16 @@ func (s *Service) GrantRole(ctx context.Context, actor *authz.Subject, id models
 			return nil, err
 		}
 	}
-	err = s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
-		role, err := authority.Role(grant.RoleID)
+	return s.regrant(ctx, actor, id, "user.grant_role", details, func(turn *guard.Turn, user *models.User) error {
+		role, err := turn.Role(grant.RoleID)
 		if err != nil {
 			return err
 		}
-		if err := granter(authority, user, grant.ExpiresAt).MayGrantRole(ctx, role); err != nil {
-			return err
-		}
 		grant.RoleName, grant.GrantedBy, grant.GrantedAt, details["role"] = role.Name, actor.User.ID, s.Clock.Now(), role.Name
-		updated, err = s.regrant(ctx, authority, user, "user.grant_role", details, func(user *models.User) error {
-			user.DropRoleIn(grant.RoleID, grant.CategoryID)
-			user.Roles = append(user.Roles, grant)
-			return nil
-		})
-		return err
+		user.DropRoleIn(grant.RoleID, grant.CategoryID)
+		user.Roles = append(user.Roles, grant)
+		return nil
 	})
-	return updated, err
 }
 
 // RevokeRole takes a role from a user: its grant in one category, or every grant of it if category is empty.
@@ -100,19 +88,17 @@ func (s *Service) RevokeGrant(ctx context.Context, actor *authz.Subject, id, rol
 }
 
 func (s *Service) revokeRole(ctx context.Context, actor *authz.Subject, id, roleID, category models.ID, every bool) error {
-	return s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
-		details := map[string]string{"role_id": string(roleID), "category_id": string(category)}
-		if role, err := authority.Role(roleID); !errors.Is(err, models.NotFound) {
+	details := audit.Diff{"role_id": string(roleID), "category_id": string(category)}
+	_, err := s.regrant(ctx, actor, id, "user.revoke_role", details, func(turn *guard.Turn, user *models.User) error {
+		if role, err := turn.Role(roleID); err == nil {
 			details["role"] = role.Name
 		}
-		_, err := s.regrant(ctx, authority, user, "user.revoke_role", details, func(user *models.User) error {
-			if every && user.DropRole(roleID) || user.DropRoleIn(roleID, category) {
-				return nil
-			}
-			return repository.Missing("grant")
-		})
-		return err
+		if every && user.DropRole(roleID) || user.DropRoleIn(roleID, category) {
+			return nil
+		}
+		return repository.Missing("grant")
 	})
+	return err
 }
 
 // GrantPermission allows or denies a user one permission. An allow and a denial
@@ -122,56 +108,30 @@ func (s *Service) GrantPermission(ctx context.Context, actor *authz.Subject, id 
 	if grant.ExpiresAt, err = s.expiry(grant.ExpiresAt, details); err != nil {
 		return nil, err
 	}
-	err = s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
-		permission, err := authority.Permission(grant.PermissionID)
-		if err != nil {
-			return err
-		}
-		if grant.Effect == models.Allow {
-			err = granter(authority, user, grant.ExpiresAt).MayGrantRight(ctx, permission.Right())
-		} else if grant.ExpiresAt != nil {
-			// A new expiry could cut an earlier denial short.
-			err = mayLift(ctx, authority, user, permission)
-		}
+	return s.regrant(ctx, actor, id, "user.grant_permission", details, func(turn *guard.Turn, user *models.User) error {
+		permission, err := turn.Permission(grant.PermissionID)
 		if err != nil {
 			return err
 		}
 		grant.GrantedBy, grant.GrantedAt, details["permission"] = actor.User.ID, s.Clock.Now(), permission.Name
-		updated, err = s.regrant(ctx, authority, user, "user.grant_permission", details, func(user *models.User) error {
-			user.DropPermission(grant.PermissionID, grant.Effect)
-			user.Permissions = append(user.Permissions, grant)
-			return nil
-		})
-		return err
-	})
-	return updated, err
-}
-
-// mayLift treats lifting a user's denial, if they have one, as a grant.
-func mayLift(ctx context.Context, authority *authz.Authority, user *models.User, permission *models.Permission) error {
-	if !slices.Contains(authority.As(user).Denials(), permission) {
+		user.DropPermission(grant.PermissionID, grant.Effect)
+		user.Permissions = append(user.Permissions, grant)
 		return nil
-	}
-	return authority.MayGrantRight(ctx, permission.Right())
+	})
 }
 
 // RevokePermission removes a user's direct grants of a permission: those with an effect, or both if it is empty.
 func (s *Service) RevokePermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID, effect models.Effect) error {
-	return s.administer(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, user *models.User) error {
-		permission, err := authority.Permission(permissionID)
-		if err == nil && effect != models.Allow {
-			err = mayLift(ctx, authority, user, permission)
-		}
+	details := audit.Diff{"effect": string(effect)}
+	_, err := s.regrant(ctx, actor, id, "user.revoke_permission", details, func(turn *guard.Turn, user *models.User) error {
+		permission, err := turn.Permission(permissionID)
 		if err != nil {
 			return err
 		}
-		details := map[string]string{"permission": permission.Name, "effect": string(effect)}
-		_, err = s.regrant(ctx, authority, user, "user.revoke_permission", details, func(user *models.User) error {
-			if !user.DropPermission(permissionID, effect) {
-				return repository.Missing("grant")
-			}
-			return nil
-		})
-		return err
+		if details["permission"] = permission.Name; !user.DropPermission(permissionID, effect) {
+			return repository.Missing("grant")
+		}
+		return nil
 	})
+	return err
 }

@@ -2,9 +2,10 @@ package account
 
 import (
 	"context"
-	"errors"
 
 	"authcenter/models"
+	"authcenter/services/audit"
+	"authcenter/services/guard"
 	"authcenter/services/login"
 	"authcenter/services/notify"
 )
@@ -24,12 +25,12 @@ func (s *Service) EnsureFirstAdmin(ctx context.Context, tenant models.ID, userna
 		return nil, err
 	}
 	var created *models.User
-	err = s.Authz.Exclusively(ctx, tenant, func(ctx context.Context) error {
+	err = s.Guard.AsOperator(ctx, tenant, func(ctx context.Context, turn *guard.Turn) error {
 		if populated, err := s.Store.Users.Any(ctx, tenant); err != nil || populated {
 			return err
 		}
 		created = admin
-		return s.insert(ctx, "user.create", admin)
+		return turn.AddUser(ctx, admin)
 	})
 	return created, err
 }
@@ -45,16 +46,19 @@ func (s *Service) ResetPassword(ctx context.Context, id login.Identifier, passwo
 	if err != nil {
 		return nil, err
 	}
-	user, err = s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
-		s.Hasher.Set(user, hash, s.Clock.Now())
-		user.EndSessions("")
-		return nil
+	err = s.Guard.AsOperator(ctx, user.TenantID, func(ctx context.Context, turn *guard.Turn) error {
+		_, user, err = turn.ChangeUser(ctx, user.ID, "user.reset_password", func(user *models.User) (audit.Diff, error) {
+			s.Hasher.Set(user, hash, s.Clock.Now())
+			user.EndSessions("")
+			return nil, nil
+		})
+		return err
 	})
 	if err != nil {
 		return nil, err
 	}
 	s.Mailer.Notify(ctx, user, notify.PasswordChanged)
-	return user, errors.Join(s.Login.Unlock(ctx, user), s.record(ctx, "user.reset_password", user, nil))
+	return user, s.Login.Unlock(ctx, user)
 }
 
 // ResetFactorsOf is ResetFactors for whoever runs the server, when no admin can sign in.
@@ -63,5 +67,5 @@ func (s *Service) ResetFactorsOf(ctx context.Context, id login.Identifier) (*mod
 	if err != nil {
 		return nil, err
 	}
-	return user, s.resetFactors(ctx, user)
+	return user, s.Guard.AsOperator(ctx, user.TenantID, func(ctx context.Context, turn *guard.Turn) error { return s.resetFactors(ctx, turn, user.ID) })
 }

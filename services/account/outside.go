@@ -41,5 +41,5 @@ func (s *Service) RegisterOutside(ctx context.Context, tenant models.ID, newcome
 		return nil, err
 	}
 	user.Identities, user.Locale = []models.Identity{newcomer.Identity}, notify.Language(ctx)
-	return user, s.insert(ctx, "user.register", user)
+	return user, s.Guard.Register(ctx, user)
 }

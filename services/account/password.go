@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"authcenter/models"
+	"authcenter/services/audit"
 	"authcenter/services/login"
 	"authcenter/services/notify"
 	"authcenter/services/session"
@@ -79,13 +80,13 @@ func (s *Service) replacePassword(ctx context.Context, action string, user *mode
 	if err != nil {
 		return nil, err
 	}
-	user, err = s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(stored *models.User) error {
+	user, err = s.Guard.ChangeOwn(ctx, user, action, func(stored *models.User) (audit.Diff, error) {
 		s.Hasher.Set(stored, hash, s.Clock.Now())
-		return alongside(stored)
+		return nil, alongside(stored)
 	})
-	if err != nil {
+	if user == nil {
 		return nil, err
 	}
 	s.Mailer.Notify(ctx, user, notify.PasswordChanged)
-	return user, s.record(ctx, action, user, nil)
+	return user, err
 }

@@ -51,7 +51,7 @@ func (s *Service) Register(ctx context.Context, request Registration) (*models.U
 		return nil, s.registerClaim(ctx, user, request.Password)
 	}
 	user.UnprovenEmail = user.Email
-	if err := s.insert(ctx, "user.register", user); err != nil {
+	if err := s.Guard.Register(ctx, user); err != nil {
 		return nil, err
 	}
 	// The account works without it, and its owner can ask for the link again.
@@ -115,7 +115,7 @@ func (s *Service) registerPhone(ctx context.Context, user *models.User, request 
 	if _, _, err := s.Codes.Spend(ctx, phonecode.Target{Tenant: request.Tenant, Phone: user.Phone, Purpose: phonecode.Register}, request.Code); err != nil {
 		return err
 	}
-	return s.insert(ctx, "user.register", user)
+	return s.Guard.Register(ctx, user)
 }
 
 // holder is the user who has a name, or nil.

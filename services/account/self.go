@@ -2,6 +2,8 @@ package account
 
 import (
 	"context"
+	"maps"
+	"slices"
 
 	"authcenter/models"
 	"authcenter/services/audit"
@@ -14,20 +16,29 @@ func (s *Service) UpdateOwn(ctx context.Context, caller *session.Caller, usernam
 	if err := patch.clean(s.Config.SMS.DefaultRegion); err != nil {
 		return nil, err
 	}
-	var diff audit.Diff
-	var user *models.User
-	err := s.renaming(ctx, caller.Tenant.ID, caller.User.ID, patch, func() (err error) {
-		user, err = s.Sessions.UpdateUser(ctx, caller.Tenant.ID, caller.User.ID, func(user *models.User) (err error) {
-			if err := profile.refuseOwnStanding(user.Profile); err != nil {
-				return err
-			}
-			diff, err = patch.apply(user)
-			return err
-		})
-		return err
+	return s.Guard.ChangeOwn(ctx, caller.User, "user.update", func(user *models.User) (audit.Diff, error) {
+		if err := profile.refuseOwnStanding(user.Profile); err != nil {
+			return nil, err
+		}
+		diff, err := patch.apply(user)
+		if err != nil {
+			return nil, err
+		}
+		return diff, s.mayEditOwn(slices.Sorted(maps.Keys(diff))...)
 	})
-	if err != nil {
-		return nil, err
+}
+
+// mayEditOwn refuses the fields that account.editable_fields leaves to admins.
+func (s *Service) mayEditOwn(fields ...string) error {
+	var checks models.Checks
+	for _, field := range fields {
+		if s.Config.Account.Editable(field) {
+			continue
+		}
+		if field == "name" || field == "avatar" {
+			field = "profile." + field
+		}
+		checks.Fail(field, "can be set only by an admin")
 	}
-	return user, s.record(ctx, "user.update", user, diff)
+	return checks.Err()
 }

@@ -11,7 +11,7 @@ import (
 	"authcenter/services/authz"
 	"authcenter/services/challenge"
 	"authcenter/services/changes"
-	"authcenter/services/datasync"
+	"authcenter/services/guard"
 	"authcenter/services/jobs"
 	"authcenter/services/login"
 	"authcenter/services/notify"
@@ -29,7 +29,7 @@ type Service struct {
 	Sessions *session.Service
 	Login    *login.Service
 	Hasher   *password.Hasher
-	Sync     *datasync.Service
+	Guard    *guard.Service
 	Tenants  *tenant.Service
 	Codes    *phonecode.Service
 	Mailer   *notify.Mailer
@@ -75,24 +75,6 @@ func (s *Service) draft(ctx context.Context, tenant models.ID, patch Patch, role
 	return user, err
 }
 
-// insert is the one place where users are created. Nobody remembers a user who
-// did not exist, so there is nothing to announce.
-func (s *Service) insert(ctx context.Context, action string, user *models.User) error {
-	if err := s.Tenants.AddUser(ctx, user); err != nil {
-		return err
-	}
-	return s.record(ctx, action, user, map[string]string{"name": user.Label(), "status": string(user.Status), "role": user.Roles[0].RoleName})
-}
-
 func (s *Service) record(ctx context.Context, action string, user *models.User, details map[string]string) error {
 	return s.Audit.Commit(ctx, audit.Event{Tenant: user.TenantID, Action: action, TargetType: "user", TargetID: user.ID, Details: details})
-}
-
-// renaming runs a write that applies patch, and has the copies of the user's names and
-// department follow if it may change them.
-func (s *Service) renaming(ctx context.Context, tenant, id models.ID, patch Patch, write func() error) error {
-	if patch.Username == nil && patch.Profile.Name == nil && patch.Profile.Department == nil {
-		return write()
-	}
-	return s.Sync.After(ctx, datasync.User, tenant, id, write)
 }

@@ -11,8 +11,6 @@ import (
 
 	"authcenter/config"
 	"authcenter/models"
-	"authcenter/services/audit"
-	"authcenter/services/changes"
 )
 
 // noRole stands for a declared role that does not exist. Nobody holds it, so a misspelt name admits nobody.
@@ -89,7 +87,7 @@ func (s *Service) reconcile(ctx context.Context, all, wanted []*models.Applicati
 		case slices.ContainsFunc(wanted, same):
 			kept[old.ClientID] = old
 		default:
-			if err := s.remove(ctx, old); err != nil {
+			if err := s.Guard.Declare(ctx, old, nil); err != nil {
 				return err
 			}
 		}
@@ -103,10 +101,8 @@ func (s *Service) reconcile(ctx context.Context, all, wanted []*models.Applicati
 }
 
 // put writes a declared application over old, which may be nil, unless nothing differs.
-func (s *Service) put(ctx context.Context, old, app *models.Application) (err error) {
-	if old == nil {
-		err = changes.Create(ctx, s.Changes, models.ApplicationChanged, s.Store.Applications, app)
-	} else {
+func (s *Service) put(ctx context.Context, old, app *models.Application) error {
+	if old != nil {
 		if app.Status == old.Status {
 			app.Epoch = old.Epoch
 		}
@@ -115,10 +111,6 @@ func (s *Service) put(ctx context.Context, old, app *models.Application) (err er
 		if app.Derive(); fmt.Sprintf("%+v", *old) == fmt.Sprintf("%+v", *app) {
 			return nil
 		}
-		_, err = s.replace(ctx, old, app)
 	}
-	if err != nil {
-		return err
-	}
-	return s.record(ctx, "declare", app, audit.Diff{"name": app.Name})
+	return s.Guard.Declare(ctx, old, app)
 }

@@ -145,17 +145,8 @@ func (d *Directory) OpenTo(ctx context.Context, subject *authz.Subject) ([]*mode
 		return nil, err
 	}
 	return slices.DeleteFunc(slices.Clone(all.byTenant[subject.Tenant.ID]), func(app *models.Application) bool {
-		return app.HomeURL == "" || !Admits(app, subject)
+		return app.HomeURL == "" || !subject.MayEnter(app)
 	}), nil
-}
-
-// Admits reports whether a subject is of an application's tenant, and has a role that may enter it.
-func Admits(app *models.Application, subject *authz.Subject) bool {
-	if app.TenantID != subject.Tenant.ID {
-		return false
-	}
-	return len(app.AllowedRoleIDs) == 0 ||
-		slices.ContainsFunc(subject.Roles(), func(role *models.Role) bool { return slices.Contains(app.AllowedRoleIDs, role.ID) })
 }
 
 // RevokeToken makes one service token of an application stop counting.

@@ -15,6 +15,7 @@ import (
 // version stands for a set of documents at their revisions, in any order, so every instance arrives at the same.
 type version [12]byte
 
+// add puts a document in, or takes it out if it is in.
 func (v *version) add(doc *models.Meta) {
 	digest := sha256.Sum256(strconv.AppendInt([]byte(doc.ID), doc.Rev, 10))
 	v.join(version(digest[:len(v)]))

@@ -1,26 +1,43 @@
 package authz
 
 import (
-	"context"
+	"maps"
 	"slices"
-	"sync"
+	"sync/atomic"
 
 	"authcenter/models"
 )
 
-// catalog is a tenant's roles and permissions, compiled for deciding.
+// catalog is a tenant's roles, permissions and policies, compiled for deciding. It never changes once it is built.
 type catalog struct {
 	roles       map[models.ID]*compiledRole
 	permissions map[models.ID]*models.Permission
-	version     version
+	// version stands for the roles and permissions.
+	version version
+	// newcomer is the built-in role User.
+	newcomer models.ID
+	// policies are the active ones of stored.
+	policies policySet
+	stored   []*models.Policy
 }
 
 type compiledRole struct {
 	*models.Role
+	catalog *catalog
 	// Worked out on first use, so that a tenant with thousands of roles pays only for those that are held.
-	flattened func() *flatRole
-	// potential is what the role would hold if it and all its ancestors were active.
-	potential func() *flatRole
+	flat, whole atomic.Pointer[flatRole]
+}
+
+func (r *compiledRole) flattened() *flatRole { return r.once(&r.flat, false) }
+
+// potential is what the role would hold if it and all its ancestors were active.
+func (r *compiledRole) potential() *flatRole { return r.once(&r.whole, true) }
+
+func (r *compiledRole) once(kept *atomic.Pointer[flatRole], withInactive bool) *flatRole {
+	if kept.Load() == nil {
+		kept.CompareAndSwap(nil, r.catalog.flatten(r.Role, withInactive))
+	}
+	return kept.Load()
 }
 
 // flatRole is an active role with all that it inherits.
@@ -45,29 +62,47 @@ type entry struct {
 	in         *ancestor
 }
 
-func (s *Service) loadCatalog(ctx context.Context, tenant, _ models.ID) (*catalog, error) {
-	roles, err := s.store.Roles.All(ctx, tenant)
-	if err != nil {
-		return nil, err
+// with is a copy of the catalog with some roles and permissions replaced, or removed where they are nil.
+func (c *catalog) with(roles map[models.ID]*models.Role, permissions map[models.ID]*models.Permission) *catalog {
+	next := *c
+	if len(permissions) > 0 {
+		next.permissions = make(map[models.ID]*models.Permission, len(c.permissions)+len(permissions))
+		maps.Copy(next.permissions, c.permissions)
 	}
-	permissions, err := s.store.Permissions.All(ctx, tenant)
-	if err != nil {
-		return nil, err
-	}
-	c := &catalog{roles: make(map[models.ID]*compiledRole, len(roles)), permissions: make(map[models.ID]*models.Permission, len(permissions))}
-	for _, permission := range permissions {
-		c.permissions[permission.ID] = permission
-		c.version.add(&permission.Meta)
-	}
-	for _, role := range roles {
-		c.version.add(&role.Meta)
-		c.roles[role.ID] = &compiledRole{
-			Role:      role,
-			flattened: sync.OnceValue(func() *flatRole { return c.flatten(role, false) }),
-			potential: sync.OnceValue(func() *flatRole { return c.flatten(role, true) }),
+	for id, permission := range permissions {
+		if old := c.permissions[id]; old != nil {
+			next.version.add(&old.Meta)
+			delete(next.permissions, id)
+		}
+		if permission != nil {
+			next.version.add(&permission.Meta)
+			next.permissions[id] = permission
 		}
 	}
-	return c, nil
+	// One allocation holds them all, which keeps a change to one of 10,000 roles quick.
+	compiled := make([]compiledRole, len(c.roles)+len(roles))
+	next.roles = make(map[models.ID]*compiledRole, len(compiled))
+	keep := func(role *models.Role) {
+		slot := &compiled[len(next.roles)]
+		slot.Role, slot.catalog, next.roles[role.ID] = role, &next, slot
+		if role.BuiltIn && role.Name == models.RoleUser {
+			next.newcomer = role.ID
+		}
+	}
+	for id, old := range c.roles {
+		if _, replaced := roles[id]; replaced {
+			next.version.add(&old.Meta)
+		} else {
+			keep(old.Role)
+		}
+	}
+	for _, role := range roles {
+		if role != nil {
+			next.version.add(&role.Meta)
+			keep(role)
+		}
+	}
+	return &next
 }
 
 // flatten follows the parents of a role. An inactive role passes nothing on, unless

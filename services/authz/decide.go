@@ -1,6 +1,7 @@
 package authz
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -74,6 +75,8 @@ type Decision struct {
 	CategoryName string
 	// Missing names the facts that the question did not give, and on which the refusal depends.
 	Missing []string
+	// asked is set once the decision is acted on.
+	asked models.Right
 }
 
 // Err is nil if the action is allowed, and otherwise a PermissionDenied error with the reason.
@@ -81,7 +84,15 @@ func (d Decision) Err() error {
 	if d.Allowed {
 		return nil
 	}
-	return models.PermissionDenied.New("Not allowed: %s.", d.Reason)
+	refused := models.PermissionDenied.New("Not allowed: %s.", d.Reason)
+	if d.Cause == "" || d.asked == (models.Right{}) {
+		return refused
+	}
+	var by string
+	if d.Policy != nil {
+		by = d.Policy.Name
+	}
+	return refused.Because("refused_"+string(d.Cause), "What", cmp.Or(d.Stopped, d.asked).String(), "Policy", by)
 }
 
 func refusal(cause Cause, format string, args ...any) Decision {

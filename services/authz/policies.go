@@ -1,7 +1,6 @@
 package authz
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -26,18 +25,6 @@ func compile(stored *models.Policy) compiledPolicy {
 	compiled := compiledPolicy{Policy: stored, condition: condition, broken: err}
 	compiled.version.add(&stored.Meta)
 	return compiled
-}
-
-func (s *Service) loadPolicies(ctx context.Context, tenant, _ models.ID) (policySet, error) {
-	stored, err := s.store.Policies.All(ctx, tenant)
-	var set policySet
-	for _, each := range stored {
-		if each.Status == models.Active {
-			set = append(set, compile(each))
-		}
-	}
-	slices.SortFunc(set, func(a, b compiledPolicy) int { return cmp.Compare(a.NameKey, b.NameKey) })
-	return set, err
 }
 
 func (p compiledPolicy) holds(facts *policy.Facts) (bool, error) {
@@ -134,24 +121,29 @@ func factsOf(ctx context.Context, subject *Subject, request Request, categories 
 		resource[name] = subject.respellAll(value, namesID(name))
 	}
 	resource["type"] = request.Resource
-	user, roles := subject.User, subject.rolesIn(categories)
 	facts := &policy.Facts{
-		Resource: resource, Action: request.Action,
+		Subject: subject.account(categories), Resource: resource, Action: request.Action,
 		Environment: policy.Environment{Time: subject.now.UTC(), IP: client.IP, Country: client.Country},
-		Subject: policy.Subject{
-			ID: string(user.ID), Type: "user", Username: user.Username, Email: user.Email, EmailVerified: user.EmailVerified, Tenant: subject.Tenant.Name,
-			Department: user.Profile.Department, Position: user.Profile.Position, Roles: namesOf(roles), Level: int64(levelOf(roles)),
-		},
-	}
-	if subject.Application {
-		// An application's name must not pass for a user's.
-		facts.Subject.Type, facts.Subject.Username = "application", ""
 	}
 	if session := subject.SignIn; session != nil {
 		facts.Subject.AMR, facts.Subject.MFA = session.AMR, session.HadSecondFactor()
 		facts.Subject.AuthTime, facts.Subject.ClientID = session.AuthTime, subject.respell(session.ClientID, false)
 	}
 	return facts
+}
+
+// account is what policies read of the subject's account, for a resource in or below the given categories.
+func (s *Subject) account(categories []string) policy.Subject {
+	user, roles := s.User, s.rolesIn(categories)
+	account := policy.Subject{
+		ID: string(user.ID), Type: "user", Username: user.Username, Email: user.Email, EmailVerified: user.EmailVerified, Tenant: s.Tenant.Name,
+		Department: user.Profile.Department, Position: user.Profile.Position, Roles: namesOf(roles), Level: int64(levelOf(roles)),
+	}
+	if s.Application {
+		// An application's name must not pass for a user's.
+		account.Type, account.Username = "application", ""
+	}
+	return account
 }
 
 // AttributesRead names the resource's attributes that the policies for a right

@@ -28,8 +28,7 @@ type Service struct {
 	clock    models.Clock
 	users    *changes.Cache[*models.User]
 	tenants  *changes.Cache[*models.Tenant]
-	catalogs *changes.Cache[*catalog]
-	policies *changes.Cache[policySet]
+	catalogs *changes.Patched[*catalog]
 }
 
 // NewService decides from memory, which log keeps current.
@@ -37,8 +36,7 @@ func NewService(store *repository.Store, log *changes.Log, recorder *audit.Recor
 	s := &Service{store: store, changes: log, audit: recorder, clock: clock}
 	s.users = changes.NewCache(log, models.UserChanged, cachedUsers, store.Users.Get)
 	s.tenants = changes.NewCache(log, models.TenantChanged, cachedTenants, store.Tenants.Get)
-	s.catalogs = changes.NewTenantCache(log, cachedTenants, s.loadCatalog, models.RoleChanged, models.PermissionChanged)
-	s.policies = changes.NewTenantCache(log, cachedTenants, s.loadPolicies, models.PolicyChanged)
+	s.catalogs = changes.NewPatched(log, cachedTenants, s.loadCatalog, s.patchCatalog, models.RoleChanged, models.PermissionChanged, models.PolicyChanged)
 	return s
 }
 
@@ -60,16 +58,12 @@ func (s *Service) SubjectOf(ctx context.Context, user *models.User) (*Subject, e
 	if err != nil {
 		return nil, err
 	}
-	roles, err := s.catalogs.Get(ctx, user.TenantID, user.TenantID)
-	if err != nil {
-		return nil, err
-	}
-	policies, err := s.policies.Get(ctx, user.TenantID, user.TenantID)
+	rules, err := s.catalogs.Get(ctx, user.TenantID)
 	if err != nil {
 		return nil, err
 	}
 	now := s.clock()
-	return &Subject{User: user, Tenant: tenant.At(now), catalog: roles, policies: policies, now: now, at: now}, nil
+	return &Subject{User: user, Tenant: tenant.At(now), catalog: rules, policies: rules.policies, now: now, at: now}, nil
 }
 
 // ApplicationSubject is an application acting for itself. standIn carries its id,
@@ -90,7 +84,7 @@ func (s *Service) Check(ctx context.Context, subject *Subject, request Request) 
 
 // Record audits a decision that is acted on, and returns it.
 func (s *Service) Record(ctx context.Context, subject *Subject, request Request, decision Decision) Decision {
-	if subject.rehearses(decision) {
+	if decision.asked = request.Right; subject.rehearses(decision) {
 		return decision
 	}
 	if decision.Allowed {

@@ -26,19 +26,8 @@ func (f facts) request(right models.Right, uses ...models.Right) authz.Request {
 	}
 	return authz.Request{Right: right, For: uses, Context: map[string]any{
 		"owner_id": string(f.owner), "department": f.department, "status": string(f.status),
-		"category_id": string(category), "category_ids": lineageOf(f.category),
+		"category_id": string(category), "category_ids": f.category.LineageText(),
 	}}
-}
-
-func lineageOf(category *models.Category) []string {
-	if category == nil {
-		return []string{}
-	}
-	lineage := make([]string, 0, category.Level+1)
-	for _, id := range category.AncestorIDs {
-		lineage = append(lineage, string(id))
-	}
-	return append(lineage, string(category.ID))
 }
 
 // access is one actor's standing in the knowledge base, for one request.
@@ -75,20 +64,7 @@ func (a *access) learn(ctx context.Context, categories ...models.ID) error {
 
 // admitted reports whether the actor passes the restrictions of a category and of all its ancestors.
 func (a *access) admitted(category *models.Category) bool {
-	if category == nil {
-		return true
-	}
-	return a.passes(category.RoleIDs, category) &&
-		!slices.ContainsFunc(category.AncestorIDs, func(id models.ID) bool { return !a.passes(a.tree.Get(id).RoleIDs, category) })
-}
-
-// passes reports whether the actor, in a category, passes one restriction. An Admin passes all.
-func (a *access) passes(allowed []models.ID, category *models.Category) bool {
-	if len(allowed) == 0 || a.actor.IsAdmin() {
-		return true
-	}
-	held := a.actor.RoleIDsIn(lineageOf(category))
-	return slices.ContainsFunc(allowed, func(role models.ID) bool { return held[role] })
+	return a.actor.AdmittedTo(a.tree, category)
 }
 
 func (a *access) decide(ctx context.Context, right models.Right, f facts, uses ...models.Right) authz.Decision {

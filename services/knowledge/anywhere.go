@@ -23,7 +23,7 @@ func (s *Service) Locate(ctx context.Context, subject *authz.Subject, id models.
 	if !a.admitted(category) {
 		restriction = a.whyClosed(ctx, category).Reason
 	}
-	return lineageOf(category), restriction, nil
+	return category.LineageText(), restriction, nil
 }
 
 // CategoryName is empty for a category that is gone, or in which the viewer neither has a role, reads nor manages.

@@ -105,12 +105,9 @@ func (a *access) mayHold(parent, subtree *models.Category, field string) error {
 	return nil
 }
 
-// mayCarry refuses to move what is closed to the actor: under a role of theirs that is scoped to its new place, it would open.
-func (a *access) mayCarry(ctx context.Context, root *models.Category) error {
-	if slices.ContainsFunc(a.tree.Subtree(root), func(category *models.Category) bool { return !a.admitted(category) }) {
-		return a.Authz.Refuse(ctx, a.actor, "the category has a subcategory that is restricted to other roles")
-	}
-	return nil
+// approve asks whether a change hands out admission or rights that the actor lacks, or breaks a policy that names the category.
+func (a *access) approve(ctx context.Context, before, after *models.Category) error {
+	return a.Authz.ApproveCategory(ctx, a.actor, authz.CategoryChange{Tree: a.tree, Before: before, After: after})
 }
 
 // mayRestrict checks the roles that a category is newly restricted to.
@@ -125,7 +122,7 @@ func (a *access) mayRestrict(ctx context.Context, before, after *models.Category
 			return err
 		}
 	}
-	if !a.passes(after.RoleIDs, after) {
+	if !a.actor.Passes(after.RoleIDs, after) {
 		return models.InvalidParams.Field("role_ids", "must include a role of yours, or you could not undo the change")
 	}
 	return nil
@@ -184,13 +181,16 @@ func (s *Service) UpdateCategory(ctx context.Context, actor *authz.Subject, id m
 		if trial.ParentID != category.ParentID {
 			parent, err := a.managed(ctx, models.UpdateCategories, trial.ParentID, "parent_id")
 			if err == nil {
-				err = errors.Join(a.mayHold(parent, category, "parent_id"), a.mayCarry(ctx, category))
+				err = a.mayHold(parent, category, "parent_id")
 			}
 			if err != nil {
 				return err
 			}
 		}
 		if err := a.mayRestrict(ctx, category, &trial); err != nil {
+			return err
+		}
+		if err := a.approve(ctx, category, &trial); err != nil {
 			return err
 		}
 		err = s.Sync.After(ctx, datasync.Category, a.tenant, id, func() error {

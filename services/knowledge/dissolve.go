@@ -47,6 +47,9 @@ func (a *access) deleteEmpty(ctx context.Context, category *models.Category) err
 		return NotEmpty{Children: children, Documents: documents, error: models.Conflict.New(
 			"The category is not empty (subcategories: %d, documents: %d). Empty it, or give move_to.", children, documents)}
 	}
+	if err := a.approve(ctx, category, nil); err != nil {
+		return err
+	}
 	return a.Sync.After(ctx, datasync.Category, a.tenant, category.ID, func() error {
 		return changes.Delete(ctx, a.Changes, models.CategoryChanged, a.Store.Categories, a.tenant, category.ID)
 	})
@@ -59,11 +62,13 @@ func (a *access) dissolve(ctx context.Context, category *models.Category, target
 	if err != nil {
 		return err
 	}
-	if err := a.mayCarry(ctx, category); err != nil {
-		return err
-	}
 	if slices.Contains(target.Lineage(), category.ID) {
 		return models.Conflict.Field("move_to", "is the category itself or one of its descendants")
+	}
+	merged := *category
+	merged.MergedInto = targetID
+	if err := a.approve(ctx, category, &merged); err != nil {
+		return err
 	}
 	for _, id := range category.Children {
 		child := a.tree.Get(id)

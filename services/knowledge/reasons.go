@@ -19,7 +19,7 @@ func (a *access) refuse(ctx context.Context, right models.Right, why authz.Decis
 func (a *access) whyClosed(ctx context.Context, category *models.Category) authz.Decision {
 	why := authz.Decision{Cause: authz.RestrictedCategory, Reason: "the category is restricted to other roles"}
 	for _, id := range category.Lineage() {
-		if a.passes(a.tree.Get(id).RoleIDs, category) {
+		if a.actor.Passes(a.tree.Get(id).RoleIDs, category) {
 			continue
 		}
 		// The actor is shut out of it, so only another person who asks about them is told its name.

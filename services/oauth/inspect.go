@@ -5,7 +5,6 @@ import (
 	"errors"
 
 	"authcenter/models"
-	"authcenter/services/application"
 	"authcenter/services/session"
 )
 
@@ -45,7 +44,7 @@ func (s *Service) Introspect(ctx context.Context, app *models.Application, raw s
 	if err != nil && !session.Refused(err) {
 		return nil, err
 	}
-	if err != nil || caller.Tenant.ID != app.TenantID || !caller.Application && !application.Admits(app, caller.Subject) {
+	if err != nil || caller.Tenant.ID != app.TenantID || !caller.Application && !caller.MayEnter(app) {
 		return &Introspection{}, nil
 	}
 	answer := &Introspection{

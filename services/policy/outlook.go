@@ -80,7 +80,7 @@ func evaluate(program cel.Program, subject Subject, action string) ref.Val {
 type term struct {
 	// program is nil if the part is the whole subject.
 	program cel.Program
-	// own marks subject.id where it is compared with the resource, which means "one's own" to everyone.
+	// own marks the subject's id or name where it is compared with the resource, which means "one's own" to everyone.
 	own bool
 }
 
@@ -110,7 +110,7 @@ func (c *Condition) findTerms() (terms []term) {
 		case !account:
 		case !other:
 			program, _ := c.plan(part) // Without one, the whole subject is compared.
-			terms = append(terms, term{program: program, own: pathOf(part) == "subject.id" && meetsResource(part)})
+			terms = append(terms, term{program: program, own: slices.Contains([]string{UserID, Username, "subject.email"}, pathOf(part)) && meetsResource(part)})
 		case pathOf(part) == "subject":
 			terms = append(terms, term{})
 		default:

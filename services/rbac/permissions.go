@@ -7,8 +7,7 @@ import (
 	"authcenter/repository"
 	"authcenter/services/audit"
 	"authcenter/services/authz"
-	"authcenter/services/changes"
-	"authcenter/services/datasync"
+	"authcenter/services/guard"
 )
 
 // PermissionPatch holds the fields of a permission that were sent.
@@ -47,10 +46,6 @@ func (p PermissionPatch) apply(permission *models.Permission) audit.Diff {
 	return diff
 }
 
-func describe(permission *models.Permission) map[string]string {
-	return map[string]string{"permission": permission.Name, "right": permission.Right().String()}
-}
-
 // Permission reads a permission.
 func (s *Service) Permission(ctx context.Context, tenant, id models.ID) (*models.Permission, error) {
 	return s.Store.Permissions.Get(ctx, tenant, id)
@@ -68,10 +63,7 @@ func (s *Service) CreatePermission(ctx context.Context, actor *authz.Subject, pa
 	}
 	permission := &models.Permission{Meta: models.Meta{TenantID: actor.Tenant.ID}}
 	patch.apply(permission)
-	if err := changes.Create(ctx, s.Changes, models.PermissionChanged, s.Store.Permissions, permission); err != nil {
-		return nil, err
-	}
-	return permission, s.record(ctx, "permission", "create", &permission.Meta, describe(permission))
+	return permission, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.AddPermission(ctx, permission) })
 }
 
 // UpdatePermission changes a permission, and with it every role that has it.
@@ -79,85 +71,14 @@ func (s *Service) UpdatePermission(ctx context.Context, actor *authz.Subject, id
 	if err := patch.clean(); err != nil {
 		return nil, err
 	}
-	err = s.administer(ctx, actor, func(ctx context.Context, authority *authz.Authority) error {
-		trial, err := s.Permission(ctx, actor.Tenant.ID, id)
-		if err != nil {
-			return err
-		}
-		before := trial.Right()
-		diff := patch.apply(trial)
-		if trial.BuiltIn {
-			err = refuseFixed(diff, "permission", "name", "resource", "action")
-		} else if trial.Right() != before {
-			err = mayRedefine(ctx, authority, id, before, trial.Right())
-		}
-		if err != nil {
-			return err
-		}
-		err = s.Sync.After(ctx, datasync.Permission, trial.TenantID, id, func() (err error) {
-			updated, err = changes.Update(ctx, s.Changes, models.PermissionChanged, s.Store.Permissions, trial.TenantID, id, func(permission *models.Permission) error {
-				patch.apply(permission)
-				return nil
-			})
-			return err
-		})
-		if err != nil {
-			return err
-		}
-		return s.record(ctx, "permission", "update", &trial.Meta, diff)
+	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		updated, err = turn.ChangePermission(ctx, id, func(permission *models.Permission) (audit.Diff, error) { return patch.apply(permission), nil })
+		return err
 	})
 	return updated, err
 }
 
-// mayRedefine guards changing or ending what a permission means. That changes every
-// role that has it, lifts every denial of the old meaning, and grants the new one.
-func mayRedefine(ctx context.Context, authority *authz.Authority, id models.ID, meanings ...models.Right) error {
-	for _, role := range authority.RolesWith(id) {
-		if err := authority.MayChangeRole(ctx, role); err != nil {
-			return err
-		}
-	}
-	for _, right := range meanings {
-		if err := authority.MayGrantRight(ctx, right); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // DeletePermission takes a permission out of every role and removes it.
 func (s *Service) DeletePermission(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.administer(ctx, actor, func(ctx context.Context, authority *authz.Authority) error {
-		permission, err := s.Permission(ctx, actor.Tenant.ID, id)
-		if err != nil {
-			return err
-		}
-		if permission.BuiltIn {
-			return models.Conflict.New("A built-in permission cannot be deleted.")
-		}
-		if err := mayRedefine(ctx, authority, id, permission.Right()); err != nil {
-			return err
-		}
-		for _, role := range authority.RolesWith(id) {
-			_, err := s.writeRole(ctx, role, func(role *models.Role) error {
-				role.DropPermission(id)
-				return nil
-			})
-			if err != nil {
-				return err
-			}
-		}
-		// Direct grants still name it. With a blank resource it covers nothing, and that write cannot go unannounced.
-		_, err = changes.Update(ctx, s.Changes, models.PermissionChanged, s.Store.Permissions, permission.TenantID, id, func(stored *models.Permission) error {
-			stored.Resource = " "
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		if err := changes.Delete(ctx, s.Changes, models.PermissionChanged, s.Store.Permissions, permission.TenantID, id); err != nil {
-			return err
-		}
-		return s.record(ctx, "permission", "delete", &permission.Meta, describe(permission))
-	})
+	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeletePermission(ctx, id) })
 }

@@ -7,7 +7,7 @@ import (
 	"authcenter/repository"
 	"authcenter/services/audit"
 	"authcenter/services/authz"
-	"authcenter/services/changes"
+	"authcenter/services/guard"
 	"authcenter/services/policy"
 )
 
@@ -70,10 +70,7 @@ func (s *Service) CreatePolicy(ctx context.Context, actor *authz.Subject, patch 
 	if err != nil {
 		return nil, err
 	}
-	return draft, s.administer(ctx, actor, func(ctx context.Context, authority *authz.Authority) error {
-		if err := authority.MayChangePolicy(ctx, draft.Target()); err != nil {
-			return err
-		}
+	return draft, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		existing, err := s.Policies(ctx, draft.TenantID, repository.ListQuery{Page: 1, PageSize: 1})
 		if err != nil {
 			return err
@@ -81,10 +78,7 @@ func (s *Service) CreatePolicy(ctx context.Context, actor *authz.Subject, patch 
 		if existing.Total >= maxPolicies {
 			return models.Conflict.New("A tenant can have at most %d policies.", maxPolicies)
 		}
-		if err := changes.Create(ctx, s.Changes, models.PolicyChanged, s.Store.Policies, draft); err != nil {
-			return err
-		}
-		return s.record(ctx, "policy", "create", &draft.Meta, diff)
+		return turn.AddPolicy(ctx, draft, diff)
 	})
 }
 
@@ -93,45 +87,14 @@ func (s *Service) UpdatePolicy(ctx context.Context, actor *authz.Subject, id mod
 	if err := patch.clean(); err != nil {
 		return nil, err
 	}
-	err = s.administer(ctx, actor, func(ctx context.Context, authority *authz.Authority) error {
-		var diff audit.Diff
-		if updated, diff, err = s.writePolicy(ctx, authority, id, patch); err != nil {
-			return err
-		}
-		return s.record(ctx, "policy", "update", &updated.Meta, diff)
+	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		updated, err = turn.ChangePolicy(ctx, id, func(stored *models.Policy) (audit.Diff, error) { return patch.apply(stored), nil })
+		return err
 	})
 	return updated, err
 }
 
 // DeletePolicy removes a policy.
 func (s *Service) DeletePolicy(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.administer(ctx, actor, func(ctx context.Context, authority *authz.Authority) error {
-		retired, _, err := s.writePolicy(ctx, authority, id, PolicyPatch{Status: new(models.Inactive)})
-		if err != nil {
-			return err
-		}
-		if err := changes.Delete(ctx, s.Changes, models.PolicyChanged, s.Store.Policies, retired.TenantID, id); err != nil {
-			return err
-		}
-		return s.record(ctx, "policy", "delete", &retired.Meta, map[string]string{"name": retired.Name, "condition": retired.Condition})
-	})
-}
-
-func (s *Service) writePolicy(ctx context.Context, authority *authz.Authority, id models.ID, patch PolicyPatch) (*models.Policy, audit.Diff, error) {
-	trial, err := s.Policy(ctx, authority.Tenant.ID, id)
-	if err != nil {
-		return nil, nil, err
-	}
-	before := trial.Target()
-	diff := patch.apply(trial)
-	for _, target := range []models.Right{before, trial.Target()} {
-		if err := authority.MayChangePolicy(ctx, target); err != nil {
-			return nil, nil, err
-		}
-	}
-	updated, err := changes.Update(ctx, s.Changes, models.PolicyChanged, s.Store.Policies, trial.TenantID, id, func(stored *models.Policy) error {
-		patch.apply(stored)
-		return nil
-	})
-	return updated, diff, err
+	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeletePolicy(ctx, id) })
 }

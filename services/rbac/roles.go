@@ -9,8 +9,7 @@ import (
 	"authcenter/repository"
 	"authcenter/services/audit"
 	"authcenter/services/authz"
-	"authcenter/services/changes"
-	"authcenter/services/datasync"
+	"authcenter/services/guard"
 )
 
 // RolePatch holds the fields of a role that were sent.
@@ -61,168 +60,58 @@ func (s *Service) CreateRole(ctx context.Context, actor *authz.Subject, patch Ro
 	}
 	role := &models.Role{Meta: models.Meta{TenantID: actor.Tenant.ID}, DisplayName: *patch.Name, Level: 1, Status: models.Active}
 	diff := patch.apply(role)
-	return role, s.administer(ctx, actor, func(ctx context.Context, authority *authz.Authority) error {
-		if err := mayInherit(ctx, authority, role, nil); err != nil {
-			return err
-		}
-		if err := authority.MaySetLevel(ctx, role.Level); err != nil {
-			return err
-		}
-		if err := changes.Create(ctx, s.Changes, models.RoleChanged, s.Store.Roles, role); err != nil {
-			return err
-		}
-		return s.record(ctx, "role", "create", &role.Meta, diff)
-	})
+	return role, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.AddRole(ctx, role, diff) })
 }
 
-// administerRole runs a change to a role that the actor may change.
-func (s *Service) administerRole(ctx context.Context, actor *authz.Subject, id models.ID, change func(context.Context, *authz.Authority, *models.Role) error) error {
-	return s.administer(ctx, actor, func(ctx context.Context, authority *authz.Authority) error {
-		role, err := authority.Role(id)
-		if err != nil {
-			return err
-		}
-		if err := authority.MayChangeRole(ctx, role); err != nil {
-			return err
-		}
-		return change(ctx, authority, role)
-	})
-}
-
-func (s *Service) writeRole(ctx context.Context, role *models.Role, change func(*models.Role) error) (*models.Role, error) {
-	return changes.Update(ctx, s.Changes, models.RoleChanged, s.Store.Roles, role.TenantID, role.ID, change)
-}
-
-// UpdateRole changes a role. A new name reaches its users' grants through the sync job.
+// UpdateRole changes a role. The policies that name it follow a new name.
 func (s *Service) UpdateRole(ctx context.Context, actor *authz.Subject, id models.ID, patch RolePatch) (updated *models.Role, err error) {
 	if err := patch.clean(); err != nil {
 		return nil, err
 	}
-	err = s.administerRole(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, role *models.Role) error {
-		trial := *role
-		diff := patch.apply(&trial)
-		if err := mayBecome(ctx, authority, role, &trial, diff); err != nil {
-			return err
-		}
-		write := func() (err error) {
-			updated, err = s.writeRole(ctx, role, func(role *models.Role) error {
-				patch.apply(role)
-				return nil
-			})
-			return err
-		}
-		if trial.Name == role.Name {
-			err = write()
-		} else {
-			err = s.Sync.After(ctx, datasync.Role, role.TenantID, id, write)
-		}
-		if err != nil {
-			return err
-		}
-		return s.record(ctx, "role", "update", &role.Meta, diff)
+	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		updated, err = turn.ChangeRole(ctx, id, "role.update", func(role *models.Role) (audit.Diff, error) { return patch.apply(role), nil })
+		return err
 	})
 	return updated, err
 }
 
-func mayBecome(ctx context.Context, authority *authz.Authority, role, changed *models.Role, diff audit.Diff) error {
-	if role.IsAdmin() && changed.Status != models.Active {
-		return models.LastAdmin.New("The Admin role cannot be made inactive.")
-	}
-	if role.BuiltIn {
-		if err := refuseFixed(diff, "role", "name", "level"); err != nil {
-			return err
-		}
-	}
-	if err := mayInherit(ctx, authority, changed, role.ParentIDs); err != nil {
-		return err
-	}
-	if role.Status != models.Active && changed.Status == models.Active {
-		if err := authority.MayGrantRole(ctx, role); err != nil {
-			return err
-		}
-	}
-	return authority.MaySetLevel(ctx, changed.Level)
-}
-
-// DeleteRole removes a role. It allows nothing from then on; the sync job removes its grants.
+// DeleteRole removes a role, unless a policy or a setting names it.
 func (s *Service) DeleteRole(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.administerRole(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, role *models.Role) error {
-		if role.BuiltIn {
-			return models.Conflict.New("A built-in role cannot be deleted.")
-		}
-		_, err := s.writeRole(ctx, role, func(role *models.Role) error {
-			role.Status = models.Inactive
-			return nil
-		})
-		if err == nil {
-			err = s.disinherit(ctx, authority.Heirs(id), id)
-		}
-		if err != nil {
-			return err
-		}
-		err = s.Sync.After(ctx, datasync.Role, role.TenantID, id, func() error {
-			return changes.Delete(ctx, s.Changes, models.RoleChanged, s.Store.Roles, role.TenantID, id)
-		})
-		if err != nil {
-			return err
-		}
-		return s.record(ctx, "role", "delete", &role.Meta, map[string]string{"name": role.Name})
-	})
+	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeleteRole(ctx, id) })
 }
 
 // AddPermission puts a permission in a role; if it is there already, its scope is replaced.
 func (s *Service) AddPermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID, scope models.Scope) (updated *models.Role, err error) {
-	err = s.administerRole(ctx, actor, id, func(ctx context.Context, authority *authz.Authority, role *models.Role) error {
-		permission, err := authority.Permission(permissionID)
-		if err != nil {
-			return err
-		}
-		if err := authority.MayGrantScoped(ctx, permission.Right(), scope); err != nil {
-			return err
-		}
-		if scope.Conditional() && essential(role, permission) {
-			return models.LastAdmin.New("The Admin role needs %s without a scope.", permission.Name)
-		}
-		updated, err = s.writeRole(ctx, role, func(role *models.Role) error {
-			listed := permission.InRole()
-			listed.Scope = scope
+	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		updated, err = turn.ChangeRole(ctx, id, "role.add_permission", func(role *models.Role) (audit.Diff, error) {
+			permission, err := turn.Permission(permissionID)
+			if err != nil {
+				return nil, err
+			}
+			listed, details := permission.InRole(), guard.Describe(permission)
+			listed.Scope, details["scope"] = scope, string(scope)
 			role.DropPermission(permissionID)
 			role.Permissions = append(role.Permissions, listed)
-			return nil
+			return details, nil
 		})
-		if err != nil {
-			return err
-		}
-		details := describe(permission)
-		details["scope"] = string(scope)
-		return s.record(ctx, "role", "add_permission", &role.Meta, details)
+		return err
 	})
 	return updated, err
 }
 
-func essential(role *models.Role, permission *models.Permission) bool {
-	return role.IsAdmin() && permission.BuiltIn && slices.Contains(models.AdminRights(), permission.Right())
-}
-
 // RemovePermission takes a permission out of a role.
 func (s *Service) RemovePermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID) error {
-	return s.administerRole(ctx, actor, id, func(ctx context.Context, _ *authz.Authority, role *models.Role) error {
-		permission, err := s.Permission(ctx, role.TenantID, permissionID)
-		if err != nil {
-			return err
-		}
-		if essential(role, permission) {
-			return models.LastAdmin.New("The Admin role cannot lose %s.", permission.Name)
-		}
-		_, err = s.writeRole(ctx, role, func(role *models.Role) error {
-			if !role.DropPermission(permissionID) {
-				return repository.Missing("permission in this role")
+	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		_, err := turn.ChangeRole(ctx, id, "role.remove_permission", func(role *models.Role) (audit.Diff, error) {
+			permission, err := turn.Permission(permissionID)
+			if err != nil {
+				return nil, err
 			}
-			return nil
+			if !role.DropPermission(permissionID) {
+				return nil, repository.Missing("permission in this role")
+			}
+			return guard.Describe(permission), nil
 		})
-		if err != nil {
-			return err
-		}
-		return s.record(ctx, "role", "remove_permission", &role.Meta, describe(permission))
+		return err
 	})
 }

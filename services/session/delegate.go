@@ -7,7 +7,6 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"authcenter/models"
-	"authcenter/services/application"
 	"authcenter/services/authz"
 	"authcenter/services/token"
 )
@@ -22,7 +21,7 @@ type Delegation struct {
 
 // MayEnter fails with PermissionDenied, and records that, unless an application admits a person.
 func (s *Service) MayEnter(ctx context.Context, signIn *Caller, app *models.Application) error {
-	if application.Admits(app, signIn.Subject) {
+	if signIn.MayEnter(app) {
 		return nil
 	}
 	return s.authz.Refuse(ctx, signIn.Subject, "none of your roles may enter "+app.Name)

@@ -8,7 +8,6 @@ import (
 
 	"authcenter/config"
 	"authcenter/models"
-	"authcenter/services/application"
 	"authcenter/services/authz"
 	"authcenter/services/changes"
 )
@@ -178,7 +177,7 @@ func (s *Service) gather(ctx context.Context, subject *authz.Subject, known *fac
 		if known.app, err = s.apps.Active(ctx, session.ClientID); err != nil {
 			return err
 		}
-		known.admitted = known.app != nil && application.Admits(known.app, subject)
+		known.admitted = known.app != nil && subject.MayEnter(known.app)
 	}
 	if session.ParentSessionID != "" {
 		known.parent, err = read(ctx, session.TenantID, session.ParentSessionID)

@@ -24,6 +24,8 @@ type Result struct {
 	Outcome Outcome `json:"outcome" enum:"created,existing,skipped,failed"`
 	Field   string  `json:"field,omitempty"`
 	Message string  `json:"message,omitempty" doc:"Why the row failed or was skipped, or what of it was left behind."`
+	// Refusal is set if the row asked for more than the caller may hand out.
+	Refusal error `json:"-"`
 }
 
 func (r *Result) fail(err error) {

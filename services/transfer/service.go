@@ -12,8 +12,8 @@ import (
 	"authcenter/repository"
 	"authcenter/services/audit"
 	"authcenter/services/authz"
+	"authcenter/services/guard"
 	"authcenter/services/password"
-	"authcenter/services/tenant"
 	"authcenter/services/userfile"
 )
 
@@ -29,12 +29,12 @@ const (
 
 // Parts are what the service is built from.
 type Parts struct {
-	Store   *repository.Store
-	Authz   *authz.Service
-	Tenants *tenant.Service
-	Hasher  *password.Hasher
-	Audit   *audit.Recorder
-	Clock   models.Clock
+	Store  *repository.Store
+	Authz  *authz.Service
+	Guard  *guard.Service
+	Hasher *password.Hasher
+	Audit  *audit.Recorder
+	Clock  models.Clock
 	// Region is that of phone numbers without a country code.
 	Region string
 }
