@@ -42,6 +42,58 @@ linters:
           deny:
             - { pkg: authcenter/handlers, desc: calls go from handlers to services }
             - { pkg: authcenter/middleware, desc: calls go from handlers to services }
+        middleware-is-below-handlers:
+          files: ["**/middleware/**", "!$test"]
+          deny:
+            - { pkg: authcenter/handlers, desc: handlers use middleware }
+        # A wing of services imports only its own packages and those of lower floors.
+        floor-0-internal:
+          files: ["**/internal/**", "!$test"]
+          deny:
+            - { pkg: authcenter/services, desc: internal is below every service }
+            - { pkg: authcenter/repository, desc: internal knows no store }
+            - { pkg: authcenter/handlers, desc: internal knows no request }
+            - { pkg: authcenter/middleware, desc: internal knows no request }
+        floor-1-platform:
+          files: ["**/services/platform/**", "!$test"]
+          deny:
+            - { pkg: authcenter/services/access, desc: it is on floor 2 }
+            - { pkg: authcenter/services/tokens, desc: it is on floor 3 }
+            - { pkg: authcenter/services/knowledge, desc: it is on floor 3 }
+            - { pkg: authcenter/services/people, desc: it is on floor 4 }
+            - { pkg: authcenter/services/sso, desc: it is on floor 5 }
+            - { pkg: authcenter/services/operations, desc: it is on floor 6 }
+        floor-2-access:
+          files: ["**/services/access/**", "!$test"]
+          deny:
+            - { pkg: authcenter/services/tokens, desc: it is on floor 3 }
+            - { pkg: authcenter/services/knowledge, desc: it is on floor 3 }
+            - { pkg: authcenter/services/people, desc: it is on floor 4 }
+            - { pkg: authcenter/services/sso, desc: it is on floor 5 }
+            - { pkg: authcenter/services/operations, desc: it is on floor 6 }
+        floor-3-tokens:
+          files: ["**/services/tokens/**", "!$test"]
+          deny:
+            - { pkg: authcenter/services/knowledge, desc: it is on floor 3 }
+            - { pkg: authcenter/services/people, desc: it is on floor 4 }
+            - { pkg: authcenter/services/sso, desc: it is on floor 5 }
+            - { pkg: authcenter/services/operations, desc: it is on floor 6 }
+        floor-3-knowledge:
+          files: ["**/services/knowledge/**", "!$test"]
+          deny:
+            - { pkg: authcenter/services/tokens, desc: it is on floor 3 }
+            - { pkg: authcenter/services/people, desc: it is on floor 4 }
+            - { pkg: authcenter/services/sso, desc: it is on floor 5 }
+            - { pkg: authcenter/services/operations, desc: it is on floor 6 }
+        floor-4-people:
+          files: ["**/services/people/**", "!$test"]
+          deny:
+            - { pkg: authcenter/services/sso, desc: it is on floor 5 }
+            - { pkg: authcenter/services/operations, desc: it is on floor 6 }
+        floor-5-sso:
+          files: ["**/services/sso/**", "!$test"]
+          deny:
+            - { pkg: authcenter/services/operations, desc: it is on floor 6 }
         backends-are-chosen-in-app:
           files: ["**/services/**", "**/handlers/**", "**/middleware/**", "!$test"]
           deny:

@@ -18,7 +18,7 @@ dist:
 # inside of SQLite, which is translated C: watching it makes the tests several times slower.
 test:
 	$(WITH_MONGO) go test -race -gcflags='modernc.org/sqlite/lib=-race=false' -vet=off -timeout 20m \
-		-coverpkg=./services/...,./repository/... -coverprofile=coverage.out ./...
+		-coverpkg=./services/...,./internal/...,./repository/... -coverprofile=coverage.out ./...
 	scripts/check-coverage.sh coverage.out
 	cd sdk && go test -race -vet=off ./...
 
@@ -39,7 +39,7 @@ test-faults:
 # Each fuzz test in turn. An input that fails is written to its package's testdata/fuzz: commit it with the fix.
 FUZZTIME ?= 30s
 fuzz:
-	for dir in models services/token services/search services/userfile services/backup sdk; do \
+	for dir in models services/tokens/token internal/search internal/userfile services/operations/backup sdk; do \
 		(cd $$dir && go test -run '^$$' -fuzz . -fuzztime $(FUZZTIME)) || exit 1; \
 	done
 

@@ -17,21 +17,21 @@ import (
 	"authcenter/repository"
 	"authcenter/repository/mongodb"
 	"authcenter/repository/sqlite"
-	"authcenter/services/account"
-	"authcenter/services/audit"
-	"authcenter/services/authz"
-	"authcenter/services/challenge"
-	"authcenter/services/changes"
-	"authcenter/services/datasync"
-	"authcenter/services/guard"
-	"authcenter/services/jobs"
-	"authcenter/services/keys"
-	"authcenter/services/login"
-	"authcenter/services/password"
-	"authcenter/services/rbac"
-	"authcenter/services/session"
-	"authcenter/services/tenant"
-	"authcenter/services/token"
+	"authcenter/services/access/authz"
+	"authcenter/services/access/guard"
+	"authcenter/services/access/rbac"
+	"authcenter/services/people/account"
+	"authcenter/services/people/login"
+	"authcenter/services/people/password"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/invalidation"
+	"authcenter/services/platform/jobs"
+	"authcenter/services/platform/keys"
+	"authcenter/services/platform/onetime"
+	"authcenter/services/platform/tenant"
+	"authcenter/services/tokens/session"
+	"authcenter/services/tokens/token"
 )
 
 // EmbeddedFile is the embedded store's file in data_dir.
@@ -45,7 +45,7 @@ type App struct {
 	Store  *repository.Store
 	Telemetry
 
-	Changes  *changes.Log
+	Changes  *invalidation.Log
 	Jobs     *jobs.Queue
 	Audit    *audit.Recorder
 	Keys     *keys.Ring
@@ -59,7 +59,7 @@ type App struct {
 	Sync     *datasync.Service
 	RBAC     *rbac.Service
 	Tenants  *tenant.Service
-	Vault    *challenge.Vault
+	Vault    *onetime.Vault
 	SSOServices
 	SignInServices
 	KnowledgeServices
@@ -129,14 +129,14 @@ func wire(cfg *config.Config, unfenced *repository.Store, observers Telemetry, o
 	a := &App{Config: cfg, Clock: clock, Store: unfenced, Telemetry: observers, store: guard.Fence(unfenced)}
 	store := a.store
 	a.Log, a.accessLog = newLogs(cfg.Log, opts.Log)
-	a.Changes = changes.NewLog(store.Changes, cfg.Security.MaxStaleness, a.Log)
+	a.Changes = invalidation.NewLog(store.Changes, cfg.Security.MaxStaleness, a.Log)
 	a.Jobs = jobs.NewQueue(store.Jobs, clock, a.Log)
 	a.Audit = audit.NewRecorder(store, keys.SecretsOf(cfg.JWT).Sealer("audit"), cfg.Audit, clock, a.Log)
 	a.Sync = datasync.NewService(unfenced, a.Changes, a.Jobs)
 	a.Authz = authz.NewService(store, a.Changes, a.Audit, clock)
 	a.Tenants = tenant.NewService(store, a.Changes, a.Jobs, a.Audit, cfg.Locale, clock)
 	a.wireSessions()
-	a.Vault = challenge.NewVault(store.Challenges, a.Sessions, keys.SecretsOf(cfg.JWT), clock)
+	a.Vault = onetime.NewVault(store.Challenges, a.Sessions, keys.SecretsOf(cfg.JWT), clock)
 	a.Guard = guard.NewService(guard.Parts{
 		Store: store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit, Tenants: a.Tenants, Sessions: a.Sessions, Config: cfg, Clock: clock,
 	})

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"authcenter/services/changes"
+	"authcenter/services/platform/invalidation"
 )
 
 const keyCheckInterval = 10 * time.Minute
@@ -21,8 +21,8 @@ func (a *App) Start(ctx context.Context) error {
 		}
 	}
 	a.workers.start(a.Jobs.Run)
-	a.every(changes.PollInterval, "reading the change log", a.Changes.Poll)
-	a.every(changes.SweepInterval, "sweeping unlogged changes", a.Changes.Sweep)
+	a.every(invalidation.PollInterval, "reading the change log", a.Changes.Poll)
+	a.every(invalidation.SweepInterval, "sweeping unlogged changes", a.Changes.Sweep)
 	a.every(keyCheckInterval, "rotating keys", a.Keys.RotateIfDue)
 	a.every(a.Config.Security.SessionCleanupInterval, "removing expired documents", a.Store.RemoveExpired)
 	return nil

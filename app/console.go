@@ -4,7 +4,7 @@ import (
 	"authcenter/handlers/console"
 	"authcenter/handlers/pages"
 	"authcenter/handlers/router"
-	"authcenter/services/explain"
+	"authcenter/services/operations/explain"
 )
 
 func (a *App) explanations() *explain.Service {
@@ -14,7 +14,7 @@ func (a *App) explanations() *explain.Service {
 func (a *App) console() *console.Console {
 	return &console.Console{
 		Config: a.Config, Clock: a.Clock, Authz: a.Authz, Accounts: a.Accounts, Sessions: a.Sessions, RBAC: a.RBAC, Tenants: a.Tenants,
-		Applications: a.Applications, Directory: a.Directory, Keys: a.Keys, Knowledge: a.Knowledge, Assistant: a.Assistant, Sync: a.Sync, Audit: a.Audit,
+		Applications: a.Applications, Registry: a.Registry, Keys: a.Keys, Knowledge: a.Knowledge, Assistant: a.Assistant, Sync: a.Sync, Audit: a.Audit,
 		Transfer: a.Transfer, Threats: a.Threats, Reports: a.Reports, Explanations: a.explanations(),
 	}
 }

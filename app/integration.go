@@ -5,14 +5,14 @@ import (
 
 	"authcenter/handlers/api"
 	"authcenter/handlers/router"
-	"authcenter/services/feed"
+	"authcenter/services/tokens/revocationfeed"
 )
 
 // IntegrationServices are the services behind the SDK.
-type IntegrationServices struct{ Feed *feed.Hub }
+type IntegrationServices struct{ Feed *revocationfeed.Hub }
 
 func (a *App) wireIntegration() {
-	a.Feed = feed.NewHub(feed.Sources{
+	a.Feed = revocationfeed.NewHub(revocationfeed.Sources{
 		Changes: a.Changes, Sessions: a.Sessions, Authz: a.Authz, Keys: a.Keys, Tokens: a.Tokens, Config: a.Config, Clock: a.Clock, Log: a.Log,
 	})
 }

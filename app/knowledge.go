@@ -6,9 +6,9 @@ import (
 
 	"authcenter/handlers/api"
 	"authcenter/providers/llm"
-	"authcenter/services/assistant"
-	"authcenter/services/demo"
 	"authcenter/services/knowledge"
+	"authcenter/services/knowledge/assistant"
+	"authcenter/services/operations/demo"
 )
 
 // KnowledgeServices are the services of the knowledge base.

@@ -12,10 +12,10 @@ import (
 	"authcenter/config"
 	"authcenter/models"
 	"authcenter/repository/sqlite"
-	"authcenter/services/audit"
-	"authcenter/services/backup"
-	"authcenter/services/keys"
-	"authcenter/services/password"
+	"authcenter/services/operations/backup"
+	"authcenter/services/people/password"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/keys"
 )
 
 // CheckBackup reads a whole backup and tries the settings' secrets on it. It touches no store.

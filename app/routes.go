@@ -28,7 +28,7 @@ func (a *App) routes() (*router.Router, *api.API) {
 	routes := router.New(router.Options{
 		Config: cfg, AccessLog: a.accessLog, Clock: a.Clock, Counters: a.Store.Counters, Sessions: a.Sessions, Authz: a.Authz,
 		Metrics: a.Metrics, Traces: a.Traces,
-		Origins: middleware.Origins{Trusted: cfg.CORS.AllowedOrigins, Registered: a.Directory.HasOrigin},
+		Origins: middleware.Origins{Trusted: cfg.CORS.AllowedOrigins, Registered: a.Registry.HasOrigin},
 	})
 	rest := api.New(routes, cmp.Or(cfg.Server.BasePath(), "/"))
 	a.mountSignIn(routes, rest)

@@ -8,17 +8,17 @@ import (
 	"authcenter/handlers/oidc"
 	"authcenter/handlers/pages"
 	"authcenter/handlers/router"
-	"authcenter/services/application"
-	"authcenter/services/forwardauth"
-	"authcenter/services/keys"
-	"authcenter/services/oauth"
-	"authcenter/services/session"
-	"authcenter/services/token"
+	"authcenter/services/access/application"
+	"authcenter/services/platform/keys"
+	"authcenter/services/sso/forwardauth"
+	"authcenter/services/sso/oauth"
+	"authcenter/services/tokens/session"
+	"authcenter/services/tokens/token"
 )
 
 // SSOServices are the services of single sign-on.
 type SSOServices struct {
-	Directory    *application.Directory
+	Registry     *application.Registry
 	Applications *application.Service
 	OAuth        *oauth.Service
 	Gate         *forwardauth.Gate
@@ -27,13 +27,13 @@ type SSOServices struct {
 func (a *App) wireSessions() {
 	a.Keys = keys.NewRing(a.store, a.Changes, a.Audit, a.Config.JWT, a.Clock)
 	a.Tokens = token.NewService(a.Keys, a.Config, a.Clock)
-	a.Directory = application.NewDirectory(a.store, a.Changes, a.Authz, a.Config, a.Clock)
-	a.Sessions = session.NewService(a.store, a.Changes, a.Authz, a.Tokens, a.Directory, a.Jobs, a.Audit, a.Config, a.Clock)
+	a.Registry = application.NewRegistry(a.store, a.Changes, a.Authz, a.Config, a.Clock)
+	a.Sessions = session.NewService(a.store, a.Changes, a.Authz, a.Tokens, a.Registry, a.Jobs, a.Audit, a.Config, a.Clock)
 }
 
 func (a *App) wireSSO() {
 	a.Applications = &application.Service{Store: a.store, Guard: a.Guard, Config: a.Config, Clock: a.Clock}
-	a.OAuth = &oauth.Service{Apps: a.Directory, Sessions: a.Sessions, Tokens: a.Tokens, Vault: a.Vault, Audit: a.Audit, Config: a.Config, Clock: a.Clock}
+	a.OAuth = &oauth.Service{Apps: a.Registry, Sessions: a.Sessions, Tokens: a.Tokens, Vault: a.Vault, Audit: a.Audit, Config: a.Config, Clock: a.Clock}
 	a.Jobs.Handle(session.LogoutJob, a.OAuth.SendLogout)
 	a.Gate = forwardauth.NewGate(a.Config, a.Sessions, a.Authz, a.Vault)
 }
@@ -42,7 +42,7 @@ func (a *App) startSSO(ctx context.Context) error { return a.Applications.Declar
 
 // site is what hosted pages are added to.
 func (a *App) site(routes *router.Router) *pages.Site {
-	return &pages.Site{Routes: routes, Config: a.Config, Sessions: a.Sessions, Apps: a.Directory, Vault: a.Vault}
+	return &pages.Site{Routes: routes, Config: a.Config, Sessions: a.Sessions, Apps: a.Registry, Vault: a.Vault}
 }
 
 func (a *App) mountSSO(routes *router.Router, rest *api.API) {

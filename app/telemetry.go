@@ -10,7 +10,7 @@ import (
 	"authcenter/handlers/probes"
 	"authcenter/models"
 	"authcenter/providers/telemetry"
-	"authcenter/services/audit"
+	"authcenter/services/platform/audit"
 )
 
 // Telemetry exists before the store does, which reports to it.

@@ -5,18 +5,18 @@ import (
 	"time"
 
 	"authcenter/handlers/api"
-	"authcenter/services/backup"
-	"authcenter/services/transfer"
+	"authcenter/services/operations/backup"
+	"authcenter/services/people/userimport"
 )
 
 // TransferServices move data in and out: import, export and backup.
 type TransferServices struct {
-	Transfer *transfer.Service
+	Transfer *userimport.Service
 	Backups  *backup.Service
 }
 
 func (a *App) wireTransfer() {
-	a.Transfer = transfer.NewService(transfer.Parts{
+	a.Transfer = userimport.NewService(userimport.Parts{
 		Store: a.store, Authz: a.Authz, Guard: a.Guard, Hasher: a.Hasher, Audit: a.Audit, Clock: a.Clock, Region: a.Config.SMS.DefaultRegion,
 	})
 	a.Backups = &backup.Service{Store: a.store, Audit: a.Audit, Clock: a.Clock, Log: a.Log, Settings: a.Config.Backup}

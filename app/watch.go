@@ -7,8 +7,8 @@ import (
 
 	"authcenter/handlers/api"
 	"authcenter/providers/geoip"
-	"authcenter/services/report"
-	"authcenter/services/threat"
+	"authcenter/services/operations/report"
+	"authcenter/services/operations/threat"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"authcenter/app"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"authcenter/app"
+	"authcenter/internal/search"
 	"authcenter/models"
-	"authcenter/services/search"
 )
 
 const (

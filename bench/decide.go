@@ -6,7 +6,7 @@ import (
 
 	"authcenter/app"
 	"authcenter/models"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // Ten conditions of the usual kinds. None holds, so every one is evaluated.

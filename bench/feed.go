@@ -33,7 +33,7 @@ func (r *Run) BenchFeed() {
 		defer served.Wait()
 		defer stop()
 		server := &Server{Address: listener.Addr().String()}
-		serviceToken := must(instance.Sessions.ServiceToken(r.Ctx, must(instance.Directory.Active(r.Ctx, server.sdkConfig().ClientID)))).AccessToken
+		serviceToken := must(instance.Sessions.ServiceToken(r.Ctx, must(instance.Registry.Active(r.Ctx, server.sdkConfig().ClientID)))).AccessToken
 		// The first round only warms the caches.
 		for round, followers := range []int{1, 1, 1000} {
 			loads, operations, began := cacheLoads(instance), r.mongoOperations(), time.Now()

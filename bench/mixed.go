@@ -9,7 +9,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"authcenter/app"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 )
 
 // mixed gives each connection a user, who of every 20 calls makes 14 verifications, two reads of

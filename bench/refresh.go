@@ -6,7 +6,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"authcenter/app"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 )
 
 func refreshRequest(token string) []byte {

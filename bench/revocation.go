@@ -12,7 +12,7 @@ import (
 
 	"authcenter/app"
 	authsdk "authcenter/sdk"
-	"authcenter/services/changes"
+	"authcenter/services/platform/invalidation"
 )
 
 // status posts JSON below /api/v1 and returns only the status.
@@ -47,7 +47,7 @@ func (r *Run) BenchRevocation() {
 		refuses, result := watchers[name], Result{latencies: make([]time.Duration, logouts/2)}
 		InParallel(logouts/2, func(i int) error {
 			// Out of step with the polling.
-			time.Sleep(rand.N(changes.PollInterval))
+			time.Sleep(rand.N(invalidation.PollInterval))
 			if refuses(tokens[i]) || here.status("/auth/logout", "{}", tokens[i]) != http.StatusNoContent {
 				return errors.New("a good token was refused")
 			}

@@ -18,7 +18,7 @@ import (
 	"authcenter/app"
 	"authcenter/config"
 	"authcenter/models"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 )
 
 const adminPassword = "harbour-violet-anvil-73"

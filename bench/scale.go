@@ -11,7 +11,7 @@ import (
 	"authcenter/app"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 )
 
 // inUse is how many of the users are active, spread evenly over all.

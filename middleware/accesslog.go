@@ -14,7 +14,7 @@ import (
 	"github.com/gin-gonic/gin"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 	"authcenter/providers/telemetry"
 )

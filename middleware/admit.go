@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"authcenter/models"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // Admit applies the access to a subject who is known already. A refusal is recorded.

@@ -6,10 +6,10 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 	"authcenter/models"
-	"authcenter/services/authz"
-	"authcenter/services/session"
+	"authcenter/services/access/authz"
+	"authcenter/services/tokens/session"
 )
 
 // Access says who may call a route. The zero value says nothing, and is refused at start.

@@ -58,8 +58,8 @@ var DocumentSorts = Sorts{Default: "-created_at", Fields: map[string]string{
 // Grouping says by which attributes documents are told apart, beside their status.
 type Grouping struct{ Category, Author, Department bool }
 
-// Group is the documents that agree in the attributes of a Grouping; the others are empty.
-type Group struct {
+// Bucket is the documents that agree in the attributes of a Grouping; the others are empty.
+type Bucket struct {
 	Status     models.Status `json:"status"`
 	Category   models.ID     `json:"category"`
 	Author     models.ID     `json:"author"`
@@ -77,9 +77,9 @@ type Documents interface {
 	Head(ctx context.Context, tenant, id models.ID) (*models.Document, error)
 	// List ignores the query's Q: the filter has the terms.
 	List(ctx context.Context, tenant models.ID, filter DocumentFilter, query ListQuery) (Page[models.Document], error)
-	// Count and Groups do not search.
+	// Count and Buckets do not search.
 	Count(ctx context.Context, tenant models.ID, filter DocumentFilter) (int64, error)
-	Groups(ctx context.Context, tenant models.ID, visible Visibility, by Grouping) ([]Group, error)
+	Buckets(ctx context.Context, tenant models.ID, visible Visibility, by Grouping) ([]Bucket, error)
 	// CountFiled counts the documents that are in the categories, or whose revision is.
 	CountFiled(ctx context.Context, tenant models.ID, categories []models.ID) (int64, error)
 	// SampleTerms says how many of the newest TermSample documents have each term.

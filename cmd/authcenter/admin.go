@@ -10,7 +10,7 @@ import (
 
 	"authcenter/app"
 	"authcenter/models"
-	"authcenter/services/login"
+	"authcenter/services/people/login"
 )
 
 func adminCommand() *cobra.Command {

@@ -10,7 +10,7 @@ import (
 
 	"authcenter/app"
 	"authcenter/models"
-	"authcenter/services/audit"
+	"authcenter/services/platform/audit"
 )
 
 func auditCommand() *cobra.Command {

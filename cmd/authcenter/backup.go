@@ -11,7 +11,7 @@ import (
 
 	"authcenter/app"
 	"authcenter/config"
-	"authcenter/services/backup"
+	"authcenter/services/operations/backup"
 )
 
 // secretIn reads a secret as the settings' _file keys do. Without a path it is empty.

@@ -11,7 +11,7 @@ import (
 
 	"authcenter/app"
 	"authcenter/config"
-	"authcenter/services/wholefile"
+	"authcenter/internal/wholefile"
 )
 
 // standardStream is the file name of standard input or output.

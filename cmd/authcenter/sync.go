@@ -7,7 +7,7 @@ import (
 
 	"authcenter/app"
 	"authcenter/models"
-	"authcenter/services/datasync"
+	"authcenter/services/platform/datasync"
 )
 
 // listedDrifts keeps the output short when one stale name has thousands of copies.

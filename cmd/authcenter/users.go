@@ -15,9 +15,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"authcenter/app"
+	"authcenter/internal/userfile"
 	"authcenter/models"
-	"authcenter/services/transfer"
-	"authcenter/services/userfile"
+	"authcenter/services/people/userimport"
 )
 
 func usersCommand() *cobra.Command {
@@ -38,7 +38,7 @@ func chosenTenant(cmd *cobra.Command, instance *app.App) (models.ID, error) {
 }
 
 func importCommand() *cobra.Command {
-	var opts transfer.Options
+	var opts userimport.Options
 	var reportPath string
 	command := &cobra.Command{
 		Use: "import FILE", Short: "Create users from CSV, XLSX, JSON Lines, or an export of Keycloak or Auth0", Args: cobra.ExactArgs(1),
@@ -67,7 +67,7 @@ func importCommand() *cobra.Command {
 	return command
 }
 
-func importUsers(cmd *cobra.Command, instance *app.App, content *io.SectionReader, opts transfer.Options, reportPath string) error {
+func importUsers(cmd *cobra.Command, instance *app.App, content *io.SectionReader, opts userimport.Options, reportPath string) error {
 	tenant, err := chosenTenant(cmd, instance)
 	if err != nil {
 		return err
@@ -117,7 +117,7 @@ func progressBar() func(done, total int) {
 // listedRows keeps the output readable when a whole column is wrong.
 const listedRows = 200
 
-func printReport(cmd *cobra.Command, report *transfer.Report) {
+func printReport(cmd *cobra.Command, report *userimport.Report) {
 	listed := 0
 	for _, row := range report.Rows {
 		if row.Message == "" {
@@ -140,7 +140,7 @@ func printReport(cmd *cobra.Command, report *transfer.Report) {
 	}
 }
 
-func writeReport(w io.Writer, report *transfer.Report) error {
+func writeReport(w io.Writer, report *userimport.Report) error {
 	return userfile.WriteCSV(w, func(yield func([]string, error) bool) {
 		more := yield([]string{"row", "name", "outcome", "field", "message"}, nil)
 		for i := 0; more && i < len(report.Rows); i++ {
@@ -165,7 +165,7 @@ func exportCommand() *cobra.Command {
 				return err
 			}
 			byName := map[string]userfile.Format{".xlsx": userfile.XLSX, ".jsonl": userfile.JSONLines, ".ndjson": userfile.JSONLines, ".json": userfile.JSONLines}
-			opts := transfer.ExportOptions{WithHashes: !noHashes}
+			opts := userimport.ExportOptions{WithHashes: !noHashes}
 			opts.Format = cmp.Or(userfile.Format(format), byName[strings.ToLower(filepath.Ext(path))], userfile.CSV)
 			var count int
 			err = withOutput(cmd, path, func(w io.Writer) (err error) {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"authcenter/handlers/problem"
-	"authcenter/services/login"
+	"authcenter/middleware/problem"
+	"authcenter/services/people/login"
 )
 
 const stepsNote = "If more is needed, the reply is 401 `MFA_REQUIRED` with `mfa_token` and `methods`, or 403 `PASSWORD_EXPIRED` with `password_token`."

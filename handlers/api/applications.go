@@ -7,7 +7,7 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/application"
+	"authcenter/services/access/application"
 )
 
 const defaultSecretOverlap = 24 * time.Hour

@@ -12,9 +12,9 @@ import (
 	"github.com/danielgtaylor/huma/v2/adapters/humagin"
 	"github.com/gin-gonic/gin"
 
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 	"authcenter/models"
-	"authcenter/services/assistant"
+	"authcenter/services/knowledge/assistant"
 )
 
 // Assistant answers questions from the knowledge base.

@@ -7,12 +7,12 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"authcenter/internal/userfile"
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/audit"
-	"authcenter/services/report"
-	"authcenter/services/userfile"
+	"authcenter/services/operations/report"
+	"authcenter/services/platform/audit"
 )
 
 // Audit reads the audit record.

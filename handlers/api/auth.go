@@ -13,9 +13,9 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/account"
-	"authcenter/services/login"
-	"authcenter/services/session"
+	"authcenter/services/people/account"
+	"authcenter/services/people/login"
+	"authcenter/services/tokens/session"
 )
 
 // Auth is registration, sign-in and tokens.

@@ -12,7 +12,7 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // AuthZEN is the OpenID AuthZEN Authorization API 1.0, for asking about a user by id.

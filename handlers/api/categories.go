@@ -5,8 +5,8 @@ import (
 	"errors"
 	"net/http"
 
-	"authcenter/handlers/problem"
 	"authcenter/middleware"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 	"authcenter/services/knowledge"
 )

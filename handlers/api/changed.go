@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"authcenter/models"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // The reply to a change shows the changed thing, so an empty change would read it. For a manager whom

@@ -8,7 +8,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 )
 

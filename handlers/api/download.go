@@ -7,7 +7,7 @@ import (
 	"github.com/danielgtaylor/huma/v2/adapters/humagin"
 
 	"authcenter/handlers/download"
-	"authcenter/services/userfile"
+	"authcenter/internal/userfile"
 )
 
 // repliesWithFile documents an operation that returns sendFile.

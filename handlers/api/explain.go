@@ -6,8 +6,8 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/authz"
-	"authcenter/services/explain"
+	"authcenter/services/access/authz"
+	"authcenter/services/operations/explain"
 )
 
 // Explanations say why someone may or may not do something, and who may.

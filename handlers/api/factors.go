@@ -5,8 +5,8 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/middleware"
-	"authcenter/services/login"
-	"authcenter/services/mfa"
+	"authcenter/services/people/login"
+	"authcenter/services/people/mfa"
 )
 
 func (h Methods) mountFactors(open, own Section) {

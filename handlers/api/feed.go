@@ -6,10 +6,10 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
 	"authcenter/middleware"
-	"authcenter/services/feed"
+	"authcenter/middleware/problem"
+	"authcenter/services/tokens/revocationfeed"
 )
 
 // FeedPath is where applications follow the revocation feed.
@@ -22,7 +22,7 @@ const (
 )
 
 // Feed is the revocation feed, as server-sent events. OpenAPI 3.0 cannot describe a stream, so docs/sdk.md does.
-type Feed struct{ Hub *feed.Hub }
+type Feed struct{ Hub *revocationfeed.Hub }
 
 // Mount adds the route.
 func (h Feed) Mount(routes *router.Router) {

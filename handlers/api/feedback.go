@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"authcenter/models"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 	"authcenter/services/knowledge"
 )
 

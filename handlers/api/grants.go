@@ -7,8 +7,8 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/account"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
+	"authcenter/services/people/account"
 )
 
 // Grants is who holds what.

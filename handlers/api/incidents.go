@@ -7,7 +7,7 @@ import (
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/threat"
+	"authcenter/services/operations/threat"
 )
 
 // Incidents reads and resolves what the detection rules have found.

@@ -11,7 +11,7 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/keys"
+	"authcenter/services/platform/keys"
 )
 
 // Keys publishes the signing keys.

@@ -6,7 +6,7 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 	"authcenter/services/knowledge"
 )
 

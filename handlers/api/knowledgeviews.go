@@ -3,8 +3,8 @@ package api
 import (
 	"time"
 
+	"authcenter/internal/markup"
 	"authcenter/models"
-	"authcenter/services/markup"
 )
 
 // Byline names who wrote something. The names of a deleted user are empty.

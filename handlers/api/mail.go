@@ -6,7 +6,7 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/middleware"
-	"authcenter/services/login"
+	"authcenter/services/people/login"
 )
 
 func (h Methods) mountMail(open, own Section) {

@@ -7,8 +7,8 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/account"
-	"authcenter/services/session"
+	"authcenter/services/people/account"
+	"authcenter/services/tokens/session"
 )
 
 // Me is the caller's own account.

@@ -5,9 +5,9 @@ import (
 
 	"authcenter/config"
 	"authcenter/middleware"
-	"authcenter/services/federation"
-	"authcenter/services/mfa"
-	"authcenter/services/qrlogin"
+	"authcenter/services/people/federation"
+	"authcenter/services/people/mfa"
+	"authcenter/services/people/qrlogin"
 )
 
 // Methods are the ways to sign in beside a password, and the upkeep of one's own.

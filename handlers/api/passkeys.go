@@ -10,8 +10,8 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/login"
-	"authcenter/services/mfa"
+	"authcenter/services/people/login"
+	"authcenter/services/people/mfa"
 )
 
 func (h Methods) mountPasskeys(open, own Section) {

@@ -7,7 +7,7 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/middleware"
-	"authcenter/services/phonecode"
+	"authcenter/services/people/phonecode"
 )
 
 func (h Methods) mountPhone(open, own Section) {

@@ -9,7 +9,7 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/rbac"
+	"authcenter/services/access/rbac"
 )
 
 // Policies is the administration of policies.

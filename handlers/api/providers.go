@@ -10,9 +10,9 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/federation"
-	"authcenter/services/login"
-	"authcenter/services/session"
+	"authcenter/services/people/federation"
+	"authcenter/services/people/login"
+	"authcenter/services/tokens/session"
 )
 
 func (h Methods) mountProviders(open, own Section) {

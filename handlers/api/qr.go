@@ -11,8 +11,8 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/login"
-	"authcenter/services/qrlogin"
+	"authcenter/services/people/login"
+	"authcenter/services/people/qrlogin"
 )
 
 func (h Methods) mountQR(open Section) {

@@ -6,8 +6,8 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/audit"
-	"authcenter/services/report"
+	"authcenter/services/operations/report"
+	"authcenter/services/platform/audit"
 )
 
 // SecurityReport sums up a period.

@@ -6,7 +6,7 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/rbac"
+	"authcenter/services/access/rbac"
 )
 
 // Roles is the administration of roles.

@@ -5,7 +5,7 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/account"
+	"authcenter/services/people/account"
 )
 
 // Sessions is what applies to the sessions of a whole tenant.

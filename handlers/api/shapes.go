@@ -11,7 +11,7 @@ import (
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // ByID is the input of a route with {id}.

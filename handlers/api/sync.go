@@ -6,8 +6,8 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/audit"
-	"authcenter/services/datasync"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/datasync"
 )
 
 // Sync shows and starts the work that keeps copies and counts true.

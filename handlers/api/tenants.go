@@ -7,8 +7,8 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/account"
-	"authcenter/services/tenant"
+	"authcenter/services/people/account"
+	"authcenter/services/platform/tenant"
 )
 
 // Tenants is the administration of tenants.

@@ -7,14 +7,14 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"authcenter/internal/userfile"
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/transfer"
-	"authcenter/services/userfile"
+	"authcenter/services/people/userimport"
 )
 
 // Transfer is the import and export of users.
-type Transfer struct{ Transfer *transfer.Service }
+type Transfer struct{ Transfer *userimport.Service }
 
 const uploadReadTime = 2 * time.Minute
 
@@ -23,13 +23,13 @@ func (h Transfer) Mount(a *API) {
 	section := a.Section("Import and export", "Users from and to files. Password hashes are exported only by the command line.")
 	manage := middleware.Needs(models.ManageUsers)
 	Register(section, Op{
-		ID: "importUsers", Route: "POST /users/import", Summary: "Import users", Access: manage.For(models.CreateUsers), MaxBody: transfer.MaxUpload, Timeout: transfer.UploadTime,
+		ID: "importUsers", Route: "POST /users/import", Summary: "Import users", Access: manage.For(models.CreateUsers), MaxBody: userimport.MaxUpload, Timeout: userimport.UploadTime,
 		Description: "The body is the file: CSV, XLSX, JSON Lines, or an export of Keycloak or Auth0. " +
 			"Users who exist are left alone, and a row that fails does not stop the others.",
 		Adjust: func(op *huma.Operation) { op.BodyReadTimeout = uploadReadTime },
 	}, h.importUsers)
 	Register(section, Op{
-		ID: "exportUsers", Route: "GET /users/export", Summary: "Export users", Access: manage.For(models.ReadUsers), Timeout: transfer.UploadTime,
+		ID: "exportUsers", Route: "GET /users/export", Summary: "Export users", Access: manage.For(models.ReadUsers), Timeout: userimport.UploadTime,
 		Adjust: repliesWithFile(userfile.CSV, userfile.XLSX, userfile.JSONLines),
 	}, h.exportUsers)
 }
@@ -42,11 +42,11 @@ type importInput struct {
 }
 
 // ImportReport is the fate of a file, row by row.
-type ImportReport transfer.Report
+type ImportReport userimport.Report
 
 func (h Transfer) importUsers(ctx context.Context, in *importInput) (*Reply[ImportReport], error) {
-	view := func(report *transfer.Report) ImportReport { return ImportReport(*report) }
-	return Show(view)(h.Transfer.ImportAs(ctx, Actor(ctx), in.RawBody, transfer.Options{DryRun: in.DryRun, Encoding: in.Encoding, Sheet: in.Sheet}))
+	view := func(report *userimport.Report) ImportReport { return ImportReport(*report) }
+	return Show(view)(h.Transfer.ImportAs(ctx, Actor(ctx), in.RawBody, userimport.Options{DryRun: in.DryRun, Encoding: in.Encoding, Sheet: in.Sheet}))
 }
 
 type exportUsersInput struct {
@@ -55,7 +55,7 @@ type exportUsersInput struct {
 
 func (h Transfer) exportUsers(ctx context.Context, in *exportUsersInput) (*huma.StreamResponse, error) {
 	return sendFile("users."+string(in.Format), func(to io.Writer) error {
-		_, err := h.Transfer.Export(ctx, Tenant(ctx), to, transfer.ExportOptions{Format: in.Format})
+		_, err := h.Transfer.Export(ctx, Tenant(ctx), to, userimport.ExportOptions{Format: in.Format})
 		return err
 	}), nil
 }

@@ -7,8 +7,8 @@ import (
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/account"
-	"authcenter/services/session"
+	"authcenter/services/people/account"
+	"authcenter/services/tokens/session"
 )
 
 // Users is the administration of users.

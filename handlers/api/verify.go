@@ -6,10 +6,10 @@ import (
 	"net/http"
 	"time"
 
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 	"authcenter/models"
-	"authcenter/services/authz"
-	"authcenter/services/session"
+	"authcenter/services/access/authz"
+	"authcenter/services/tokens/session"
 )
 
 // VerifyRequest is an application's question about a token.

@@ -8,8 +8,8 @@ import (
 	"github.com/gin-gonic/gin"
 	jsonv2 "github.com/go-json-experiment/json"
 
-	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
+	"authcenter/middleware/problem"
 )
 
 // maxNameBytes is within the schema's limit on each name of a VerifyRequest, which counts characters.

@@ -6,8 +6,8 @@ import (
 	"authcenter/handlers/pages"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/account"
-	"authcenter/services/session"
+	"authcenter/services/people/account"
+	"authcenter/services/tokens/session"
 )
 
 func (t *table) account() {
@@ -66,7 +66,7 @@ func (r *request) sessionsOf(user models.ID, end string) (data, error) {
 	rows := make([]sessionRow, len(listed.Items))
 	for i, live := range listed.Items {
 		rows[i] = sessionRow{Session: live, Device: pages.DeviceName(live.DeviceInfo.UserAgent), Application: live.ClientID, Current: live.ID == r.caller.Session.ID}
-		if app, err := r.Directory.Active(r.ctx, live.ClientID); err != nil {
+		if app, err := r.Registry.Active(r.ctx, live.ClientID); err != nil {
 			return nil, err
 		} else if app != nil {
 			rows[i].Application = cmp.Or(app.Name, live.ClientID)

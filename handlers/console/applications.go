@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"authcenter/models"
-	"authcenter/services/application"
+	"authcenter/services/access/application"
 )
 
 const maxApplicationRoles = 200

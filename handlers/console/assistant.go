@@ -7,7 +7,7 @@ import (
 
 	"authcenter/handlers/pages"
 	"authcenter/handlers/router"
-	"authcenter/services/assistant"
+	"authcenter/services/knowledge/assistant"
 )
 
 func (t *table) assistant(answerTime time.Duration) {

@@ -8,8 +8,8 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/audit"
-	"authcenter/services/report"
+	"authcenter/services/operations/report"
+	"authcenter/services/platform/audit"
 )
 
 const (

@@ -12,21 +12,21 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/middleware"
 	"authcenter/models"
-	"authcenter/services/account"
-	"authcenter/services/application"
-	"authcenter/services/assistant"
-	"authcenter/services/audit"
-	"authcenter/services/authz"
-	"authcenter/services/datasync"
-	"authcenter/services/explain"
-	"authcenter/services/keys"
+	"authcenter/services/access/application"
+	"authcenter/services/access/authz"
+	"authcenter/services/access/rbac"
 	"authcenter/services/knowledge"
-	"authcenter/services/rbac"
-	"authcenter/services/report"
-	"authcenter/services/session"
-	"authcenter/services/tenant"
-	"authcenter/services/threat"
-	"authcenter/services/transfer"
+	"authcenter/services/knowledge/assistant"
+	"authcenter/services/operations/explain"
+	"authcenter/services/operations/report"
+	"authcenter/services/operations/threat"
+	"authcenter/services/people/account"
+	"authcenter/services/people/userimport"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/keys"
+	"authcenter/services/platform/tenant"
+	"authcenter/services/tokens/session"
 )
 
 // Console holds what the pages call.
@@ -39,13 +39,13 @@ type Console struct {
 	RBAC         *rbac.Service
 	Tenants      *tenant.Service
 	Applications *application.Service
-	Directory    *application.Directory
+	Registry     *application.Registry
 	Keys         *keys.Ring
 	Knowledge    *knowledge.Service
 	Assistant    *assistant.Service
 	Sync         *datasync.Service
 	Audit        *audit.Recorder
-	Transfer     *transfer.Service
+	Transfer     *userimport.Service
 	Threats      *threat.Service
 	Reports      *report.Service
 	Explanations *explain.Service

@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"authcenter/handlers/pages"
+	"authcenter/internal/markup"
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/services/knowledge"
-	"authcenter/services/markup"
 )
 
 const (

@@ -9,9 +9,9 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/explain"
 	"authcenter/services/knowledge"
-	"authcenter/services/login"
+	"authcenter/services/operations/explain"
+	"authcenter/services/people/login"
 )
 
 const (

@@ -80,7 +80,7 @@ func (f *form) field(name, label string, traits []string) (field, error) {
 		}
 	}
 	if f.sent != nil {
-		drawn.Error = f.page.complaint.take(name)
+		drawn.Error = f.page.shownError.take(name)
 	}
 	return drawn, err
 }

@@ -7,7 +7,7 @@ import (
 )
 
 func (r *request) home() error {
-	apps, err := r.Directory.OpenTo(r.ctx, r.actor)
+	apps, err := r.Registry.OpenTo(r.ctx, r.actor)
 	if err != nil {
 		return err
 	}

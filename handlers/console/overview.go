@@ -6,7 +6,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/audit"
+	"authcenter/services/platform/audit"
 )
 
 func (t *table) overview() {

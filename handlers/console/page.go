@@ -13,8 +13,8 @@ import (
 	"golang.org/x/text/message"
 
 	"authcenter/handlers/pages"
+	"authcenter/internal/markup"
 	"authcenter/models"
-	"authcenter/services/markup"
 	"authcenter/web"
 )
 
@@ -27,12 +27,12 @@ type page struct {
 	// Me is nil if nobody is signed in.
 	Me *models.User
 	// Content is rendered before the frame, so that the frame can show the errors that no field took.
-	Content   template.HTML
-	r         *request
-	templates *template.Template
-	locale    string
-	complaint complaint
-	dialogs   int
+	Content    template.HTML
+	r          *request
+	templates  *template.Template
+	locale     string
+	shownError shownError
+	dialogs    int
 }
 
 // show renders a page of web/templates/console.
@@ -49,8 +49,8 @@ func (r *request) show(name string, shown data) error {
 		p.Me = r.actor.User
 	}
 	if r.failure != nil {
-		p.complaint = p.complain(r.failure)
-		status = p.complaint.Status
+		p.shownError = p.localize(r.failure)
+		status = p.shownError.Status
 	}
 	if p.Content, err = p.part("content", p); err != nil {
 		return err

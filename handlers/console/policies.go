@@ -2,8 +2,8 @@ package console
 
 import (
 	"authcenter/models"
-	"authcenter/services/authz"
-	"authcenter/services/rbac"
+	"authcenter/services/access/authz"
+	"authcenter/services/access/rbac"
 )
 
 func (t *table) policies() {

@@ -11,8 +11,8 @@ import (
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/authz"
-	"authcenter/services/session"
+	"authcenter/services/access/authz"
+	"authcenter/services/tokens/session"
 )
 
 const (

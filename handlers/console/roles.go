@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"authcenter/models"
-	"authcenter/services/rbac"
+	"authcenter/services/access/rbac"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"authcenter/models"
-	"authcenter/services/tenant"
+	"authcenter/services/platform/tenant"
 )
 
 func (t *table) tenants() {

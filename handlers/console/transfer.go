@@ -7,9 +7,9 @@ import (
 
 	"authcenter/handlers/pages"
 	"authcenter/handlers/router"
+	"authcenter/internal/userfile"
 	"authcenter/models"
-	"authcenter/services/transfer"
-	"authcenter/services/userfile"
+	"authcenter/services/people/userimport"
 )
 
 const (
@@ -28,10 +28,10 @@ func (t *table) transfer() {
 		return r.show("transfer", r.transfers(data{}))
 	})
 	upload := t.post("/admin/users/import", createUsers, (*request).importUsers, page)
-	upload.limits = router.Policy{MaxBody: transfer.MaxUpload + formAllowance, Timeout: transfer.UploadTime}
+	upload.limits = router.Policy{MaxBody: userimport.MaxUpload + formAllowance, Timeout: userimport.UploadTime}
 	upload.large = func(c *Console, v *pages.Visit) (bool, error) { return c.signedInWith(v, createUsers) }
 	// A form, because an export is recorded, and another site could make a browser follow a link.
-	t.post("/admin/users/export", exportUsers, (*request).exportUsers, page).limits.Timeout = transfer.UploadTime
+	t.post("/admin/users/export", exportUsers, (*request).exportUsers, page).limits.Timeout = userimport.UploadTime
 }
 
 // transfers adds which of the page's two forms the person may use.
@@ -49,7 +49,7 @@ func (r *request) importUsers() error {
 	if err := cmp.Or(err, file.Close()); err != nil {
 		return err
 	}
-	options := transfer.Options{DryRun: !r.form.has("for_real"), Encoding: r.form.short("encoding", 64), Sheet: r.form.short("sheet", 200)}
+	options := userimport.Options{DryRun: !r.form.has("for_real"), Encoding: r.form.short("encoding", 64), Sheet: r.form.short("sheet", 200)}
 	if err := r.form.Err(); err != nil {
 		return err
 	}
@@ -59,8 +59,8 @@ func (r *request) importUsers() error {
 	}
 	// An import that was cut short still says what it did. Of a long file, the rows that need attention come first.
 	r.failure = err
-	urgency := map[transfer.Outcome]int{"failed": -3, "skipped": -2}
-	slices.SortStableFunc(report.Rows, func(a, b transfer.Result) int {
+	urgency := map[userimport.Outcome]int{"failed": -3, "skipped": -2}
+	slices.SortStableFunc(report.Rows, func(a, b userimport.Result) int {
 		return cmp.Or(urgency[a.Outcome]-urgency[b.Outcome], min(len(b.Message), 1)-min(len(a.Message), 1))
 	})
 	return r.show("transfer", r.transfers(data{"Report": report, "Rows": window(report.Rows, 1, reportedRows)}))
@@ -72,7 +72,7 @@ func (r *request) exportUsers() error {
 		return err
 	}
 	r.Download("users."+string(format), func(to io.Writer) error {
-		_, err := r.Transfer.Export(r.ctx, r.tenant, to, transfer.ExportOptions{Format: format})
+		_, err := r.Transfer.Export(r.ctx, r.tenant, to, userimport.ExportOptions{Format: format})
 		return err
 	})
 	return nil

@@ -5,8 +5,8 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/account"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
+	"authcenter/services/people/account"
 )
 
 func (t *table) users() {

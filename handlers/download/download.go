@@ -11,7 +11,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 )
 
 var mediaTypes = map[string]string{

@@ -11,11 +11,11 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"authcenter/handlers/pages"
-	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
 	"authcenter/middleware"
+	"authcenter/middleware/problem"
 	"authcenter/models"
-	"authcenter/services/forwardauth"
+	"authcenter/services/sso/forwardauth"
 )
 
 const (

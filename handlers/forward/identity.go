@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"authcenter/models"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 )
 
 // none stands for an empty value. Every header is always set, since some proxies pass on the client's own in place of a missing one.

@@ -6,8 +6,8 @@ import (
 
 	"authcenter/handlers/pages"
 	"authcenter/models"
-	"authcenter/services/oauth"
-	"authcenter/services/session"
+	"authcenter/services/sso/oauth"
+	"authcenter/services/tokens/session"
 )
 
 func (p Provider) authorize(v *pages.Visit) error {

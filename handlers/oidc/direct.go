@@ -13,7 +13,7 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/models"
-	"authcenter/services/oauth"
+	"authcenter/services/sso/oauth"
 )
 
 // Applications make these two calls thousands of times a second. They are answered

@@ -9,7 +9,7 @@ import (
 
 	"authcenter/handlers/pages"
 	"authcenter/models"
-	"authcenter/services/oauth"
+	"authcenter/services/sso/oauth"
 )
 
 type discovery struct {

@@ -17,11 +17,11 @@ import (
 
 	"authcenter/config"
 	"authcenter/handlers/pages"
-	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
 	"authcenter/middleware"
+	"authcenter/middleware/problem"
 	"authcenter/models"
-	"authcenter/services/oauth"
+	"authcenter/services/sso/oauth"
 )
 
 // The library writes plain text to slog's default logger, which nothing else uses. The access log has each failure.

@@ -10,7 +10,7 @@ import (
 	"github.com/zitadel/oidc/v3/pkg/op"
 
 	"authcenter/models"
-	"authcenter/services/oauth"
+	"authcenter/services/sso/oauth"
 )
 
 // server implements the part of op.Server that Mount routes to.

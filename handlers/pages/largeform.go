@@ -7,9 +7,9 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
 	"authcenter/middleware"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 )
 

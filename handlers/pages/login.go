@@ -8,9 +8,9 @@ import (
 	"authcenter/config"
 	"authcenter/handlers/router"
 	"authcenter/models"
-	"authcenter/services/account"
-	"authcenter/services/login"
-	"authcenter/services/session"
+	"authcenter/services/people/account"
+	"authcenter/services/people/login"
+	"authcenter/services/tokens/session"
 )
 
 const maxState = 2048

@@ -7,8 +7,8 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/models"
-	"authcenter/services/session"
-	"authcenter/services/token"
+	"authcenter/services/tokens/session"
+	"authcenter/services/tokens/token"
 )
 
 // EndSessionPath is where applications send a browser to sign it out.

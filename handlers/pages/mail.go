@@ -5,7 +5,7 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/models"
-	"authcenter/services/account"
+	"authcenter/services/people/account"
 )
 
 const forgotPage = "/password/forgot"

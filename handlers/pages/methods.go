@@ -7,12 +7,12 @@ import (
 	"net/http"
 
 	"authcenter/config"
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 	"authcenter/models"
-	"authcenter/services/federation"
-	"authcenter/services/mfa"
-	"authcenter/services/qrlogin"
-	"authcenter/services/session"
+	"authcenter/services/people/federation"
+	"authcenter/services/people/mfa"
+	"authcenter/services/people/qrlogin"
+	"authcenter/services/tokens/session"
 )
 
 // Methods is the pages of the ways to sign in beside a password, and of their upkeep.

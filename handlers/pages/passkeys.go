@@ -4,9 +4,9 @@ import (
 	"net/http"
 
 	"authcenter/handlers/router"
-	"authcenter/services/login"
-	"authcenter/services/mfa"
-	"authcenter/services/session"
+	"authcenter/services/people/login"
+	"authcenter/services/people/mfa"
+	"authcenter/services/tokens/session"
 )
 
 // Each passkey form is posted twice by the script: to PATH/options, and then with the authenticator's answer to PATH.

@@ -5,10 +5,10 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/models"
-	"authcenter/services/account"
-	"authcenter/services/login"
-	"authcenter/services/phonecode"
-	"authcenter/services/session"
+	"authcenter/services/people/account"
+	"authcenter/services/people/login"
+	"authcenter/services/people/phonecode"
+	"authcenter/services/tokens/session"
 )
 
 // phoneForm asks for a number, and once Sent for its code.

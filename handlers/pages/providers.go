@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"authcenter/handlers/router"
-	"authcenter/services/federation"
-	"authcenter/services/session"
+	"authcenter/services/people/federation"
+	"authcenter/services/tokens/session"
 )
 
 func (h Methods) mountProviders(site *Site) {

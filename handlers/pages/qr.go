@@ -8,8 +8,8 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/models"
-	"authcenter/services/qrlogin"
-	"authcenter/services/session"
+	"authcenter/services/people/qrlogin"
+	"authcenter/services/tokens/session"
 )
 
 // qrCookie holds the ticket, so that only the browser that asked can collect the session.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"authcenter/config"
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 	"authcenter/web"
 )

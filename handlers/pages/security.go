@@ -6,9 +6,9 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/models"
-	"authcenter/services/account"
-	"authcenter/services/mfa"
-	"authcenter/services/session"
+	"authcenter/services/people/account"
+	"authcenter/services/people/mfa"
+	"authcenter/services/tokens/session"
 )
 
 const securityPage = "/security"

@@ -10,13 +10,13 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"authcenter/config"
-	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
 	"authcenter/middleware"
+	"authcenter/middleware/problem"
 	"authcenter/models"
-	"authcenter/services/application"
-	"authcenter/services/challenge"
-	"authcenter/services/session"
+	"authcenter/services/access/application"
+	"authcenter/services/platform/onetime"
+	"authcenter/services/tokens/session"
 	"authcenter/web"
 )
 
@@ -25,8 +25,8 @@ type Site struct {
 	Routes   *router.Router
 	Config   *config.Config
 	Sessions *session.Service
-	Apps     *application.Directory
-	Vault    *challenge.Vault
+	Apps     *application.Registry
+	Vault    *onetime.Vault
 }
 
 // Handler answers one request. An error that it returns becomes an error page.

@@ -8,7 +8,7 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/models"
-	"authcenter/services/login"
+	"authcenter/services/people/login"
 )
 
 // stepCookie holds the token of a sign-in that needs more, which keeps it out of addresses.

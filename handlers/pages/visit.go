@@ -13,7 +13,7 @@ import (
 
 	"authcenter/handlers/download"
 	"authcenter/models"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 )
 
 const (

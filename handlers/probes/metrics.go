@@ -9,9 +9,9 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"authcenter/config"
-	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
 	"authcenter/middleware"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 )
 

@@ -14,13 +14,13 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"authcenter/config"
-	"authcenter/handlers/problem"
 	"authcenter/middleware"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 	"authcenter/providers/telemetry"
 	"authcenter/repository"
-	"authcenter/services/authz"
-	"authcenter/services/session"
+	"authcenter/services/access/authz"
+	"authcenter/services/tokens/session"
 )
 
 func init() { gin.SetMode(gin.ReleaseMode) }

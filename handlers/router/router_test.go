@@ -13,9 +13,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/config"
-	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
 	"authcenter/middleware"
+	"authcenter/middleware/problem"
 	"authcenter/providers/telemetry"
 )
 

@@ -10,10 +10,10 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"authcenter/handlers/api"
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 	"authcenter/sdk/authpb"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 )
 
 const verifyPath = api.Prefix + "/auth/verify"

@@ -17,8 +17,8 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
-	"authcenter/handlers/problem"
 	"authcenter/middleware"
+	"authcenter/middleware/problem"
 )
 
 // bridge makes REST requests without a network.

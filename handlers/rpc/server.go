@@ -23,11 +23,11 @@ import (
 	"google.golang.org/grpc/status"
 
 	"authcenter/config"
-	"authcenter/handlers/problem"
 	"authcenter/handlers/router"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 	"authcenter/sdk/authpb"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 )
 
 const healthInterval = time.Second

@@ -12,7 +12,7 @@ import (
 	"google.golang.org/protobuf/protoadapt"
 	"google.golang.org/protobuf/types/known/durationpb"
 
-	"authcenter/handlers/problem"
+	"authcenter/middleware/problem"
 	"authcenter/models"
 )
 

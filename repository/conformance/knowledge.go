@@ -72,7 +72,7 @@ func (s *Suite) TestDocumentFilters() {
 			return !slices.ContainsFunc(filter.Visible, func(v repository.Selection) bool { return selects(v, d) })
 		})
 		grouped := 0
-		for _, group := range must(s.store.Documents.Groups(s.ctx, s.tenant, filter.Visible, repository.Grouping{Category: true, Department: round%2 == 0})) {
+		for _, group := range must(s.store.Documents.Buckets(s.ctx, s.tenant, filter.Visible, repository.Grouping{Category: true, Department: round%2 == 0})) {
 			grouped += int(group.Count)
 		}
 		s.Equal(len(visible), grouped)

@@ -121,7 +121,7 @@ func (d documents) List(ctx context.Context, tenant models.ID, filter repository
 	return page, err
 }
 
-func (d documents) Groups(ctx context.Context, tenant models.ID, visible repository.Visibility, by repository.Grouping) ([]repository.Group, error) {
+func (d documents) Buckets(ctx context.Context, tenant models.ID, visible repository.Visibility, by repository.Grouping) ([]repository.Bucket, error) {
 	key := bson.M{"status": "$status"}
 	if by.Category {
 		key["category"] = "$category.id"
@@ -139,5 +139,5 @@ func (d documents) Groups(ctx context.Context, tenant models.ID, visible reposit
 		bson.M{"$group": bson.M{"_id": key, "count": bson.M{"$sum": 1}}},
 		bson.M{"$replaceWith": bson.M{"$mergeObjects": bson.A{"$_id", bson.M{"count": "$count"}}}},
 	}, options.Aggregate().SetHint(documentsByStatus.keys))
-	return drain[repository.Group](ctx, cursor, err)
+	return drain[repository.Bucket](ctx, cursor, err)
 }

@@ -133,7 +133,7 @@ func (d documents) List(ctx context.Context, tenant models.ID, filter repository
 	return page, err
 }
 
-func (d documents) Groups(ctx context.Context, tenant models.ID, visible repository.Visibility, by repository.Grouping) (groups []repository.Group, err error) {
+func (d documents) Buckets(ctx context.Context, tenant models.ID, visible repository.Visibility, by repository.Grouping) (groups []repository.Bucket, err error) {
 	keys, results := "status", "status"
 	for i, column := range []string{"category_id", "author_id", "department"} {
 		if []bool{by.Category, by.Author, by.Department}[i] {
@@ -145,7 +145,7 @@ func (d documents) Groups(ctx context.Context, tenant models.ID, visible reposit
 	match := matching(tenant, repository.DocumentFilter{Visible: visible})
 	query := "SELECT " + results + ", count(*) FROM knowledge_documents WHERE " + match.sql + " GROUP BY " + keys
 	err = d.db.each(ctx, d.db.reader, query, match.args, func(rows *sql.Rows) error {
-		var group repository.Group
+		var group repository.Bucket
 		err := rows.Scan(&group.Status, &group.Category, &group.Author, &group.Department, &group.Count)
 		groups = append(groups, group)
 		return err

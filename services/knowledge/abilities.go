@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"authcenter/models"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // Abilities are the steps that an actor could take on a document as it is now.

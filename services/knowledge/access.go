@@ -6,7 +6,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // facts are all that a decision on a document or a category may rest on.

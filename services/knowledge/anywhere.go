@@ -6,7 +6,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // Locate tells the decision function where a category stands, and whether a restriction shuts a subject out of it.

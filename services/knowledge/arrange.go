@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"authcenter/models"
-	"authcenter/services/audit"
-	"authcenter/services/authz"
-	"authcenter/services/changes"
-	"authcenter/services/datasync"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/invalidation"
 )
 
 const (
@@ -154,7 +154,7 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 			return err
 		}
 		return s.Sync.After(ctx, datasync.Category, a.tenant, created.ID, func() error {
-			return changes.Create(ctx, s.Changes, models.CategoryChanged, s.Store.Categories, created)
+			return invalidation.Create(ctx, s.Changes, models.CategoryChanged, s.Store.Categories, created)
 		})
 	})
 	if err != nil {
@@ -208,7 +208,7 @@ func (s *Service) UpdateCategory(ctx context.Context, actor *authz.Subject, id m
 }
 
 func (a *access) writeCategory(ctx context.Context, id models.ID, change func(*models.Category)) error {
-	_, err := changes.Update(ctx, a.Changes, models.CategoryChanged, a.Store.Categories, a.tenant, id, func(stored *models.Category) error {
+	_, err := invalidation.Update(ctx, a.Changes, models.CategoryChanged, a.Store.Categories, a.tenant, id, func(stored *models.Category) error {
 		change(stored)
 		return nil
 	})

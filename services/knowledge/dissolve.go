@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"authcenter/models"
-	"authcenter/services/authz"
-	"authcenter/services/changes"
-	"authcenter/services/datasync"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/invalidation"
 )
 
 // NotEmpty is the refusal to delete a category that holds something.
@@ -51,7 +51,7 @@ func (a *access) deleteEmpty(ctx context.Context, category *models.Category) err
 		return err
 	}
 	return a.Sync.After(ctx, datasync.Category, a.tenant, category.ID, func() error {
-		return changes.Delete(ctx, a.Changes, models.CategoryChanged, a.Store.Categories, a.tenant, category.ID)
+		return invalidation.Delete(ctx, a.Changes, models.CategoryChanged, a.Store.Categories, a.tenant, category.ID)
 	})
 }
 

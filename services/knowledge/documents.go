@@ -5,12 +5,12 @@ import (
 	"errors"
 	"slices"
 
+	"authcenter/internal/search"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/audit"
-	"authcenter/services/authz"
-	"authcenter/services/datasync"
-	"authcenter/services/search"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/datasync"
 )
 
 // CreateDocument adds a draft by the actor.

@@ -7,8 +7,8 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/authz"
-	"authcenter/services/datasync"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/datasync"
 )
 
 const (

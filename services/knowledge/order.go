@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"authcenter/models"
-	"authcenter/services/authz"
-	"authcenter/services/datasync"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/datasync"
 )
 
 // lastPlace is the sort order that follows all children of a parent.

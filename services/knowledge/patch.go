@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"authcenter/models"
-	"authcenter/services/audit"
+	"authcenter/services/platform/audit"
 )
 
 const (

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"slices"
 
+	"authcenter/internal/search"
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/authz"
-	"authcenter/services/search"
+	"authcenter/services/access/authz"
 )
 
 // Reading is a document as one reader gets it.

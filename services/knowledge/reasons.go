@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"authcenter/models"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // The rules in access.go say yes or no, thousands of times for a list. Once one has said no, these say why.

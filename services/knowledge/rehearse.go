@@ -6,7 +6,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // These run the checks of a route without its work, for authz.Rehearse.

@@ -7,11 +7,11 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/audit"
-	"authcenter/services/authz"
-	"authcenter/services/changes"
-	"authcenter/services/datasync"
-	"authcenter/services/tenant"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/invalidation"
+	"authcenter/services/platform/tenant"
 )
 
 const (
@@ -23,7 +23,7 @@ const (
 // Parts are what the service is built from.
 type Parts struct {
 	Store   *repository.Store
-	Changes *changes.Log
+	Changes *invalidation.Log
 	Authz   *authz.Service
 	Sync    *datasync.Service
 	Audit   *audit.Recorder
@@ -37,13 +37,13 @@ type Parts struct {
 type Service struct {
 	Parts
 	// trees are for deciding and for finding subtrees. Their counts are out of date.
-	trees *changes.Cache[*models.CategoryTree]
+	trees *invalidation.Cache[*models.CategoryTree]
 }
 
 // NewService keeps each tenant's tree in memory.
 func NewService(parts Parts) *Service {
 	s := &Service{Parts: parts}
-	s.trees = changes.NewTenantCache(parts.Changes, cachedTrees, func(ctx context.Context, tenant, _ models.ID) (*models.CategoryTree, error) {
+	s.trees = invalidation.NewTenantCache(parts.Changes, cachedTrees, func(ctx context.Context, tenant, _ models.ID) (*models.CategoryTree, error) {
 		stored, err := s.Store.Categories.All(ctx, tenant)
 		return models.NewCategoryTree(stored), err
 	}, models.CategoryChanged)

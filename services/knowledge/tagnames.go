@@ -6,7 +6,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // TagNamed finds the tag whose name folds like the given one.

@@ -10,9 +10,9 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/audit"
-	"authcenter/services/authz"
-	"authcenter/services/datasync"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/datasync"
 )
 
 const (

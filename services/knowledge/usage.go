@@ -5,7 +5,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 )
 
 // showUsage is countUsage for reading tags, which is for those who may read some document.

@@ -78,9 +78,9 @@ func (a *access) ownerClasses(ctx context.Context, reach policyReach) ([]ownerCl
 			ownerClass{repository.Selection{Authors: others, Departments: repository.Except(department)}, "", ""},
 			ownerClass{repository.Selection{Authors: others, Departments: repository.Only(department)}, "", department}), nil
 	}
-	groups, err := a.Store.Documents.Groups(ctx, a.tenant, repository.Visibility{{Authors: others}}, repository.Grouping{Author: reach.owner, Department: true})
+	groups, err := a.Store.Documents.Buckets(ctx, a.tenant, repository.Visibility{{Authors: others}}, repository.Grouping{Author: reach.owner, Department: true})
 	for i, group := range groups {
-		groups[i] = repository.Group{Author: group.Author, Department: group.Department}
+		groups[i] = repository.Bucket{Author: group.Author, Department: group.Department}
 	}
 	for _, group := range distinct(groups) {
 		class := ownerClass{repository.Selection{Authors: others, Departments: repository.Only(group.Department)}, group.Author, group.Department}

@@ -5,8 +5,8 @@ import (
 	"strconv"
 
 	"authcenter/models"
-	"authcenter/services/audit"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
 )
 
 func mayEdit(ctx context.Context, a *access, doc *models.Document) error {

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/crypto/bcrypt"
 
 	"authcenter/models"
-	"authcenter/services/login"
+	"authcenter/services/people/login"
 	"authcenter/tests/harness"
 )
 

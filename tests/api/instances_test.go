@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/models"
-	"authcenter/services/datasync"
+	"authcenter/services/platform/datasync"
 	"authcenter/tests/harness"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"authcenter/models"
-	"authcenter/services/guard"
+	"authcenter/services/access/guard"
 	"authcenter/tests/harness"
 )
 

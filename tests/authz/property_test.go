@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/models"
-	"authcenter/services/authz"
+	"authcenter/services/access/authz"
 	"authcenter/tests/harness"
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/models"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 	"authcenter/tests/harness"
 )
 
@@ -43,7 +43,7 @@ func readExpectations(t *testing.T) (table []expectation) {
 // delegatedToken is what an application gets when a person signs in to it by the plain redirect.
 func delegatedToken(t *testing.T, s *harness.Server, admin *harness.Person) *harness.Client {
 	id := admin.Post("/applications", JSON{"name": "Wiki", "redirect_uris": []string{"https://wiki.example.com/cb"}, "token_redirect": true}).Is(201).Str("client_id")
-	app, err := s.App.Directory.Active(t.Context(), id)
+	app, err := s.App.Registry.Active(t.Context(), id)
 	require.NoError(t, err)
 	signIn, err := s.App.Sessions.Authenticate(t.Context(), s.Admin().Token)
 	require.NoError(t, err)

@@ -14,7 +14,7 @@ import (
 	"authcenter/app"
 	"authcenter/config"
 	"authcenter/repository"
-	"authcenter/services/backup"
+	"authcenter/services/operations/backup"
 	"authcenter/tests/harness"
 )
 

@@ -23,8 +23,8 @@ import (
 
 	"authcenter/app"
 	"authcenter/repository"
-	"authcenter/services/datasync"
-	"authcenter/services/keys"
+	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/keys"
 	"authcenter/tests/harness"
 	"authcenter/tests/mongotest"
 )

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.mongodb.org/mongo-driver/v2/bson"
 
-	"authcenter/services/keys"
+	"authcenter/services/platform/keys"
 	"authcenter/tests/harness"
 )
 

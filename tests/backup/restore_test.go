@@ -17,8 +17,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/config"
-	"authcenter/services/backup"
-	"authcenter/services/keys"
+	"authcenter/services/operations/backup"
+	"authcenter/services/platform/keys"
 	"authcenter/tests/harness"
 )
 

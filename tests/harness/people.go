@@ -12,7 +12,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"authcenter/models"
-	"authcenter/services/tenant"
+	"authcenter/services/platform/tenant"
 )
 
 // Person is a signed-in user. Their Client sends the access token.

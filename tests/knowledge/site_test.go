@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"authcenter/services/datasync"
+	"authcenter/services/platform/datasync"
 	"authcenter/tests/harness"
 )
 

@@ -8,18 +8,20 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/models"
-	"authcenter/services/feed"
+	"authcenter/services/tokens/revocationfeed"
 	"authcenter/tests/harness"
 )
 
 // followable gives a service token, and a way to follow the feed with it that needs no socket.
-func followable(s *harness.Server, admin *harness.Person) (string, func(context.Context) (*feed.Follower, error)) {
+func followable(s *harness.Server, admin *harness.Person) (string, func(context.Context) (*revocationfeed.Follower, error)) {
 	app := admin.Post("/applications", harness.JSON{"name": "Orders " + string(models.NewID())}).Is(201)
 	token := s.With("Content-Type", "application/x-www-form-urlencoded").
 		Post("//oauth/token", "grant_type=client_credentials&client_id="+app.Str("client_id")+"&client_secret="+app.Str("client_secret")).Is(200).Str("access_token")
 	caller, err := s.App.Sessions.Authenticate(s.T.Context(), token)
 	require.NoError(s.T, err)
-	return token, func(ctx context.Context) (*feed.Follower, error) { return s.App.Feed.Follow(ctx, caller, token) }
+	return token, func(ctx context.Context) (*revocationfeed.Follower, error) {
+		return s.App.Feed.Follow(ctx, caller, token)
+	}
 }
 
 func TestAFullFeedTakesAFollowerOnlyWhenOneLeaves(t *testing.T) {
@@ -80,14 +82,14 @@ func TestEveryStreamOfAnEndedTokenEndsAndNoOther(t *testing.T) {
 	_, followEnding := followable(s, admin)
 	ending := admin.Get("/applications").Is(200).Str("items.0.id")
 	_, followStaying := followable(s, admin)
-	var streams []*feed.Follower
-	for _, follow := range []func(context.Context) (*feed.Follower, error){followEnding, followStaying, followEnding} {
+	var streams []*revocationfeed.Follower
+	for _, follow := range []func(context.Context) (*revocationfeed.Follower, error){followEnding, followStaying, followEnding} {
 		stream, err := follow(t.Context())
 		require.NoError(t, err)
 		streams = append(streams, stream)
 	}
 	admin.Delete("/applications/" + ending).Is(204)
-	for _, stream := range []*feed.Follower{streams[0], streams[2]} {
+	for _, stream := range []*revocationfeed.Follower{streams[0], streams[2]} {
 		harness.Eventually(t, "the stream ends", func() bool {
 			_, open := <-stream.Messages
 			return !open

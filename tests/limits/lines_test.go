@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/app"
-	"authcenter/services/backup"
+	"authcenter/services/operations/backup"
 	"authcenter/tests/harness"
 )
 

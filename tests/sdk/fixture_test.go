@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	authsdk "authcenter/sdk"
-	"authcenter/services/session"
+	"authcenter/services/tokens/session"
 	"authcenter/tests/harness"
 )
 
@@ -151,7 +151,7 @@ func wiki(admin *harness.Person) (id, clientID string) {
 // delegate gives an application a token that hangs on a sign-in. It is empty if the server refuses.
 func delegate(s *harness.Server, signInToken, clientID string) string {
 	ctx := s.T.Context()
-	app, err := s.App.Directory.Active(ctx, clientID)
+	app, err := s.App.Registry.Active(ctx, clientID)
 	require.NoError(s.T, err)
 	signIn, err := s.App.Sessions.Authenticate(ctx, signInToken)
 	if app == nil || err != nil {

@@ -11,8 +11,8 @@ import (
 
 	"authcenter/models"
 	authsdk "authcenter/sdk"
-	"authcenter/services/authz"
-	"authcenter/services/session"
+	"authcenter/services/access/authz"
+	"authcenter/services/tokens/session"
 	"authcenter/tests/harness"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/models"
-	"authcenter/services/login"
+	"authcenter/services/people/login"
 	"authcenter/tests/doubles"
 	"authcenter/tests/harness"
 )

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/models"
-	"authcenter/services/challenge"
-	"authcenter/services/login"
+	"authcenter/services/people/login"
+	"authcenter/services/platform/onetime"
 	"authcenter/tests/harness"
 )
 
@@ -243,7 +243,7 @@ func TestNoStepWinsARaceAgainstSigningEveryoneOut(t *testing.T) {
 
 func TestNoStepCanBeStoredWithoutABinding(t *testing.T) {
 	each(t, func(t *testing.T, s site) {
-		kind := challenge.Kind[string]{Vault: s.App.Vault, Name: "test", Lifetime: time.Minute}
+		kind := onetime.Kind[string]{Vault: s.App.Vault, Name: "test", Lifetime: time.Minute}
 		ref, err := kind.Issue(t.Context(), s.App.DefaultTenant, models.Binding{}, "payload")
 		require.Error(t, err)
 		_, _, err = kind.Peek(t.Context(), ref)
@@ -258,7 +258,7 @@ func TestNoStepCanBeStoredWithoutABinding(t *testing.T) {
 // unbind makes a stored challenge what the first release would have stored.
 func (s site) unbind(kind, token string) {
 	s.T.Helper()
-	ref := challenge.ParseToken(token)
+	ref := onetime.ParseToken(token)
 	id := models.ID(s.App.Vault.Digest(kind, string(ref.Tenant), ref.Key)[:24])
 	_, err := s.App.Store.Challenges.Update(s.T.Context(), ref.Tenant, id, func(stored *models.Challenge) error {
 		stored.Binding, stored.Payload = nil, strings.Replace(stored.Payload, `,"Shown":true`, "", 1)

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/models"
-	"authcenter/services/changes"
+	"authcenter/services/platform/invalidation"
 	. "authcenter/tests/harness" //nolint:staticcheck // the scenarios read better without the prefix
 	"authcenter/tests/visitor"
 )
@@ -136,7 +136,7 @@ func settingsFile(store *Store, content string) {
 
 func suspendTenantOf(s *Server, member *Person) {
 	id := models.ID(Claims(s.T, member.Token).Get("tenant_id").String())
-	_, err := changes.Update(s.T.Context(), s.App.Changes, models.TenantChanged, s.App.Store.Tenants, id, id, func(tenant *models.Tenant) error {
+	_, err := invalidation.Update(s.T.Context(), s.App.Changes, models.TenantChanged, s.App.Store.Tenants, id, id, func(tenant *models.Tenant) error {
 		tenant.Status = models.Inactive
 		return nil
 	})

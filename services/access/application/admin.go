@@ -1,0 +1,172 @@
+package application
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/hex"
+	"slices"
+	"strings"
+	"time"
+
+	"authcenter/config"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/access/authz"
+	"authcenter/services/access/guard"
+	"authcenter/services/platform/audit"
+)
+
+// maxPerTenant bounds the registry that every instance keeps in memory.
+const maxPerTenant = 1000
+
+// Service administers applications.
+type Service struct {
+	Store  *repository.Store
+	Guard  *guard.Service
+	Config *config.Config
+	Clock  models.Clock
+}
+
+// Issued is an application with a secret that is shown this once. A public one has none.
+type Issued struct {
+	*models.Application
+	Secret string
+}
+
+// Get reads an application.
+func (s *Service) Get(ctx context.Context, tenant, id models.ID) (*models.Application, error) {
+	return s.Store.Applications.Get(ctx, tenant, id)
+}
+
+// List returns a page of a tenant's applications.
+func (s *Service) List(ctx context.Context, tenant models.ID, query repository.ListQuery) (repository.Page[models.Application], error) {
+	return s.Store.Applications.List(ctx, tenant, query)
+}
+
+// Create registers an application.
+func (s *Service) Create(ctx context.Context, actor *authz.Subject, patch Patch) (*Issued, error) {
+	app := &models.Application{Meta: models.Meta{TenantID: actor.Tenant.ID}, ClientID: strings.ToLower(rand.Text()), Status: models.Active}
+	diff, issued := patch.apply(app), &Issued{Application: app}
+	if patch.GrantTypes == nil {
+		app.GrantTypes = app.DefaultGrantTypes()
+	}
+	if !app.Public {
+		issued.Secret = newSecret()
+		app.Secrets = []models.ClientSecret{models.NewClientSecret(issued.Secret)}
+	}
+	return issued, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		existing, err := s.List(ctx, app.TenantID, repository.ListQuery{Page: 1, PageSize: 1})
+		if err != nil {
+			return err
+		}
+		if existing.Total >= maxPerTenant {
+			return models.QuotaExceeded.New("A tenant can have at most %d applications.", maxPerTenant)
+		}
+		_, err = s.save(ctx, turn, &models.Application{}, app, "application.create", diff)
+		return err
+	})
+}
+
+// Update changes an application. Disabling it ends its sessions and service tokens for good.
+func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID, patch Patch) (updated *models.Application, err error) {
+	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		app, err := turn.Application(ctx, id)
+		if err != nil {
+			return err
+		}
+		changed := *app
+		diff := patch.apply(&changed)
+		if changed.Public != app.Public {
+			return models.InvalidParams.Field("public", "cannot be changed; register another application")
+		}
+		updated, err = s.save(ctx, turn, app, &changed, "application.update", diff)
+		return err
+	})
+	return updated, err
+}
+
+// RotateSecret issues a new secret. The one before it works for overlap more; any older one ends now.
+func (s *Service) RotateSecret(ctx context.Context, actor *authz.Subject, id models.ID, overlap time.Duration) (*Issued, error) {
+	issued := &Issued{Secret: newSecret()}
+	return issued, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+		app, err := turn.Application(ctx, id)
+		if err != nil {
+			return err
+		}
+		if app.Public {
+			return models.Conflict.New("A public application has no secret.")
+		}
+		secrets := []models.ClientSecret{models.NewClientSecret(issued.Secret)}
+		if overlap > 0 {
+			secrets = append(secrets, models.ClientSecret{Hash: app.Secrets[0].Hash, ExpiresAt: new(s.Clock.Now().Add(overlap))})
+		}
+		app.Secrets = secrets
+		issued.Application, err = turn.SaveApplication(ctx, app, "application.rotate_secret", audit.Diff{"overlap": overlap.String()})
+		return err
+	})
+}
+
+// Delete removes an application; its sessions and tokens stop counting at once.
+func (s *Service) Delete(ctx context.Context, actor *authz.Subject, id models.ID) error {
+	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeleteApplication(ctx, id) })
+}
+
+// save checks what an application is to become, and hands it to the guard.
+func (s *Service) save(ctx context.Context, turn *guard.Turn, before, after *models.Application, action string, diff audit.Diff) (saved *models.Application, err error) {
+	// A plain address from development must not stand in the way of other changes, such as disabling.
+	if err := after.Check(s.Config.Server.Production() && !after.SameAddresses(before)); err != nil {
+		return nil, err
+	}
+	var checks models.Checks
+	checkRoles := func(field string, had, has []models.ID) {
+		for _, id := range has {
+			if _, err := turn.Role(id); err != nil && !slices.Contains(had, id) {
+				checks.Fail(field, "%s is not a role", id)
+			}
+		}
+	}
+	checkRoles("allowed_role_ids", before.AllowedRoleIDs, after.AllowedRoleIDs)
+	checkRoles("role_ids", before.RoleIDs, after.RoleIDs)
+	if err := checks.Err(); err != nil {
+		return nil, err
+	}
+	if !after.TokenRedirect {
+		return turn.SaveApplication(ctx, after, action, diff)
+	}
+	err = s.withAll(ctx, func(ctx context.Context, all []*models.Application) error {
+		if err := ownCallbacks(after, all); err != nil {
+			return err
+		}
+		saved, err = turn.SaveApplication(ctx, after, action, diff)
+		return err
+	})
+	return saved, err
+}
+
+// withAll runs work on every tenant's applications, while nobody else can claim a callback.
+func (s *Service) withAll(ctx context.Context, work func(context.Context, []*models.Application) error) error {
+	lease := repository.Lease{Counters: s.Store.Counters, Clock: s.Clock, Name: "applications", Work: 10 * time.Second}
+	return lease.Do(ctx, models.SystemTenant, func(ctx context.Context) error {
+		all, err := s.Store.Applications.Everywhere(ctx)
+		if err != nil {
+			return err
+		}
+		return work(ctx, all)
+	})
+}
+
+func ownCallbacks(app *models.Application, all []*models.Application) error {
+	if slices.ContainsFunc(all, func(other *models.Application) bool {
+		return other.ClientID != app.ClientID && other.SharesCallback(app)
+	}) {
+		return models.Conflict.Field("redirect_uris", "holds the token-redirect callback of another application")
+	}
+	return nil
+}
+
+// newSecret is 256 random bits, in characters that no client needs to escape.
+func newSecret() string {
+	var raw [32]byte
+	_, _ = rand.Read(raw[:])
+	return hex.EncodeToString(raw[:])
+}

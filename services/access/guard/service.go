@@ -1,0 +1,133 @@
+// Package guard is the one path by which access changes. It takes a user, role, permission,
+// policy or application as before and after, has authz approve the difference, writes it
+// and audits it. Every other service has a fenced store, which refuses such writes.
+package guard
+
+import (
+	"context"
+	"time"
+
+	"authcenter/config"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/invalidation"
+	"authcenter/services/platform/tenant"
+)
+
+const (
+	leaseTime     = 10 * time.Second
+	recordTime    = time.Minute
+	cachedTenants = 1000
+)
+
+// UserWriter changes a user, and ends the sessions that the change calls for.
+type UserWriter interface {
+	UpdateUser(ctx context.Context, tenant, id models.ID, change func(*models.User) error) (*models.User, error)
+}
+
+// Parts are what the service is built from.
+type Parts struct {
+	Store    *repository.Store
+	Changes  *invalidation.Log
+	Authz    *authz.Service
+	Sync     *datasync.Service
+	Audit    *audit.Recorder
+	Tenants  *tenant.Service
+	Sessions UserWriter
+	Config   *config.Config
+	Clock    models.Clock
+}
+
+// Service changes access.
+type Service struct {
+	parts Parts
+	gates *invalidation.Cache[*authz.Gates]
+}
+
+// NewService builds the service.
+func NewService(parts Parts) *Service {
+	s := &Service{parts: parts}
+	s.gates = invalidation.NewTenantCache(parts.Changes, cachedTenants, s.loadGates, models.CategoryChanged, models.ApplicationChanged)
+	return s
+}
+
+// Turn is one caller's turn at changing a tenant's access. Nobody else has one meanwhile,
+// so the rules that span documents hold. Its changes are written one by one.
+type Turn struct {
+	parts     *Parts
+	authority *authz.Authority
+	tenant    models.ID
+}
+
+// Edit changes a document and gives the details of the audit event. It runs more than once.
+type Edit[T any] func(*T) (audit.Diff, error)
+
+// As gives an actor a turn. The actor and the roles are read again in it: of two admins
+// who demote each other at once, one is refused.
+func (s *Service) As(ctx context.Context, actor *authz.Subject, work func(context.Context, *Turn) error) error {
+	return s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
+		authority, err := s.parts.Authz.AuthorityOf(ctx, actor, surroundings{s, actor.Tenant.ID})
+		if err != nil {
+			return err
+		}
+		return work(ctx, &Turn{parts: &s.parts, authority: authority, tenant: actor.Tenant.ID})
+	})
+}
+
+// AsOperator gives a turn to whoever runs the server, who may hand out anything.
+func (s *Service) AsOperator(ctx context.Context, tenant models.ID, work func(context.Context, *Turn) error) error {
+	return s.exclusively(ctx, tenant, func(ctx context.Context) error {
+		turn, err := s.operatorTurn(ctx, tenant)
+		if err != nil {
+			return err
+		}
+		return work(ctx, turn)
+	})
+}
+
+func (s *Service) operatorTurn(ctx context.Context, tenant models.ID) (*Turn, error) {
+	authority, err := s.parts.Authz.OperatorAuthority(ctx, tenant, surroundings{s, tenant})
+	return &Turn{parts: &s.parts, authority: authority, tenant: tenant}, err
+}
+
+func (s *Service) exclusively(ctx context.Context, tenant models.ID, work func(context.Context) error) error {
+	lease := repository.Lease{Counters: s.parts.Store.Counters, Clock: s.parts.Clock, Name: "administration", Work: leaseTime}
+	return lease.Do(ctx, tenant, func(ctx context.Context) error {
+		// The last holder may have been on another instance.
+		if err := s.parts.Changes.CatchUp(ctx); err != nil {
+			return err
+		}
+		return work(ctx)
+	})
+}
+
+// Role finds a role of the tenant. The result must not be modified.
+func (t *Turn) Role(id models.ID) (*models.Role, error) { return t.authority.Role(id) }
+
+// Permission finds a permission of the tenant. The result must not be modified.
+func (t *Turn) Permission(id models.ID) (*models.Permission, error) {
+	return t.authority.Permission(id)
+}
+
+func (t *Turn) record(ctx context.Context, action, targetType string, target models.ID, details audit.Diff) error {
+	return t.parts.Audit.Commit(ctx, audit.Event{Tenant: t.tenant, Action: action, TargetType: targetType, TargetID: target, Details: details})
+}
+
+// write applies an approved edit to the stored document. Outside a turn, only copies for display can have changed in it.
+func write[T any, P models.Entity[T]](ctx context.Context, t *Turn, kind models.ChangeKind, docs repository.Entities[T], id models.ID, edit Edit[T]) (*T, error) {
+	return invalidation.Update[T, P](permitted(ctx), t.parts.Changes, kind, docs, t.tenant, id, func(stored *T) error {
+		_, err := edit(stored)
+		return err
+	})
+}
+
+// set is an Edit that cannot fail and has nothing to tell.
+func set[T any](change func(*T)) Edit[T] {
+	return func(doc *T) (audit.Diff, error) {
+		change(doc)
+		return nil, nil
+	}
+}

@@ -1,0 +1,126 @@
+// Package report sums up a period for a security review.
+package report
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
+)
+
+const (
+	// Listed is how many items each list of a report holds at most. Its total counts all.
+	Listed = 200
+	// DefaultDormantDays is how long an account goes without a sign-in before it counts as dormant.
+	DefaultDormantDays = 90
+
+	defaultSpan = 30 * models.Day
+	userBatch   = 1000
+)
+
+// permissionChanges are the actions that change what someone may do.
+var permissionChanges = []string{
+	"user.grant_role", "user.revoke_role", "user.grant_permission", "user.revoke_permission", "user.import_role",
+	"role.create", "role.update", "role.delete", "role.add_permission", "role.remove_permission",
+	"permission.create", "permission.update", "permission.delete", "policy.create", "policy.update", "policy.delete",
+	"application.create", "application.update", "application.delete",
+}
+
+// Service writes reports.
+type Service struct {
+	Store *repository.Store
+	Audit *audit.Recorder
+	Authz *authz.Service
+	Clock models.Clock
+}
+
+// Report is about one tenant. The lists of accounts describe the present, not the period.
+type Report struct {
+	repository.Period
+	Days              []audit.Day
+	Total             audit.Day
+	PermissionChanges repository.Page[models.AuditEvent]
+	Incidents         repository.Page[models.Incident]
+	DormantDays       int
+	Dormant           repository.Page[models.User]
+	AdminsWithoutMFA  repository.Page[models.User]
+}
+
+// For reports on the actor's tenant. The period defaults to the 30 days up to now, and dormantDays may be 0. It reads every user.
+func (s *Service) For(ctx context.Context, actor *authz.Subject, period repository.Period, dormantDays int) (report *Report, err error) {
+	ctx = repository.AsReport(ctx)
+	if period.To.IsZero() {
+		period.To = s.Clock.Now().Add(time.Millisecond)
+	}
+	if period.From.IsZero() {
+		period.From = period.To.Add(-defaultSpan)
+	}
+	report = &Report{Period: period, DormantDays: cmp.Or(dormantDays, DefaultDormantDays)}
+	if report.Days, err = s.Audit.Daily(ctx, actor.Tenant, period); err != nil {
+		return nil, err
+	}
+	for _, day := range report.Days {
+		report.Total.SignIns += day.SignIns
+		report.Total.Failures += day.Failures
+		report.Total.Lockouts += day.Lockouts
+	}
+	newest := repository.ListQuery{Page: 1, PageSize: Listed}
+	if report.PermissionChanges, err = s.Audit.List(ctx, actor.Tenant, repository.AuditFilter{Period: period, Actions: permissionChanges}, newest); err != nil {
+		return nil, err
+	}
+	if report.Incidents, err = s.Store.Incidents.List(ctx, actor.Tenant.ID, repository.IncidentFilter{Period: period}, newest); err != nil {
+		return nil, err
+	}
+	return report, s.reviewAccounts(ctx, actor, report)
+}
+
+func (s *Service) reviewAccounts(ctx context.Context, actor *authz.Subject, report *Report) error {
+	dormantSince := s.Clock.Now().Add(-time.Duration(report.DormantDays) * models.Day)
+	for after := models.ID(""); ; {
+		users, err := s.Store.Users.After(ctx, actor.Tenant.ID, after, userBatch)
+		if err != nil {
+			return err
+		}
+		for _, user := range users {
+			if after = user.ID; user.Status != models.Active {
+				continue
+			}
+			if cmp.Or(user.LoginHistory.LastLoginAt, &user.CreatedAt).Before(dormantSince) {
+				add(&report.Dormant, user)
+			}
+			if user.HasSecondFactor() {
+				continue
+			}
+			if administers, err := s.administers(ctx, actor.As(user)); err != nil {
+				return err
+			} else if administers {
+				add(&report.AdminsWithoutMFA, user)
+			}
+		}
+		if len(users) < userBatch {
+			return nil
+		}
+	}
+}
+
+// administers leaves out those whom denials and policies keep from every part of administration. An Admin could lift those.
+func (s *Service) administers(ctx context.Context, subject *authz.Subject) (bool, error) {
+	if holds := subject.Administers(); !holds || subject.IsAdmin() {
+		return holds, nil
+	}
+	held, err := s.Authz.PermissionsInForce(ctx, subject)
+	return slices.ContainsFunc(held, func(way authz.InForce) bool {
+		return way.CategoryID == "" && slices.ContainsFunc(models.AdminRights(), way.Right().Covers)
+	}), err
+}
+
+func add(list *repository.Page[models.User], user *models.User) {
+	if list.Total++; list.Total <= Listed {
+		list.Items = append(list.Items, user)
+	}
+}

@@ -1,0 +1,138 @@
+// Package threat applies the detection rules to audit events as they are stored,
+// raises incidents, and responds to them. Counts and habits are in the store, so all instances share them.
+package threat
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/sirupsen/logrus"
+
+	"authcenter/config"
+	"authcenter/internal/grace"
+	"authcenter/models"
+	"authcenter/providers/geoip"
+	"authcenter/repository"
+	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/jobs"
+	"authcenter/services/platform/notify"
+	"authcenter/services/tokens/session"
+)
+
+const (
+	queueSize = 5000
+	// drainTime is how long the events that wait at shutdown are still judged.
+	drainTime = 5 * time.Second
+)
+
+// Service detects and responds.
+type Service struct {
+	Store    *repository.Store
+	Audit    *audit.Recorder
+	Authz    *authz.Service
+	Sessions *session.Service
+	Jobs     *jobs.Queue
+	Mailer   *notify.Mailer
+	// Atlas is nil without threats.geoip_file.
+	Atlas  *geoip.Atlas
+	Config *config.Config
+	Clock  models.Clock
+	Log    logrus.FieldLogger
+
+	// Failures have a queue of their own, so that a flood of them delays no other rule.
+	failures, others chan audit.Stored
+	missed           atomic.Int64
+}
+
+// Subscribe must be called before the recorder and the job queue run.
+func (s *Service) Subscribe() {
+	s.failures, s.others = make(chan audit.Stored, queueSize), make(chan audit.Stored, queueSize)
+	s.Audit.Observe(s.sort)
+	s.Jobs.Handle(respondJob, s.respond)
+}
+
+func (s *Service) sort(events []audit.Stored) {
+	for _, event := range events {
+		queue := s.others
+		if failedSignIn(event) {
+			queue = s.failures
+		} else if s.judgeOf(event) == nil {
+			continue
+		}
+		select {
+		case queue <- event:
+		default:
+			s.missed.Add(1)
+		}
+	}
+}
+
+// Missed counts the events that no rule saw, because the detector was behind or the store away.
+func (s *Service) Missed() int64 { return s.missed.Load() }
+
+func failedSignIn(event audit.Stored) bool {
+	return event.Action == "auth.login" && event.Outcome == models.Failure
+}
+
+type judge func(context.Context, audit.Stored) error
+
+func (s *Service) judgeOf(event audit.Stored) judge {
+	switch {
+	case event.Action == "auth.login":
+		return s.judgeSignIn
+	case event.Action == "session.reuse" || event.Action == "sso.code_reuse":
+		return s.judgeReuse
+	case mayGrant(event):
+		return s.judgeGrant
+	}
+	return nil
+}
+
+// Run judges events until ctx ends, and then those that still wait.
+func (s *Service) Run(ctx context.Context) {
+	judging, cancel := grace.Period(ctx, drainTime)
+	defer cancel()
+	var running sync.WaitGroup
+	running.Go(func() {
+		drain(ctx, s.failures, func(events []audit.Stored) { s.note(s.judgeFailures(judging, events), len(events)) })
+	})
+	drain(ctx, s.others, func(events []audit.Stored) {
+		for _, event := range events {
+			s.note(s.judgeOf(event)(judging, event), 1)
+		}
+	})
+	running.Wait()
+}
+
+// drain passes on all that waits in a queue at once, until ctx has ended and the queue is empty.
+func drain(ctx context.Context, queue chan audit.Stored, judge func([]audit.Stored)) {
+	for ctx.Err() == nil || len(queue) > 0 {
+		select {
+		case first := <-queue:
+			events := []audit.Stored{first}
+			for range len(queue) {
+				events = append(events, <-queue)
+			}
+			judge(events)
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (s *Service) note(err error, events int) {
+	if err != nil && !errors.Is(err, models.NotFound) {
+		s.missed.Add(int64(events))
+		s.Log.WithError(err).WithField("count", events).Error("audit events could not be checked for threats")
+	}
+}
+
+func (s *Service) judgeReuse(ctx context.Context, event audit.Stored) error {
+	details := maps.Clone(event.Details)
+	details["action"] = event.Action
+	return s.raise(ctx, finding{rule: models.RefreshReuse, event: event, user: event.TargetID, details: details})
+}

@@ -1,0 +1,44 @@
+package account
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"authcenter/models"
+	"authcenter/services/platform/audit"
+	"authcenter/services/tokens/session"
+)
+
+// UpdateOwn changes the caller's username and profile.
+func (s *Service) UpdateOwn(ctx context.Context, caller *session.Caller, username *string, profile ProfilePatch) (*models.User, error) {
+	patch := Patch{Username: username, Profile: profile}
+	if err := patch.clean(s.Config.SMS.DefaultRegion); err != nil {
+		return nil, err
+	}
+	return s.Guard.ChangeOwn(ctx, caller.User, "user.update", func(user *models.User) (audit.Diff, error) {
+		if err := profile.refuseOwnStanding(user.Profile); err != nil {
+			return nil, err
+		}
+		diff, err := patch.apply(user)
+		if err != nil {
+			return nil, err
+		}
+		return diff, s.mayEditOwn(slices.Sorted(maps.Keys(diff))...)
+	})
+}
+
+// mayEditOwn refuses the fields that account.editable_fields leaves to admins.
+func (s *Service) mayEditOwn(fields ...string) error {
+	var checks models.Checks
+	for _, field := range fields {
+		if s.Config.Account.Editable(field) {
+			continue
+		}
+		if field == "name" || field == "avatar" {
+			field = "profile." + field
+		}
+		checks.Fail(field, "can be set only by an admin")
+	}
+	return checks.Err()
+}

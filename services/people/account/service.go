@@ -1,0 +1,80 @@
+// Package account manages users: registration, their own account, and administration.
+package account
+
+import (
+	"context"
+
+	"authcenter/config"
+	"authcenter/models"
+	"authcenter/repository"
+	"authcenter/services/access/authz"
+	"authcenter/services/access/guard"
+	"authcenter/services/people/login"
+	"authcenter/services/people/password"
+	"authcenter/services/people/phonecode"
+	"authcenter/services/platform/audit"
+	"authcenter/services/platform/invalidation"
+	"authcenter/services/platform/jobs"
+	"authcenter/services/platform/notify"
+	"authcenter/services/platform/onetime"
+	"authcenter/services/platform/tenant"
+	"authcenter/services/tokens/session"
+)
+
+// Service manages users.
+type Service struct {
+	Store    *repository.Store
+	Changes  *invalidation.Log
+	Authz    *authz.Service
+	Sessions *session.Service
+	Login    *login.Service
+	Hasher   *password.Hasher
+	Guard    *guard.Service
+	Tenants  *tenant.Service
+	Codes    *phonecode.Service
+	Mailer   *notify.Mailer
+	Vault    *onetime.Vault
+	Jobs     *jobs.Queue
+	Audit    *audit.Recorder
+	Config   *config.Config
+	Clock    models.Clock
+}
+
+// HandleJobs must be called before the queue runs.
+func (s *Service) HandleJobs() {
+	s.Jobs.Handle(resetJob, s.sendResetLink)
+	s.Jobs.Handle(dropClaimJob, s.dropClaim)
+}
+
+// Get reads a user from the store.
+func (s *Service) Get(ctx context.Context, tenant, id models.ID) (*models.User, error) {
+	return s.Store.Users.Get(ctx, tenant, id)
+}
+
+// List returns a page of a tenant's users.
+func (s *Service) List(ctx context.Context, tenant models.ID, filter repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
+	return s.Store.Users.List(ctx, tenant, filter, query)
+}
+
+// draft makes an unsaved user with one built-in role from a cleaned patch.
+func (s *Service) draft(ctx context.Context, tenant models.ID, patch Patch, roleName string, grantedBy models.ID) (*models.User, error) {
+	role, err := s.Store.Roles.ByName(ctx, tenant, roleName)
+	if err != nil {
+		return nil, err
+	}
+	user := &models.User{
+		Meta: models.Meta{TenantID: tenant}, Status: models.Active,
+		Grants: models.Grants{Roles: []models.RoleGrant{{RoleID: role.ID, RoleName: role.Name, GrantedBy: grantedBy, GrantedAt: s.Clock.Now()}}},
+	}
+	if _, err := patch.apply(user); err != nil {
+		return nil, err
+	}
+	if patch.Password != nil {
+		user.PasswordHash, err = s.Hasher.Accept(ctx, "password", *patch.Password, user)
+	}
+	return user, err
+}
+
+func (s *Service) record(ctx context.Context, action string, user *models.User, details map[string]string) error {
+	return s.Audit.Commit(ctx, audit.Event{Tenant: user.TenantID, Action: action, TargetType: "user", TargetID: user.ID, Details: details})
+}

@@ -1,0 +1,56 @@
+package oauth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"time"
+
+	"authcenter/models"
+	"authcenter/providers/callback"
+	"authcenter/services/platform/audit"
+	"authcenter/services/tokens/session"
+)
+
+const (
+	logoutPatience = 24 * time.Hour
+	// An application that refuses the token itself is unlikely to change its mind, but it may have failed to fetch our keys.
+	triesAfterRefusal = 3
+)
+
+// SendLogout is the handler of session.LogoutJob. Each try carries a new token.
+func (s *Service) SendLogout(ctx context.Context, job *models.Job) error {
+	ended := session.EndedSession(job)
+	app, err := s.Apps.Listener(ctx, ended.TenantID, ended.ClientID)
+	if app == nil {
+		return err
+	}
+	tenant, err := s.Apps.Tenant(ctx, app)
+	if errors.Is(err, models.NotFound) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	logoutToken, err := s.Tokens.SignLogout(ctx, ended)
+	if err != nil {
+		return err
+	}
+	// The default tenant's admins run the installation; another tenant's must not reach into its network.
+	private := tenant.Name == models.DefaultTenant || s.Config.OIDC.TenantsReachPrivateNetworks
+	status, err := callback.PostForm(ctx, app.BackchannelLogoutURI, url.Values{"logout_token": {logoutToken}}, private)
+	if err == nil && status/100 == 2 {
+		return nil
+	} else if err == nil {
+		err = fmt.Errorf("the application answered %d", status)
+	}
+	hopeless := errors.Is(err, callback.ErrForbiddenAddress) || status == http.StatusBadRequest && job.Attempts >= triesAfterRefusal
+	if !hopeless && s.Clock().Sub(job.CreatedAt) < logoutPatience {
+		return fmt.Errorf("back-channel logout of %s: %w", app.ClientID, err)
+	}
+	return s.Audit.Commit(ctx, audit.Event{
+		Tenant: app.TenantID, Action: "sso.backchannel_logout", Outcome: models.Failure, TargetType: "application", TargetID: app.ID,
+		Details: map[string]string{"session_id": string(ended.ID), "reason": models.Clip(err.Error(), 200)},
+	})
+}
