@@ -81,8 +81,8 @@ var language = sync.OnceValues(func() (*cel.Env, error) {
 	return cel.NewEnv(slices.Concat(timeZones(), []cel.EnvOption{
 		ext.NativeTypes(reflect.TypeFor[Subject](), reflect.TypeFor[Environment](), ext.ParseStructTags(true)),
 		ext.Network(), ext.Sets(), ext.Strings(),
-		cel.Variable("subject", cel.ObjectType("policy.Subject")),
-		cel.Variable("environment", cel.ObjectType("policy.Environment")),
+		cel.Variable("subject", cel.ObjectType("condition.Subject")),
+		cel.Variable("environment", cel.ObjectType("condition.Environment")),
 		cel.Variable("resource", cel.MapType(cel.StringType, cel.DynType)),
 		cel.Variable("action", cel.StringType),
 		cel.CrossTypeNumericComparisons(true), cel.ParserExpressionSizeLimit(MaxLength), cel.ParserRecursionLimit(32),
