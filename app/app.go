@@ -17,21 +17,7 @@ import (
 	"authcenter/repository"
 	"authcenter/repository/mongodb"
 	"authcenter/repository/sqlite"
-	"authcenter/services/access/authz"
 	"authcenter/services/access/guard"
-	"authcenter/services/access/rbac"
-	"authcenter/services/people/account"
-	"authcenter/services/people/login"
-	"authcenter/services/people/password"
-	"authcenter/services/platform/audit"
-	"authcenter/services/platform/datasync"
-	"authcenter/services/platform/invalidation"
-	"authcenter/services/platform/jobs"
-	"authcenter/services/platform/keys"
-	"authcenter/services/platform/onetime"
-	"authcenter/services/platform/tenant"
-	"authcenter/services/tokens/session"
-	"authcenter/services/tokens/token"
 )
 
 // EmbeddedFile is the embedded store's file in data_dir.
@@ -45,32 +31,18 @@ type App struct {
 	Store  *repository.Store
 	Telemetry
 
-	Changes  *invalidation.Log
-	Jobs     *jobs.Queue
-	Audit    *audit.Recorder
-	Keys     *keys.Ring
-	Tokens   *token.Service
-	Hasher   *password.Hasher
-	Authz    *authz.Service
-	Guard    *guard.Service
-	Sessions *session.Service
-	Login    *login.Service
-	Accounts *account.Service
-	Sync     *datasync.Service
-	RBAC     *rbac.Service
-	Tenants  *tenant.Service
-	Vault    *onetime.Vault
-	SSOServices
-	SignInServices
-	KnowledgeServices
-	IntegrationServices
-	TransferServices
-	WatchServices
+	PlatformWing
+	AccessWing
+	TokensWing
+	KnowledgeWing
+	PeopleWing
+	SSOWing
+	OperationsWing
 
 	// DefaultTenant is the id of the tenant "default".
 	DefaultTenant models.ID
 
-	// store is Store as services get it: fenced, so that only the guard changes access. The sync job, which only keeps copies true, has Store.
+	// store is Store as services get it: fenced, so that only the guard changes access.
 	store     *repository.Store
 	accessLog *batchedLog
 	// They stop in this order, since each may still record.
@@ -124,30 +96,17 @@ func openStore(ctx context.Context, cfg *config.Config, clock models.Clock, obse
 }
 
 // wire builds the services. It does not touch the store.
-func wire(cfg *config.Config, unfenced *repository.Store, observers Telemetry, opts Options) *App {
-	clock := opts.Clock
-	a := &App{Config: cfg, Clock: clock, Store: unfenced, Telemetry: observers, store: guard.Fence(unfenced)}
-	store := a.store
+func wire(cfg *config.Config, store *repository.Store, observers Telemetry, opts Options) *App {
+	a := &App{Config: cfg, Clock: opts.Clock, Store: store, Telemetry: observers, store: guard.Fence(store)}
 	a.Log, a.accessLog = newLogs(cfg.Log, opts.Log)
-	a.Changes = invalidation.NewLog(store.Changes, cfg.Security.MaxStaleness, a.Log)
-	a.Jobs = jobs.NewQueue(store.Jobs, clock, a.Log)
-	a.Audit = audit.NewRecorder(store, keys.SecretsOf(cfg.JWT).Sealer("audit"), cfg.Audit, clock, a.Log)
-	a.Sync = datasync.NewService(unfenced, a.Changes, a.Jobs)
-	a.Authz = authz.NewService(store, a.Changes, a.Audit, clock)
-	a.Tenants = tenant.NewService(store, a.Changes, a.Jobs, a.Audit, cfg.Locale, clock)
-	a.wireSessions()
-	a.Vault = onetime.NewVault(store.Challenges, a.Sessions, keys.SecretsOf(cfg.JWT), clock)
-	a.Guard = guard.NewService(guard.Parts{
-		Store: store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit, Tenants: a.Tenants, Sessions: a.Sessions, Config: cfg, Clock: clock,
-	})
-	a.RBAC = &rbac.Service{Store: store, Authz: a.Authz, Guard: a.Guard}
-	a.Jobs.Handle(tenant.SessionsEndedJob, a.Sessions.MarkOutlived)
-	a.wireSignIn()
+	a.wirePlatform()
+	a.wireDecisions()
+	a.wireTokens()
+	a.wireAdministration()
 	a.wireKnowledge()
+	a.wirePeople()
 	a.wireSSO()
-	a.wireIntegration()
-	a.wireTransfer()
-	a.wireWatch()
+	a.wireOperations()
 	a.wireMetrics()
 	return a
 }
@@ -157,7 +116,7 @@ func (a *App) prepare(ctx context.Context) error {
 		return err
 	}
 	// The keys come first: a wrong secret is refused before anything else is written.
-	if err := a.Keys.Prepare(ctx); err != nil {
+	if err := a.Keys.Prepare(ctx, a.resealers()...); err != nil {
 		return err
 	}
 	home, err := a.Tenants.EnsureDefault(ctx)

@@ -4,27 +4,16 @@ import (
 	"context"
 	"sync"
 	"time"
-
-	"authcenter/services/platform/invalidation"
 )
-
-const keyCheckInterval = 10 * time.Minute
 
 // Start begins a server's background work, which runs until Close.
 func (a *App) Start(ctx context.Context) error {
-	// What a crash left unannounced is logged, and the log read, before any request is served.
-	for _, step := range []func(context.Context) error{
-		a.Changes.Sweep, a.Keys.RotateIfDue, a.Changes.Poll, a.startSSO, a.startKnowledge, a.startIntegration, a.startTransfer, a.startWatch, a.startMetrics,
-	} {
+	for _, step := range []func(context.Context) error{a.startPlatform, a.startAccess, a.startTokens, a.startOperations, a.startMetrics} {
 		if err := step(ctx); err != nil {
 			return err
 		}
 	}
 	a.workers.start(a.Jobs.Run)
-	a.every(invalidation.PollInterval, "reading the change log", a.Changes.Poll)
-	a.every(invalidation.SweepInterval, "sweeping unlogged changes", a.Changes.Sweep)
-	a.every(keyCheckInterval, "rotating keys", a.Keys.RotateIfDue)
-	a.every(a.Config.Security.SessionCleanupInterval, "removing expired documents", a.Store.RemoveExpired)
 	return nil
 }
 

@@ -4,18 +4,13 @@ import (
 	"authcenter/handlers/console"
 	"authcenter/handlers/pages"
 	"authcenter/handlers/router"
-	"authcenter/services/operations/explain"
 )
-
-func (a *App) explanations() *explain.Service {
-	return &explain.Service{Authz: a.Authz, Knowledge: a.Knowledge, Applications: a.Applications, Sessions: a.Sessions}
-}
 
 func (a *App) console() *console.Console {
 	return &console.Console{
 		Config: a.Config, Clock: a.Clock, Authz: a.Authz, Accounts: a.Accounts, Sessions: a.Sessions, RBAC: a.RBAC, Tenants: a.Tenants,
 		Applications: a.Applications, Registry: a.Registry, Keys: a.Keys, Knowledge: a.Knowledge, Assistant: a.Assistant, Sync: a.Sync, Audit: a.Audit,
-		Transfer: a.Transfer, Threats: a.Threats, Reports: a.Reports, Explanations: a.explanations(),
+		Transfer: a.Transfer, Threats: a.Threats, Reports: a.Reports, Explanations: a.Explanations,
 	}
 }
 

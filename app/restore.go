@@ -13,7 +13,6 @@ import (
 	"authcenter/models"
 	"authcenter/repository/sqlite"
 	"authcenter/services/operations/backup"
-	"authcenter/services/people/password"
 	"authcenter/services/platform/audit"
 	"authcenter/services/platform/keys"
 )
@@ -28,7 +27,7 @@ func CheckBackup(ctx context.Context, cfg *config.Config, content *io.SectionRea
 	}
 	return backup.Source{
 		Content: content, Keys: opening, Secrets: keys.SecretsOf(cfg.JWT), Blanks: sqlite.Unopened().Archive.Blanks(),
-		Hasher: password.NewHasher(cfg.Security.BcryptCost, cfg.Security.PasswordMinLength).WithRules(cfg.Password),
+		Hasher: newHasher(cfg),
 	}.Check(ctx)
 }
 

@@ -38,7 +38,7 @@ func backupCommand() *cobra.Command {
 				return fmt.Errorf("the passphrase must be at least %d characters", config.MinPassphrase)
 			}
 			if passphrase != "" || len(recipients) > 0 {
-				backups.Settings.Passphrase, backups.Settings.Recipients = passphrase, recipients
+				backups = backups.EncryptingTo(passphrase, recipients)
 			}
 			if args[0] == standardStream {
 				_, err := backups.Stream(cmd.Context(), cmd.OutOrStdout())
@@ -52,7 +52,7 @@ func backupCommand() *cobra.Command {
 				return err
 			}
 			cmd.Printf("Wrote %s: %s, %s.\nRestoring it takes this server's jwt.secret, which is not in the file.\n",
-				args[0], describeBackup(summary), map[bool]string{true: "encrypted", false: "not encrypted"}[backup.Encrypts(backups.Settings)])
+				args[0], describeBackup(summary), map[bool]string{true: "encrypted", false: "not encrypted"}[backups.Encrypts()])
 			return nil
 		}),
 	}

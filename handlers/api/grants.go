@@ -50,7 +50,7 @@ type GrantRoleRequest struct {
 
 func (h Grants) grantRole(ctx context.Context, in *BodyByID[GrantRoleRequest]) (*Reply[User], error) {
 	grant := models.RoleGrant{RoleID: in.Body.RoleID.Stored(), ExpiresAt: in.Body.ExpiresAt, CategoryID: in.Body.CategoryID.Stored()}
-	return Show(changedUser(ctx, h.Accounts.Authz))(h.Accounts.GrantRole(ctx, Actor(ctx), in.ID.Stored(), grant))
+	return Show(changedUser(ctx, h.Authz))(h.Accounts.GrantRole(ctx, Actor(ctx), in.ID.Stored(), grant))
 }
 
 type revokeRoleInput struct {

@@ -6,11 +6,15 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/services/access/authz"
 	"authcenter/services/access/rbac"
 )
 
 // Permissions is the administration of permissions.
-type Permissions struct{ RBAC *rbac.Service }
+type Permissions struct {
+	RBAC  *rbac.Service
+	Authz *authz.Service
+}
 
 // Mount adds the operations.
 func (h Permissions) Mount(a *API) {
@@ -85,7 +89,7 @@ func (h Permissions) get(ctx context.Context, in *ByID) (*Reply[Permission], err
 }
 
 func (h Permissions) update(ctx context.Context, in *BodyByID[UpdatePermissionRequest]) (*Reply[Permission], error) {
-	return Show(changedPermission(ctx, h.RBAC.Authz))(h.RBAC.UpdatePermission(ctx, Actor(ctx), in.ID.Stored(), rbac.PermissionPatch(in.Body)))
+	return Show(changedPermission(ctx, h.Authz))(h.RBAC.UpdatePermission(ctx, Actor(ctx), in.ID.Stored(), rbac.PermissionPatch(in.Body)))
 }
 
 func (h Permissions) delete(ctx context.Context, in *ByID) (*Nothing, error) {

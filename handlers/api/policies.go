@@ -9,11 +9,15 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/services/access/authz"
 	"authcenter/services/access/rbac"
 )
 
 // Policies is the administration of policies.
-type Policies struct{ RBAC *rbac.Service }
+type Policies struct {
+	RBAC  *rbac.Service
+	Authz *authz.Service
+}
 
 // Mount adds the operations.
 func (h Policies) Mount(a *API) {
@@ -93,7 +97,7 @@ func (h Policies) warned(ctx context.Context, view func(*models.Policy) Policy) 
 			return reply, nil
 		}
 		// The policy may have been saved, so a warning that cannot be worked out is no failure.
-		unknown, _ := h.RBAC.Authz.UnknownNames(ctx, Actor(ctx), stored)
+		unknown, _ := h.Authz.UnknownNames(ctx, Actor(ctx), stored)
 		var warnings []string
 		for _, name := range unknown[:min(len(unknown), maxWarnings)] {
 			warnings = append(warnings, "unknown "+name.Kind+" "+strconv.QuoteToASCII(models.Clip(name.Name, 64)))
@@ -112,7 +116,7 @@ func (h Policies) get(ctx context.Context, in *ByID) (*PolicyReply, error) {
 }
 
 func (h Policies) update(ctx context.Context, in *BodyByID[UpdatePolicyRequest]) (*PolicyReply, error) {
-	return h.warned(ctx, changedPolicy(ctx, h.RBAC.Authz))(h.RBAC.UpdatePolicy(ctx, Actor(ctx), in.ID.Stored(), rbac.PolicyPatch(in.Body)))
+	return h.warned(ctx, changedPolicy(ctx, h.Authz))(h.RBAC.UpdatePolicy(ctx, Actor(ctx), in.ID.Stored(), rbac.PolicyPatch(in.Body)))
 }
 
 func (h Policies) delete(ctx context.Context, in *ByID) (*Nothing, error) {

@@ -6,11 +6,15 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/services/access/authz"
 	"authcenter/services/access/rbac"
 )
 
 // Roles is the administration of roles.
-type Roles struct{ RBAC *rbac.Service }
+type Roles struct {
+	RBAC  *rbac.Service
+	Authz *authz.Service
+}
 
 // Mount adds the operations.
 func (h Roles) Mount(a *API) {
@@ -89,7 +93,7 @@ func (h Roles) get(ctx context.Context, in *ByID) (*Reply[Role], error) {
 }
 
 func (h Roles) update(ctx context.Context, in *BodyByID[UpdateRoleRequest]) (*Reply[Role], error) {
-	return Show(changedRole(ctx, h.RBAC.Authz))(h.RBAC.UpdateRole(ctx, Actor(ctx), in.ID.Stored(), in.Body.patch(in.Body.Name)))
+	return Show(changedRole(ctx, h.Authz))(h.RBAC.UpdateRole(ctx, Actor(ctx), in.ID.Stored(), in.Body.patch(in.Body.Name)))
 }
 
 func (h Roles) delete(ctx context.Context, in *ByID) (*Nothing, error) {
@@ -103,7 +107,7 @@ type AddPermissionRequest struct {
 }
 
 func (h Roles) addPermission(ctx context.Context, in *BodyByID[AddPermissionRequest]) (*Reply[Role], error) {
-	return Show(changedRole(ctx, h.RBAC.Authz))(h.RBAC.AddPermission(ctx, Actor(ctx), in.ID.Stored(), in.Body.PermissionID.Stored(), in.Body.Scope))
+	return Show(changedRole(ctx, h.Authz))(h.RBAC.AddPermission(ctx, Actor(ctx), in.ID.Stored(), in.Body.PermissionID.Stored(), in.Body.Scope))
 }
 
 type byPermissionID struct {

@@ -7,12 +7,14 @@ import (
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/access/authz"
 	"authcenter/services/people/account"
 	"authcenter/services/tokens/session"
 )
 
 // Users is the administration of users.
 type Users struct {
+	Authz    *authz.Service
 	Accounts *account.Service
 	Sessions *session.Service
 }
@@ -110,7 +112,7 @@ func (h Users) get(ctx context.Context, in *ByID) (*Reply[User], error) {
 }
 
 func (h Users) update(ctx context.Context, in *BodyByID[UserRequest]) (*Reply[User], error) {
-	return Show(changedUser(ctx, h.Accounts.Authz))(h.Accounts.Update(ctx, Actor(ctx), in.ID.Stored(), in.Body.patch()))
+	return Show(changedUser(ctx, h.Authz))(h.Accounts.Update(ctx, Actor(ctx), in.ID.Stored(), in.Body.patch()))
 }
 
 func (h Users) delete(ctx context.Context, in *ByID) (*Nothing, error) {

@@ -22,7 +22,7 @@ func (t *table) account() {
 func (r *request) profile() error {
 	traits, fixed := map[string]string{}, false
 	for _, field := range []string{"name", "username", "avatar"} {
-		if traits[field] = ""; !r.Accounts.Config.Account.Editable(field) {
+		if traits[field] = ""; !r.Config.Account.Editable(field) {
 			traits[field], fixed = "readonly", true
 		}
 	}

@@ -23,7 +23,7 @@ func (t *table) assistant(answerTime time.Duration) {
 
 func (r *request) conversation() error {
 	earlier, err := r.Assistant.Conversations(r.ctx, r.actor, r.paging(""))
-	shown := data{"Conversations": earlier, "Quotes": r.Assistant.Model == nil}
+	shown := data{"Conversations": earlier, "Quotes": !r.Assistant.HasModel()}
 	if err == nil && r.id() != "" {
 		shown["Transcript"], err = r.Assistant.Transcript(r.ctx, r.actor, r.id())
 	}

@@ -106,7 +106,7 @@ func (r *request) document() error {
 		return err
 	}
 	text, status, workflow := doc.Working()
-	shown := data{"Document": doc, "Comments": comments, "Tab": "document.revision", "NeedsApproval": r.Knowledge.RequireApproval}
+	shown := data{"Document": doc, "Comments": comments, "Tab": "document.revision", "NeedsApproval": r.Knowledge.RequiresApproval()}
 	switch {
 	case doc.Revision == nil:
 	case r.query.has("published"):

@@ -39,7 +39,7 @@ func (r *request) showHolders(err error, holders repository.Page[authz.Holder], 
 
 // CategoryName never falls back on an id.
 func (p *page) CategoryName(id models.ID) string {
-	if name := p.r.Knowledge.CategoryName(p.r.ctx, p.r.actor, id); name != "" {
+	if name := p.r.Authz.CategoryName(p.r.ctx, p.r.actor, id); name != "" {
 		return name
 	}
 	return p.maybe("grant.unseen_category")

@@ -42,7 +42,7 @@ func (p Provider) showDevice(v *pages.Visit) error {
 		return v.Render(http.StatusOK, "device", "")
 	}
 	return p.withDevice(v, v.Query("user_code"), func(request *oauth.DeviceRequest, signIn *session.Caller) error {
-		if err := p.OAuth.Sessions.MayEnter(v.Context(), signIn, request.App); err != nil {
+		if err := p.Sessions.MayEnter(v.Context(), signIn, request.App); err != nil {
 			return err
 		}
 		return v.Render(http.StatusOK, "device-approve", map[string]any{"Request": request, "User": signIn.User})

@@ -23,7 +23,7 @@ func (s server) Discovery(context.Context, *op.Request[struct{}]) (*op.Response,
 	withSecret := []oidc.AuthMethod{oidc.AuthMethodBasic, oidc.AuthMethodPost}
 	anyClient := []oidc.AuthMethod{oidc.AuthMethodBasic, oidc.AuthMethodPost, oidc.AuthMethodNone}
 	return op.NewResponse(&discovery{
-		AccessTokenIssuer: s.OAuth.Tokens.Issuer(),
+		AccessTokenIssuer: s.Tokens.Issuer(),
 		PromptValues:      []string{"none", "login", "select_account"},
 		DiscoveryConfiguration: oidc.DiscoveryConfiguration{
 			Issuer:                      issuer,

@@ -22,6 +22,8 @@ import (
 	"authcenter/middleware/problem"
 	"authcenter/models"
 	"authcenter/services/sso/oauth"
+	"authcenter/services/tokens/session"
+	"authcenter/services/tokens/token"
 )
 
 // The library writes plain text to slog's default logger, which nothing else uses. The access log has each failure.
@@ -39,8 +41,10 @@ const (
 
 // Provider serves the protocol.
 type Provider struct {
-	OAuth  *oauth.Service
-	Config *config.Config
+	Sessions *session.Service
+	Tokens   *token.Service
+	OAuth    *oauth.Service
+	Config   *config.Config
 }
 
 // Mount adds the endpoints and the pages.

@@ -52,7 +52,7 @@ func (h Methods) reset(v *Visit) error {
 
 // journeyOf leads to a user's own tenant, which a link in a mail does not name.
 func (h Methods) journeyOf(v *Visit, user *models.User) (Journey, error) {
-	tenant, err := h.Accounts.Store.Tenants.Get(v.Context(), user.TenantID, user.TenantID)
+	tenant, err := h.Tenants.Get(v.Context(), user.TenantID)
 	if err != nil {
 		return Journey{}, err
 	}

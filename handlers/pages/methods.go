@@ -11,12 +11,16 @@ import (
 	"authcenter/models"
 	"authcenter/services/people/federation"
 	"authcenter/services/people/mfa"
+	"authcenter/services/people/phonecode"
 	"authcenter/services/people/qrlogin"
+	"authcenter/services/platform/tenant"
 	"authcenter/services/tokens/session"
 )
 
 // Methods is the pages of the ways to sign in beside a password, and of their upkeep.
 type Methods struct {
+	Codes   *phonecode.Service
+	Tenants *tenant.Service
 	SignIn
 	MFA        *mfa.Service
 	Federation *federation.Service

@@ -32,7 +32,7 @@ func (h Methods) mountPhone(site *Site) {
 	site.Get(bind.Path, router.Global, whenOn(on, h.recently(bind.Path, func(v *Visit, _ *session.Caller) error { return showing("phone", bind)(v) })))
 	site.Post(bind.Path, router.Login, whenOn(on, h.recently(bind.Path, func(v *Visit, caller *session.Caller) error {
 		send := func(ctx context.Context, target phonecode.Target) error {
-			return h.Accounts.Codes.Send(ctx, target, caller.Binding().WhileSessionLasts())
+			return h.Codes.Send(ctx, target, caller.Binding().WhileSessionLasts())
 		}
 		return h.withCode(bind, send, func(v *Visit, _ string) error {
 			if _, err := h.Accounts.BindPhone(v.Context(), caller, v.Form("phone"), v.Form("code")); err != nil {

@@ -27,7 +27,7 @@ func (a *access) abilities(ctx context.Context, doc *models.Document) Abilities 
 		Edit:     edits,
 		Submit:   edits && (*status == models.Draft || *status == models.Archived),
 		Review:   *status == models.Pending && holds(models.ApproveDocuments),
-		Publish:  *status != models.Published && (workflow.Approved || !a.RequireApproval) && publishes,
+		Publish:  *status != models.Published && (workflow.Approved || !a.requireApproval) && publishes,
 		Archive:  doc.Status == models.Published && a.allows(ctx, models.PublishDocuments, here),
 		Delete:   a.allows(ctx, models.DeleteDocuments, here),
 		Comment:  a.allows(ctx, models.WriteComments, here),

@@ -18,16 +18,8 @@ type facts struct {
 	status     models.Status
 }
 
-// request gives an attribute that a thing lacks as empty, so that a policy can compare it without failing.
 func (f facts) request(right models.Right, uses ...models.Right) authz.Request {
-	var category models.ID
-	if f.category != nil {
-		category = f.category.ID
-	}
-	return authz.Request{Right: right, For: uses, Context: map[string]any{
-		"owner_id": string(f.owner), "department": f.department, "status": string(f.status),
-		"category_id": string(category), "category_ids": f.category.LineageText(),
-	}}
+	return authz.Request{Right: right, For: uses, Context: authz.KnowledgeContext(f.category, f.owner, f.department, f.status)}
 }
 
 // access is one actor's standing in the knowledge base, for one request.
@@ -39,7 +31,7 @@ type access struct {
 }
 
 func (s *Service) accessOf(ctx context.Context, actor *authz.Subject) (*access, error) {
-	tree, err := s.trees.Get(ctx, actor.Tenant.ID, actor.Tenant.ID)
+	tree, err := s.authz.Tree(ctx, actor.Tenant.ID)
 	return &access{Service: s, actor: actor, tenant: actor.Tenant.ID, tree: tree}, err
 }
 
@@ -50,7 +42,7 @@ func (s *Service) currentAccess(ctx context.Context, actor *authz.Subject) (*acc
 }
 
 func (a *access) reload(ctx context.Context) (err error) {
-	a.tree, err = a.trees.Reload(ctx, a.tenant, a.tenant)
+	a.tree, err = a.authz.StoredTree(ctx, a.tenant)
 	return err
 }
 
@@ -72,7 +64,7 @@ func (a *access) decide(ctx context.Context, right models.Right, f facts, uses .
 	if !a.actor.HoldsSomewhere(right, uses...) {
 		return authz.Decision{}
 	}
-	return a.Authz.Decide(ctx, a.actor, f.request(right, uses...))
+	return a.authz.Decide(ctx, a.actor, f.request(right, uses...))
 }
 
 func (a *access) allows(ctx context.Context, right models.Right, f facts, uses ...models.Right) bool {
@@ -81,7 +73,7 @@ func (a *access) allows(ctx context.Context, right models.Right, f facts, uses .
 
 func (a *access) require(ctx context.Context, right models.Right, all ...facts) error {
 	for _, f := range all {
-		if err := a.Authz.Require(ctx, a.actor, f.request(right)); err != nil {
+		if err := a.authz.Require(ctx, a.actor, f.request(right)); err != nil {
 			return err
 		}
 	}

@@ -2,47 +2,10 @@ package knowledge
 
 import (
 	"context"
-	"slices"
 
 	"authcenter/models"
-	"authcenter/repository"
 	"authcenter/services/access/authz"
 )
-
-// Locate tells the decision function where a category stands, and whether a restriction shuts a subject out of it.
-func (s *Service) Locate(ctx context.Context, subject *authz.Subject, id models.ID) (lineage []string, restriction string, err error) {
-	a, err := s.accessOf(ctx, subject)
-	if err != nil {
-		return nil, "", err
-	}
-	// The cached tree alone is asked: an application could send unknown ids at any rate.
-	category := a.tree.Holder(id)
-	if category == nil {
-		return nil, "", repository.Missing("category")
-	}
-	if !a.admitted(category) {
-		restriction = a.whyClosed(ctx, category).Reason
-	}
-	return category.LineageText(), restriction, nil
-}
-
-// CategoryName is empty for a category that is gone, or in which the viewer neither has a role, reads nor manages.
-func (s *Service) CategoryName(ctx context.Context, viewer *authz.Subject, id models.ID) string {
-	a, err := s.accessOf(ctx, viewer)
-	if err != nil {
-		return ""
-	}
-	category := a.tree.Get(id)
-	if category == nil || !a.admitted(category) {
-		return ""
-	}
-	// The role is asked about first: the reason for a refusal below names such a category in turn.
-	if slices.ContainsFunc(viewer.User.Roles, func(grant models.RoleGrant) bool { return grant.CategoryID == id }) ||
-		a.reads(ctx, a.ownIn(category)) || a.allows(ctx, models.ManageCategories, facts{category: category}, models.ReadCategories) {
-		return category.Name
-	}
-	return ""
-}
 
 // RequireAnywhere guards what belongs to no category, such as a tag or a
 // conversation: a role that is scoped to a category counts for it too.

@@ -87,7 +87,7 @@ func (a *access) managed(ctx context.Context, use models.Right, id models.ID, fi
 	if err != nil {
 		return nil, err
 	}
-	return category, a.Authz.Require(ctx, a.actor, facts{category: category}.request(models.ManageCategories, use))
+	return category, a.authz.Require(ctx, a.actor, facts{category: category}.request(models.ManageCategories, use))
 }
 
 // mayHold fails if putting a subtree under parent, which is nil for the top, would make a cycle or too deep a tree.
@@ -107,7 +107,7 @@ func (a *access) mayHold(parent, subtree *models.Category, field string) error {
 
 // approve asks whether a change hands out admission or rights that the actor lacks, or breaks a policy that names the category.
 func (a *access) approve(ctx context.Context, before, after *models.Category) error {
-	return a.Authz.ApproveCategory(ctx, a.actor, authz.CategoryChange{Tree: a.tree, Before: before, After: after})
+	return a.authz.ApproveCategory(ctx, a.actor, authz.CategoryChange{Tree: a.tree, Before: before, After: after})
 }
 
 // mayRestrict checks the roles that a category is newly restricted to.
@@ -116,7 +116,7 @@ func (a *access) mayRestrict(ctx context.Context, before, after *models.Category
 		if slices.Contains(before.RoleIDs, id) {
 			continue
 		}
-		if _, err := a.Store.Roles.Get(ctx, a.tenant, id); errors.Is(err, models.NotFound) {
+		if _, err := a.store.Roles.Get(ctx, a.tenant, id); errors.Is(err, models.NotFound) {
 			return models.NotFound.Field("role_ids", "%s names no role", id)
 		} else if err != nil {
 			return err
@@ -153,8 +153,8 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 		if err := errors.Join(a.mayHold(parent, created, "parent_id"), a.mayRestrict(ctx, &models.Category{}, created)); err != nil {
 			return err
 		}
-		return s.Sync.After(ctx, datasync.Category, a.tenant, created.ID, func() error {
-			return invalidation.Create(ctx, s.Changes, models.CategoryChanged, s.Store.Categories, created)
+		return s.sync.After(ctx, datasync.Category, a.tenant, created.ID, func() error {
+			return invalidation.Create(ctx, s.changes, models.CategoryChanged, s.store.Categories, created)
 		})
 	})
 	if err != nil {
@@ -193,7 +193,7 @@ func (s *Service) UpdateCategory(ctx context.Context, actor *authz.Subject, id m
 		if err := a.approve(ctx, category, &trial); err != nil {
 			return err
 		}
-		err = s.Sync.After(ctx, datasync.Category, a.tenant, id, func() error {
+		err = s.sync.After(ctx, datasync.Category, a.tenant, id, func() error {
 			return a.writeCategory(ctx, id, func(stored *models.Category) { patch.apply(stored) })
 		})
 		if err != nil {
@@ -208,7 +208,7 @@ func (s *Service) UpdateCategory(ctx context.Context, actor *authz.Subject, id m
 }
 
 func (a *access) writeCategory(ctx context.Context, id models.ID, change func(*models.Category)) error {
-	_, err := invalidation.Update(ctx, a.Changes, models.CategoryChanged, a.Store.Categories, a.tenant, id, func(stored *models.Category) error {
+	_, err := invalidation.Update(ctx, a.changes, models.CategoryChanged, a.store.Categories, a.tenant, id, func(stored *models.Category) error {
 		change(stored)
 		return nil
 	})

@@ -102,7 +102,7 @@ func (a *access) documentCounts(ctx context.Context, readable repository.Visibil
 		}
 		return counts, nil
 	}
-	groups, err := a.Store.Documents.Buckets(ctx, a.tenant, readable, repository.Grouping{Category: true})
+	groups, err := a.store.Documents.Buckets(ctx, a.tenant, readable, repository.Grouping{Category: true})
 	for _, group := range groups {
 		if holder := a.tree.Holder(group.Category); holder != nil {
 			counts[holder.ID] += group.Count

@@ -39,7 +39,7 @@ func (s *Service) DeleteCategory(ctx context.Context, actor *authz.Subject, id, 
 }
 
 func (a *access) deleteEmpty(ctx context.Context, category *models.Category) error {
-	documents, err := a.Store.Documents.CountFiled(ctx, a.tenant, a.tree.Filed(category))
+	documents, err := a.store.Documents.CountFiled(ctx, a.tenant, a.tree.Filed(category))
 	if err != nil {
 		return err
 	}
@@ -50,8 +50,8 @@ func (a *access) deleteEmpty(ctx context.Context, category *models.Category) err
 	if err := a.approve(ctx, category, nil); err != nil {
 		return err
 	}
-	return a.Sync.After(ctx, datasync.Category, a.tenant, category.ID, func() error {
-		return invalidation.Delete(ctx, a.Changes, models.CategoryChanged, a.Store.Categories, a.tenant, category.ID)
+	return a.sync.After(ctx, datasync.Category, a.tenant, category.ID, func() error {
+		return invalidation.Delete(ctx, a.changes, models.CategoryChanged, a.store.Categories, a.tenant, category.ID)
 	})
 }
 
@@ -79,7 +79,7 @@ func (a *access) dissolve(ctx context.Context, category *models.Category, target
 			return err
 		}
 	}
-	return a.Sync.After(ctx, datasync.Category, a.tenant, targetID, func() error {
+	return a.sync.After(ctx, datasync.Category, a.tenant, targetID, func() error {
 		for _, id := range category.Children {
 			if err := a.writeCategory(ctx, id, func(child *models.Category) { child.ParentID = targetID }); err != nil {
 				return err

@@ -23,7 +23,7 @@ func (s *Service) CreateDocument(ctx context.Context, actor *authz.Subject, patc
 		return nil, err
 	}
 	doc := &models.Document{
-		Meta: models.Meta{ID: models.NewID(), TenantID: a.tenant, CreatedAt: s.Clock.Now()}, Status: models.Draft, Version: 1, Author: personOf(actor),
+		Meta: models.Meta{ID: models.NewID(), TenantID: a.tenant, CreatedAt: s.clock.Now()}, Status: models.Draft, Version: 1, Author: personOf(actor),
 	}
 	doc.Edition = models.Edition{ContentType: models.Markdown, Editor: doc.Author, EditedAt: doc.CreatedAt}
 	diff, err := a.edit(ctx, &doc.Edition, patch)
@@ -33,10 +33,10 @@ func (s *Service) CreateDocument(ctx context.Context, actor *authz.Subject, patc
 	if err := a.require(ctx, models.CreateDocuments, a.factsOf(doc)...); err != nil {
 		return nil, err
 	}
-	doc.Search = search.Index(&doc.Edition, s.Sync.IndexContent)
-	err = s.Sync.AroundDocument(ctx, a.tenant, doc.ID, datasync.Recount{}, func() error {
+	doc.Search = search.Index(&doc.Edition, s.indexContent)
+	err = s.sync.AroundDocument(ctx, a.tenant, doc.ID, datasync.Recount{}, func() error {
 		return a.filing(ctx, doc.Category.ID, func(ctx context.Context) error {
-			return s.Tenants.Within(ctx, actor.Tenant, models.QuotaDocuments, func(ctx context.Context) error { return s.Store.Documents.Create(ctx, doc) })
+			return s.tenants.Within(ctx, actor.Tenant, models.QuotaDocuments, func(ctx context.Context) error { return s.store.Documents.Create(ctx, doc) })
 		})
 	})
 	if err != nil {
@@ -51,7 +51,7 @@ func (a *access) filing(ctx context.Context, category models.ID, write func(cont
 		return write(ctx)
 	}
 	return a.exclusively(ctx, a.tenant, func(ctx context.Context) error {
-		stored, err := a.Store.Categories.Get(ctx, a.tenant, category)
+		stored, err := a.store.Categories.Get(ctx, a.tenant, category)
 		if errors.Is(err, models.NotFound) || err == nil && stored.MergedInto != "" {
 			return models.NotFound.Field("category_id", "names no category")
 		} else if err != nil {
@@ -94,7 +94,7 @@ func (s *Service) take(ctx context.Context, actor *authz.Subject, id models.ID, 
 }
 
 func (a *access) try(ctx context.Context, id models.ID, step step) (*models.Document, error) {
-	doc, err := a.open(ctx, a.Store.Documents.Get, id)
+	doc, err := a.open(ctx, a.store.Documents.Get, id)
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +113,7 @@ func (a *access) try(ctx context.Context, id models.ID, step step) (*models.Docu
 		return &before, err
 	}
 	if doc.Title != before.Title || doc.Summary != before.Summary || doc.Content != before.Content || doc.ContentType != before.ContentType {
-		doc.Search = search.Index(&doc.Edition, a.Sync.IndexContent)
+		doc.Search = search.Index(&doc.Edition, a.indexContent)
 	}
 	if doc, err = a.save(ctx, &before, doc); err != nil {
 		return nil, err
@@ -130,9 +130,9 @@ func (a *access) save(ctx context.Context, before, after *models.Document) (save
 	if working, _, _ := after.Working(); !slices.ContainsFunc(before.Editions(), func(e *models.Edition) bool { return e.Category.ID == working.Category.ID }) {
 		entered = working.Category.ID
 	}
-	err = a.Sync.AroundDocument(ctx, a.tenant, before.ID, recountFor(before, after), func() error {
+	err = a.sync.AroundDocument(ctx, a.tenant, before.ID, recountFor(before, after), func() error {
 		return a.filing(ctx, entered, func(ctx context.Context) (err error) {
-			saved, err = a.Store.Documents.Update(ctx, a.tenant, before.ID, func(stored *models.Document) error {
+			saved, err = a.store.Documents.Update(ctx, a.tenant, before.ID, func(stored *models.Document) error {
 				if stored.Step != before.Step {
 					return errOvertaken
 				}
@@ -173,7 +173,7 @@ func (s *Service) DeleteDocument(ctx context.Context, actor *authz.Subject, id m
 	// Whatever its state, since it may be published at this moment.
 	working, _, _ := head.Working()
 	recount := datasync.Recount{Categories: distinct([]models.ID{head.Category.ID, working.Category.ID}), Tags: distinct(append(head.TagIDs(), working.TagIDs()...))}
-	if err := s.Sync.AroundDocument(ctx, a.tenant, id, recount, func() error { return s.Store.Documents.Delete(ctx, a.tenant, id) }); err != nil {
+	if err := s.sync.AroundDocument(ctx, a.tenant, id, recount, func() error { return s.store.Documents.Delete(ctx, a.tenant, id) }); err != nil {
 		return err
 	}
 	return s.record(ctx, "document", "delete", head.Meta, map[string]string{"title": head.Title})
@@ -185,7 +185,7 @@ func (s *Service) openHead(ctx context.Context, actor *authz.Subject, id models.
 	if err != nil {
 		return nil, nil, err
 	}
-	head, err := a.open(ctx, s.Store.Documents.Head, id)
+	head, err := a.open(ctx, s.store.Documents.Head, id)
 	if err != nil {
 		return nil, nil, err
 	}

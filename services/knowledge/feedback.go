@@ -28,7 +28,7 @@ func (s *Service) Comments(ctx context.Context, actor *authz.Subject, document m
 	if _, _, err := s.openHead(ctx, actor, document, models.ReadDocuments); err != nil {
 		return repository.Page[models.Comment]{}, err
 	}
-	return s.Store.Comments.List(ctx, actor.Tenant.ID, document, query)
+	return s.store.Comments.List(ctx, actor.Tenant.ID, document, query)
 }
 
 // AddComment comments on a document that the actor sees.
@@ -41,10 +41,10 @@ func (s *Service) AddComment(ctx context.Context, actor *authz.Subject, document
 		return nil, err
 	}
 	comment := &models.Comment{Meta: models.Meta{TenantID: a.tenant}, DocumentID: document, Author: personOf(actor), Content: content}
-	if err := s.Sync.AroundDocument(ctx, a.tenant, document, datasync.Recount{}, func() error { return s.Store.Comments.Create(ctx, comment) }); err != nil {
+	if err := s.sync.AroundDocument(ctx, a.tenant, document, datasync.Recount{}, func() error { return s.store.Comments.Create(ctx, comment) }); err != nil {
 		return nil, err
 	}
-	return comment, errors.Join(s.recordComment(ctx, "create", comment), s.Sync.Signed(ctx, a.tenant, comment.Author))
+	return comment, errors.Join(s.recordComment(ctx, "create", comment), s.sync.Signed(ctx, a.tenant, comment.Author))
 }
 
 func (s *Service) recordComment(ctx context.Context, verb string, comment *models.Comment) error {
@@ -57,7 +57,7 @@ func (s *Service) comment(ctx context.Context, actor *authz.Subject, document, i
 	if err != nil {
 		return nil, facts{}, err
 	}
-	comment, err := s.Store.Comments.Get(ctx, a.tenant, id)
+	comment, err := s.store.Comments.Get(ctx, a.tenant, id)
 	if err == nil && comment.DocumentID != document {
 		err = repository.Missing("comment")
 	}
@@ -74,12 +74,12 @@ func (s *Service) EditComment(ctx context.Context, actor *authz.Subject, documen
 		return nil, err
 	}
 	if comment.Author.ID != actor.User.ID {
-		return nil, s.Authz.Refuse(ctx, actor, "only its author may change a comment")
+		return nil, s.authz.Refuse(ctx, actor, "only its author may change a comment")
 	}
-	if err := s.Authz.Require(ctx, actor, on.request(models.WriteComments)); err != nil {
+	if err := s.authz.Require(ctx, actor, on.request(models.WriteComments)); err != nil {
 		return nil, err
 	}
-	comment, err = s.Store.Comments.Update(ctx, comment.TenantID, id, func(stored *models.Comment) error {
+	comment, err = s.store.Comments.Update(ctx, comment.TenantID, id, func(stored *models.Comment) error {
 		stored.Content = content
 		return nil
 	})
@@ -93,12 +93,12 @@ func (s *Service) EditComment(ctx context.Context, actor *authz.Subject, documen
 func (s *Service) DeleteComment(ctx context.Context, actor *authz.Subject, document, id models.ID) error {
 	comment, on, err := s.comment(ctx, actor, document, id)
 	if err == nil && comment.Author.ID != actor.User.ID {
-		err = s.Authz.Require(ctx, actor, on.request(models.DeleteDocuments))
+		err = s.authz.Require(ctx, actor, on.request(models.DeleteDocuments))
 	}
 	if err != nil {
 		return err
 	}
-	err = s.Sync.AroundDocument(ctx, comment.TenantID, document, datasync.Recount{}, func() error { return s.Store.Comments.Delete(ctx, comment.TenantID, id) })
+	err = s.sync.AroundDocument(ctx, comment.TenantID, document, datasync.Recount{}, func() error { return s.store.Comments.Delete(ctx, comment.TenantID, id) })
 	if err != nil {
 		return err
 	}
@@ -112,17 +112,17 @@ func (s *Service) AddFavorite(ctx context.Context, actor *authz.Subject, documen
 		return err
 	}
 	if actor.Application {
-		return s.Authz.Refuse(ctx, actor, "an application has no favourites")
+		return s.authz.Refuse(ctx, actor, "an application has no favourites")
 	}
-	favorites, err := s.Store.Favorites.Of(ctx, a.tenant, actor.User.ID)
+	favorites, err := s.store.Favorites.Of(ctx, a.tenant, actor.User.ID)
 	if err != nil || slices.ContainsFunc(favorites, func(f *models.Favorite) bool { return f.DocumentID == document }) {
 		return err
 	}
 	if len(favorites) >= MaxFavorites {
 		return models.QuotaExceeded.New("A user can have at most %d favourites.", MaxFavorites)
 	}
-	err = s.Sync.AroundDocument(ctx, a.tenant, document, datasync.Recount{}, func() error {
-		return s.Store.Favorites.Create(ctx, &models.Favorite{Meta: models.Meta{TenantID: a.tenant}, DocumentID: document, UserID: actor.User.ID})
+	err = s.sync.AroundDocument(ctx, a.tenant, document, datasync.Recount{}, func() error {
+		return s.store.Favorites.Create(ctx, &models.Favorite{Meta: models.Meta{TenantID: a.tenant}, DocumentID: document, UserID: actor.User.ID})
 	})
 	if errors.Is(err, models.Conflict) {
 		return nil
@@ -135,9 +135,9 @@ func (s *Service) AddFavorite(ctx context.Context, actor *authz.Subject, documen
 // RemoveFavorite undoes AddFavorite, also for a document that the actor can no longer see.
 func (s *Service) RemoveFavorite(ctx context.Context, actor *authz.Subject, document models.ID) error {
 	tenant := actor.Tenant.ID
-	favorite, err := s.Store.Favorites.Find(ctx, tenant, actor.User.ID, document)
+	favorite, err := s.store.Favorites.Find(ctx, tenant, actor.User.ID, document)
 	if err == nil {
-		err = s.Sync.AroundDocument(ctx, tenant, document, datasync.Recount{}, func() error { return s.Store.Favorites.Delete(ctx, tenant, favorite.ID) })
+		err = s.sync.AroundDocument(ctx, tenant, document, datasync.Recount{}, func() error { return s.store.Favorites.Delete(ctx, tenant, favorite.ID) })
 	}
 	if errors.Is(err, models.NotFound) {
 		_, _, err = s.openHead(ctx, actor, document, models.KeepFavorites)
@@ -152,7 +152,7 @@ func (s *Service) RemoveFavorite(ctx context.Context, actor *authz.Subject, docu
 func (s *Service) CountShare(ctx context.Context, actor *authz.Subject, document models.ID) error {
 	a, head, err := s.openHead(ctx, actor, document, models.ReadDocuments)
 	if err == nil {
-		err = s.Store.Documents.AddUse(ctx, a.tenant, document, 0, 1)
+		err = s.store.Documents.AddUse(ctx, a.tenant, document, 0, 1)
 	}
 	if err != nil {
 		return err

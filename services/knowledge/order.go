@@ -63,7 +63,7 @@ func (s *Service) ShiftCategory(ctx context.Context, actor *authz.Subject, id mo
 
 func (a *access) number(ctx context.Context, parentID models.ID, order []models.ID) error {
 	// A job with no category renews the places alone.
-	err := a.Sync.After(ctx, datasync.Category, a.tenant, "", func() error {
+	err := a.sync.After(ctx, datasync.Category, a.tenant, "", func() error {
 		for i, id := range distinct(slices.Concat(order, a.tree.ChildrenOf(parentID))) {
 			if a.tree.Get(id).SortOrder == i+1 {
 				continue

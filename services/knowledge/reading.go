@@ -33,15 +33,15 @@ func (s *Service) read(ctx context.Context, actor *authz.Subject, id models.ID, 
 	if err != nil {
 		return nil, err
 	}
-	doc, err := a.open(ctx, s.Store.Documents.Get, id)
+	doc, err := a.open(ctx, s.store.Documents.Get, id)
 	if err != nil {
 		return nil, err
 	}
 	// A view that cannot be counted is no reason to withhold the text.
-	if counted && doc.Status == models.Published && s.Store.Documents.AddUse(ctx, a.tenant, id, 1, 0) == nil {
+	if counted && doc.Status == models.Published && s.store.Documents.AddUse(ctx, a.tenant, id, 1, 0) == nil {
 		doc.Stats.ViewCount++
 	}
-	favorite, err := s.Store.Favorites.Find(ctx, a.tenant, actor.User.ID, id)
+	favorite, err := s.store.Favorites.Find(ctx, a.tenant, actor.User.ID, id)
 	if err != nil && !errors.Is(err, models.NotFound) {
 		return nil, err
 	}
@@ -94,7 +94,7 @@ func (s *Service) Documents(ctx context.Context, actor *authz.Subject, listing L
 	if err != nil {
 		return page, err
 	}
-	page, err = s.Store.Documents.List(ctx, a.tenant, filter, query)
+	page, err = s.store.Documents.List(ctx, a.tenant, filter, query)
 	for _, doc := range page.Items {
 		a.redact(ctx, doc)
 	}
@@ -138,7 +138,7 @@ func (a *access) filterOf(ctx context.Context, listing Listing) (repository.Docu
 		}
 	}
 	if listing.Favorites {
-		favorites, err := a.Store.Favorites.Of(ctx, a.tenant, a.actor.User.ID)
+		favorites, err := a.store.Favorites.Of(ctx, a.tenant, a.actor.User.ID)
 		if err != nil {
 			return filter, err
 		}
@@ -163,7 +163,7 @@ func (s *Service) Relevant(ctx context.Context, actor *authz.Subject, terms []st
 	if err != nil {
 		return nil, err
 	}
-	counts, err := s.Store.Documents.SampleTerms(ctx, a.tenant, terms)
+	counts, err := s.store.Documents.SampleTerms(ctx, a.tenant, terms)
 	if err != nil {
 		return nil, err
 	}
@@ -174,7 +174,7 @@ func (s *Service) Relevant(ctx context.Context, actor *authz.Subject, terms []st
 		if len(ids) >= limit || len(groups[0]) == 0 || i == 2 && (len(ids) > 0 || len(rare) == len(terms)) {
 			continue
 		}
-		page, err := s.Store.Documents.List(ctx, a.tenant, repository.DocumentFilter{Visible: readable, Terms: groups}, repository.ListQuery{Page: 1, PageSize: limit})
+		page, err := s.store.Documents.List(ctx, a.tenant, repository.DocumentFilter{Visible: readable, Terms: groups}, repository.ListQuery{Page: 1, PageSize: limit})
 		if err != nil {
 			return nil, err
 		}
@@ -196,7 +196,7 @@ func (s *Service) StillReadable(ctx context.Context, actor *authz.Subject, ids [
 	readable, filter := map[models.ID]bool{}, repository.PublishedDocuments()
 	for some := range slices.Chunk(ids, batch) {
 		filter.IDs = repository.Only(some...)
-		page, err := s.Store.Documents.List(ctx, a.tenant, filter, repository.ListQuery{Page: 1, PageSize: batch})
+		page, err := s.store.Documents.List(ctx, a.tenant, filter, repository.ListQuery{Page: 1, PageSize: batch})
 		if err != nil {
 			return nil, err
 		}
@@ -213,7 +213,7 @@ func (s *Service) StillReadable(ctx context.Context, actor *authz.Subject, ids [
 // readPublished leaves out a document that has been withdrawn since it was listed.
 func (a *access) readPublished(ctx context.Context, ids []models.ID) (docs []*models.Document, err error) {
 	for _, id := range ids {
-		doc, err := a.open(ctx, a.Store.Documents.Get, id)
+		doc, err := a.open(ctx, a.store.Documents.Get, id)
 		if err != nil && !errors.Is(err, models.NotFound) {
 			return nil, err
 		}

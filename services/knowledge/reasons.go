@@ -13,25 +13,11 @@ import (
 // refuse records a refusal, and returns it as an error.
 func (a *access) refuse(ctx context.Context, right models.Right, why authz.Decision) error {
 	why.Allowed = false
-	return a.Authz.Record(ctx, a.actor, authz.Request{Right: right}, why).Err()
+	return a.authz.Record(ctx, a.actor, authz.Request{Right: right}, why).Err()
 }
 
 func (a *access) whyClosed(ctx context.Context, category *models.Category) authz.Decision {
-	why := authz.Decision{Cause: authz.RestrictedCategory, Reason: "the category is restricted to other roles"}
-	for _, id := range category.Lineage() {
-		if a.actor.Passes(a.tree.Get(id).RoleIDs, category) {
-			continue
-		}
-		// The actor is shut out of it, so only another person who asks about them is told its name.
-		if viewer := a.actor.Viewer(); viewer != a.actor {
-			why.CategoryName = a.CategoryName(ctx, viewer, id)
-		}
-		if why.CategoryName != "" {
-			why.Reason = "category " + why.CategoryName + " is restricted to other roles"
-		}
-		break
-	}
-	return why
+	return a.authz.WhyClosed(ctx, a.actor, a.tree, category)
 }
 
 // whyHidden is for facts on which reads or works has said no.
@@ -39,12 +25,12 @@ func (a *access) whyHidden(ctx context.Context, f facts) authz.Decision {
 	if !a.admitted(f.category) {
 		return a.whyClosed(ctx, f.category)
 	}
-	if read := a.Authz.Explain(ctx, a.actor, f.request(models.ReadDocuments)); !read.Allowed {
+	if read := a.authz.Explain(ctx, a.actor, f.request(models.ReadDocuments)); !read.Allowed {
 		return read
 	}
 	// Whoever would work on it but for a denial or a policy is told of that one.
 	for _, right := range []models.Right{models.PublishDocuments, models.ApproveDocuments} {
-		if why := a.Authz.Decide(ctx, a.actor, f.request(right)); why.Policy != nil && !why.Allowed {
+		if why := a.authz.Decide(ctx, a.actor, f.request(right)); why.Policy != nil && !why.Allowed {
 			return why
 		}
 	}
@@ -53,11 +39,11 @@ func (a *access) whyHidden(ctx context.Context, f facts) authz.Decision {
 
 // editsBy is the decision that edits rests on.
 func (a *access) editsBy(ctx context.Context, f facts) authz.Decision {
-	publish := a.Authz.Decide(ctx, a.actor, f.request(models.PublishDocuments, models.UpdateDocuments))
+	publish := a.authz.Decide(ctx, a.actor, f.request(models.PublishDocuments, models.UpdateDocuments))
 	if publish.Allowed {
 		return publish
 	}
-	update := a.Authz.Explain(ctx, a.actor, f.request(models.UpdateDocuments))
+	update := a.authz.Explain(ctx, a.actor, f.request(models.UpdateDocuments))
 	unheld := []authz.Cause{authz.NoGrant, authz.NoSuchPermission}
 	switch {
 	case a.edits(ctx, f):

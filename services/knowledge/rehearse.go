@@ -17,7 +17,7 @@ func (s *Service) Head(ctx context.Context, actor *authz.Subject, id models.ID) 
 	if err != nil {
 		return nil, err
 	}
-	head, err := a.open(ctx, s.Store.Documents.Head, id)
+	head, err := a.open(ctx, s.store.Documents.Head, id)
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +42,7 @@ func (s *Service) CheckDocument(ctx context.Context, actor *authz.Subject, right
 	if err != nil {
 		return err
 	}
-	head, err := a.open(ctx, s.Store.Documents.Head, id)
+	head, err := a.open(ctx, s.store.Documents.Head, id)
 	if err != nil {
 		return err
 	}
@@ -78,7 +78,7 @@ func (s *Service) CheckCategory(ctx context.Context, actor *authz.Subject, right
 }
 
 func (a *access) checkShown(ctx context.Context, category *models.Category) error {
-	if err := a.Authz.RequireSomewhere(ctx, a.actor, models.ReadDocuments); err != nil {
+	if err := a.authz.RequireSomewhere(ctx, a.actor, models.ReadDocuments); err != nil {
 		return err
 	}
 	if _, err := a.Category(ctx, a.actor, category.ID); errors.Is(err, models.NotFound) {
@@ -87,8 +87,8 @@ func (a *access) checkShown(ctx context.Context, category *models.Category) erro
 		return err
 	}
 	// The category may be shown for other documents than the actor's own, and then there is no one grant to name.
-	if request := a.ownIn(category).request(models.ReadDocuments); a.Authz.Decide(ctx, a.actor, request).Allowed {
-		return a.Authz.Require(ctx, a.actor, request)
+	if request := a.ownIn(category).request(models.ReadDocuments); a.authz.Decide(ctx, a.actor, request).Allowed {
+		return a.authz.Require(ctx, a.actor, request)
 	}
 	return nil
 }

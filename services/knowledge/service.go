@@ -15,13 +15,12 @@ import (
 )
 
 const (
-	cachedTrees  = 1000
 	arrangeTime  = 20 * time.Second
 	arrangeLease = "knowledge"
 )
 
-// Parts are what the service is built from.
-type Parts struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Store   *repository.Store
 	Changes *invalidation.Log
 	Authz   *authz.Service
@@ -31,36 +30,39 @@ type Parts struct {
 	Clock   models.Clock
 	// RequireApproval makes approval a precondition of publishing.
 	RequireApproval bool
+	// IndexContent says whether content is searched, beside titles and summaries.
+	IndexContent bool
 }
 
 // Service is the knowledge base. Every method decides for itself what its actor may do.
 type Service struct {
-	Parts
-	// trees are for deciding and for finding subtrees. Their counts are out of date.
-	trees *invalidation.Cache[*models.CategoryTree]
+	store           *repository.Store
+	changes         *invalidation.Log
+	authz           *authz.Service
+	sync            *datasync.Service
+	audit           *audit.Recorder
+	tenants         *tenant.Service
+	clock           models.Clock
+	requireApproval bool
+	indexContent    bool
 }
 
-// NewService keeps each tenant's tree in memory.
-func NewService(parts Parts) *Service {
-	s := &Service{Parts: parts}
-	s.trees = invalidation.NewTenantCache(parts.Changes, cachedTrees, func(ctx context.Context, tenant, _ models.ID) (*models.CategoryTree, error) {
-		stored, err := s.Store.Categories.All(ctx, tenant)
-		return models.NewCategoryTree(stored), err
-	}, models.CategoryChanged)
-	parts.Tenants.Counts(models.QuotaDocuments, func(ctx context.Context, tenant models.ID) (int64, error) {
-		return s.Store.Documents.Count(ctx, tenant, repository.DocumentFilter{Visible: repository.Visibility{{}}})
-	})
-	return s
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	return &Service{
+		store: deps.Store, changes: deps.Changes, authz: deps.Authz, sync: deps.Sync, audit: deps.Audit,
+		tenants: deps.Tenants, clock: deps.Clock, requireApproval: deps.RequireApproval, indexContent: deps.IndexContent,
+	}
 }
 
 // exclusively runs work under the tenant's lease, which guards the rules that span
 // documents: no cycles, and nothing filed in a category while that is deleted.
 func (s *Service) exclusively(ctx context.Context, tenant models.ID, work func(context.Context) error) error {
-	return repository.Lease{Counters: s.Store.Counters, Clock: s.Clock, Name: arrangeLease, Work: arrangeTime}.Do(ctx, tenant, work)
+	return repository.Lease{Counters: s.store.Counters, Clock: s.clock, Name: arrangeLease, Work: arrangeTime}.Do(ctx, tenant, work)
 }
 
 func (s *Service) record(ctx context.Context, targetType, verb string, target models.Meta, details map[string]string) error {
-	return s.Audit.Commit(ctx, audit.Event{
+	return s.audit.Commit(ctx, audit.Event{
 		Tenant: target.TenantID, Action: targetType + "." + verb, TargetType: targetType, TargetID: target.ID, Details: details,
 	})
 }
@@ -71,3 +73,6 @@ func personOf(actor *authz.Subject) models.Person {
 	person.Application = actor.Application
 	return person
 }
+
+// RequiresApproval reports whether a document must be approved before it is published.
+func (s *Service) RequiresApproval() bool { return s.requireApproval }

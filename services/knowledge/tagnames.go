@@ -12,7 +12,7 @@ import (
 // TagNamed finds the tag whose name folds like the given one.
 func (s *Service) TagNamed(ctx context.Context, actor *authz.Subject, name string) (*models.Tag, error) {
 	// Of the names that begin with a text, that text itself sorts first.
-	page, err := s.Store.Tags.List(ctx, actor.Tenant.ID, "", repository.ListQuery{Page: 1, PageSize: 1, Q: name, Sort: "name"})
+	page, err := s.store.Tags.List(ctx, actor.Tenant.ID, "", repository.ListQuery{Page: 1, PageSize: 1, Q: name, Sort: "name"})
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +57,7 @@ func (s *Service) EnsureTags(ctx context.Context, actor *authz.Subject, field st
 // OwnTag is Tag for one that the actor may change or delete.
 func (s *Service) OwnTag(ctx context.Context, actor *authz.Subject, id models.ID) (*models.Tag, error) {
 	use := models.UpdateTags
-	if !s.Authz.Unhindered(ctx, actor, facts{owner: actor.User.ID, department: actor.User.Profile.Department}.request(use)).Allowed {
+	if !s.authz.Unhindered(ctx, actor, facts{owner: actor.User.ID, department: actor.User.Profile.Department}.request(use)).Allowed {
 		use = models.DeleteTags
 	}
 	tag, err := s.ownedTag(ctx, actor, use, id)

@@ -64,7 +64,7 @@ func (p TagPatch) apply(tag *models.Tag) audit.Diff {
 
 // Tags returns a page of tags, all or those of one creator.
 func (s *Service) Tags(ctx context.Context, actor *authz.Subject, createdBy models.ID, query repository.ListQuery) (repository.Page[models.Tag], error) {
-	page, err := s.Store.Tags.List(ctx, actor.Tenant.ID, createdBy, query)
+	page, err := s.store.Tags.List(ctx, actor.Tenant.ID, createdBy, query)
 	if err == nil {
 		err = s.showUsage(ctx, actor, page.Items...)
 	}
@@ -95,7 +95,7 @@ func (s *Service) Tag(ctx context.Context, actor *authz.Subject, id models.ID) (
 }
 
 func (s *Service) liveTag(ctx context.Context, tenant, id models.ID) (*models.Tag, error) {
-	tag, err := s.Store.Tags.Get(ctx, tenant, id)
+	tag, err := s.store.Tags.Get(ctx, tenant, id)
 	if err == nil && tag.MergedInto != "" {
 		return nil, repository.Missing("tag")
 	}
@@ -116,10 +116,10 @@ func (s *Service) CreateTag(ctx context.Context, actor *authz.Subject, patch Tag
 		CreatedBy: creator.ID, CreatedByName: creator.Label(), CreatedByApplication: creator.Application,
 	}
 	diff := patch.apply(tag)
-	if err := s.Store.Tags.Create(ctx, tag); err != nil {
+	if err := s.store.Tags.Create(ctx, tag); err != nil {
 		return nil, err
 	}
-	return tag, errors.Join(s.record(ctx, "tag", "create", tag.Meta, diff), s.Sync.Signed(ctx, tag.TenantID, creator))
+	return tag, errors.Join(s.record(ctx, "tag", "create", tag.Meta, diff), s.sync.Signed(ctx, tag.TenantID, creator))
 }
 
 // ownedTag reads a tag that the actor created or may manage, unless a denial or a policy stops the use.
@@ -130,19 +130,19 @@ func (s *Service) ownedTag(ctx context.Context, actor *authz.Subject, use models
 	}
 	if tag.CreatedBy == actor.User.ID {
 		request := facts{owner: actor.User.ID, department: actor.User.Profile.Department}.request(use)
-		return tag, s.Authz.Record(ctx, actor, request, s.Authz.Unhindered(ctx, actor, request)).Err()
+		return tag, s.authz.Record(ctx, actor, request, s.authz.Unhindered(ctx, actor, request)).Err()
 	}
-	creator, err := s.Sync.Sources(tag.TenantID).Person(ctx, models.Person{ID: tag.CreatedBy})
+	creator, err := s.sync.Sources(tag.TenantID).Person(ctx, models.Person{ID: tag.CreatedBy})
 	if err != nil {
 		return nil, err
 	}
-	return tag, s.Authz.Require(ctx, actor, facts{owner: creator.ID, department: creator.Department}.request(models.ManageTags, use))
+	return tag, s.authz.Require(ctx, actor, facts{owner: creator.ID, department: creator.Department}.request(models.ManageTags, use))
 }
 
 // writeTag changes a tag that has not been merged, and has its copies follow.
 func (s *Service) writeTag(ctx context.Context, tag *models.Tag, change func(*models.Tag)) (written *models.Tag, err error) {
-	err = s.Sync.After(ctx, datasync.Tag, tag.TenantID, tag.ID, func() (err error) {
-		written, err = s.Store.Tags.Update(ctx, tag.TenantID, tag.ID, func(stored *models.Tag) error {
+	err = s.sync.After(ctx, datasync.Tag, tag.TenantID, tag.ID, func() (err error) {
+		written, err = s.store.Tags.Update(ctx, tag.TenantID, tag.ID, func(stored *models.Tag) error {
 			if stored.MergedInto != "" {
 				return repository.Missing("tag")
 			}
@@ -177,7 +177,7 @@ func (s *Service) DeleteTag(ctx context.Context, actor *authz.Subject, id models
 	if err != nil {
 		return err
 	}
-	if err := s.Sync.After(ctx, datasync.Tag, tag.TenantID, id, func() error { return s.Store.Tags.Delete(ctx, tag.TenantID, id) }); err != nil {
+	if err := s.sync.After(ctx, datasync.Tag, tag.TenantID, id, func() error { return s.store.Tags.Delete(ctx, tag.TenantID, id) }); err != nil {
 		return err
 	}
 	return s.record(ctx, "tag", "delete", tag.Meta, map[string]string{"name": tag.Name})

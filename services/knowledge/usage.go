@@ -40,5 +40,5 @@ func (a *access) usage(ctx context.Context, readable repository.Visibility, tag 
 	if tag.UsageCount == 0 || everything(readable) {
 		return tag.UsageCount, nil
 	}
-	return a.Store.Documents.Count(ctx, a.tenant, repository.DocumentFilter{Visible: readable, TagID: tag.ID})
+	return a.store.Documents.Count(ctx, a.tenant, repository.DocumentFilter{Visible: readable, TagID: tag.ID})
 }

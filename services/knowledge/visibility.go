@@ -78,7 +78,7 @@ func (a *access) ownerClasses(ctx context.Context, reach policyReach) ([]ownerCl
 			ownerClass{repository.Selection{Authors: others, Departments: repository.Except(department)}, "", ""},
 			ownerClass{repository.Selection{Authors: others, Departments: repository.Only(department)}, "", department}), nil
 	}
-	groups, err := a.Store.Documents.Buckets(ctx, a.tenant, repository.Visibility{{Authors: others}}, repository.Grouping{Author: reach.owner, Department: true})
+	groups, err := a.store.Documents.Buckets(ctx, a.tenant, repository.Visibility{{Authors: others}}, repository.Grouping{Author: reach.owner, Department: true})
 	for i, group := range groups {
 		groups[i] = repository.Bucket{Author: group.Author, Department: group.Department}
 	}

@@ -18,7 +18,7 @@ func mayEdit(ctx context.Context, a *access, doc *models.Document) error {
 	if err := a.mayWork(ctx, doc); err != nil {
 		return err
 	}
-	return a.Authz.Record(ctx, a.actor, authz.Request{Right: models.UpdateDocuments}, a.editsBy(ctx, a.factsOf(doc)[0])).Err()
+	return a.authz.Record(ctx, a.actor, authz.Request{Right: models.UpdateDocuments}, a.editsBy(ctx, a.factsOf(doc)[0])).Err()
 }
 
 // holding permits a step to whoever holds a right both where the document is and where its revision would put it.
@@ -62,7 +62,7 @@ const (
 // editing is the rule for an actor who may, or may not, publish the document.
 func (s *Service) editing(doc *models.Document, publisher bool) Editing {
 	switch _, status, _ := doc.Working(); {
-	case *status == models.Published && publisher && !s.RequireApproval:
+	case *status == models.Published && publisher && !s.requireApproval:
 		return EditsLive
 	case *status == models.Published:
 		return BeginsRevision
@@ -97,7 +97,7 @@ func (s *Service) UpdateDocument(ctx context.Context, actor *authz.Subject, id m
 		if editing == BeginsRevision {
 			doc.Revision = &models.Revision{Status: models.Draft, BaseVersion: doc.Version}
 		}
-		edited.Editor, edited.EditedAt = personOf(actor), s.Clock.Now()
+		edited.Editor, edited.EditedAt = personOf(actor), s.clock.Now()
 		working, status, workflow := doc.Working()
 		*working = edited
 		// An approval is of one text.
@@ -128,7 +128,7 @@ func (s *Service) Submit(ctx context.Context, actor *authz.Subject, id models.ID
 		if *status != models.Draft && *status != models.Archived {
 			return wrongState(*status, "submitted")
 		}
-		*status, *workflow = models.Pending, models.Workflow{SubmittedAt: new(s.Clock.Now()), PublishedAt: workflow.PublishedAt}
+		*status, *workflow = models.Pending, models.Workflow{SubmittedAt: new(s.clock.Now()), PublishedAt: workflow.PublishedAt}
 		return nil
 	}))
 }
@@ -148,7 +148,7 @@ func (s *Service) Review(ctx context.Context, actor *authz.Subject, id models.ID
 		if *status != models.Pending {
 			return nil, wrongState(*status, done)
 		}
-		workflow.ReviewedBy, workflow.ReviewedAt, workflow.Approved, workflow.Reason = actor.User.ID, new(s.Clock.Now()), approved, reason
+		workflow.ReviewedBy, workflow.ReviewedAt, workflow.Approved, workflow.Reason = actor.User.ID, new(s.clock.Now()), approved, reason
 		if !approved {
 			*status = models.Draft
 		}
@@ -163,11 +163,11 @@ func (s *Service) Publish(ctx context.Context, actor *authz.Subject, id models.I
 		if *status == models.Published {
 			return models.Conflict.New("The document is published already, and has no revision.")
 		}
-		if s.RequireApproval && !workflow.Approved {
+		if s.requireApproval && !workflow.Approved {
 			return models.Conflict.New("The document must be submitted and approved before it is published.")
 		}
 		doc.Edition, doc.Workflow, doc.Status, doc.Revision = *working, *workflow, models.Published, nil
-		doc.Workflow.PublishedAt = new(s.Clock.Now())
+		doc.Workflow.PublishedAt = new(s.clock.Now())
 		return nil
 	}))
 }

@@ -14,7 +14,7 @@ import (
 func TestAServiceCannotChangeAccessBehindTheGuard(t *testing.T) {
 	harness.Each(t, func(t *testing.T, s *harness.Server) {
 		admin := s.Admin()
-		ctx, home, store := t.Context(), models.Meta{TenantID: s.App.DefaultTenant}, s.App.Accounts.Store
+		ctx, home, store := t.Context(), models.Meta{TenantID: s.App.DefaultTenant}, guard.Fence(s.App.Store)
 		li, role := admin.NewUser("lilei"), models.ID(admin.RoleID("User"))
 		app := models.ID(admin.Post("/applications", JSON{"name": "Wiki"}).Is(201).Str("id"))
 		rule := models.ID(policy(admin, "deny", "ai:USE", "true").Is(201).Str("id"))

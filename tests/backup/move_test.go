@@ -112,8 +112,8 @@ func TestARollingChangeOfSecretLeavesNothingUnderTheOldOne(t *testing.T) {
 		admin.Refresh(admin.RefreshToken).Is(200)
 		behind.App.Audit.Flush()
 
-		require.NoError(t, ahead.App.Keys.ResealLatecomers(t.Context()))
-		require.NoError(t, behind.App.Keys.ResealLatecomers(t.Context()))
+		require.NoError(t, ahead.App.ResealLatecomers(t.Context()))
+		require.NoError(t, behind.App.ResealLatecomers(t.Context()))
 		behind.Stop()
 		ahead.Stop()
 		s := store.Start(harness.Settings{"jwt.secret": next})

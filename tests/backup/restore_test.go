@@ -107,7 +107,7 @@ func TestDamageAndWrongSecretsAreRefusedBeforeAnythingIsWritten(t *testing.T) {
 
 	identity, err := age.GenerateX25519Identity()
 	require.NoError(t, err)
-	s.App.Backups.Settings.Recipients = []string{identity.Recipient().String()}
+	useBackupSettings(s, config.Backup{Recipients: []string{identity.Recipient().String()}})
 	sealed, opening := backUp(s), backup.Keys{Identities: config.Secret(identity.String())}
 	checked, err = check(target, sealed, opening, harness.Settings{"password.pepper": pepper})
 	require.NoError(t, err)

@@ -11,8 +11,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/config"
+	"authcenter/services/operations/backup"
 	"authcenter/tests/harness"
 )
+
+// useBackupSettings gives a running instance a service with other settings, which no schedule calls.
+func useBackupSettings(s *harness.Server, settings config.Backup) {
+	s.App.Backups = backup.NewService(backup.Deps{Store: s.App.Store, Audit: s.App.Audit, Clock: s.App.Clock, Log: s.App.Log, Settings: settings})
+}
 
 func TestOneInstanceBacksUpEachIntervalAndOldFilesGo(t *testing.T) {
 	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
@@ -20,7 +26,7 @@ func TestOneInstanceBacksUpEachIntervalAndOldFilesGo(t *testing.T) {
 		servers := []*harness.Server{store.Start(), store.Start()}
 		// Set after the start, so that only this test decides when an instance looks.
 		for _, s := range servers {
-			s.App.Backups.Settings = config.Backup{Dir: folder, Interval: time.Hour, Keep: 2}
+			useBackupSettings(s, config.Backup{Dir: folder, Interval: time.Hour, Keep: 2})
 		}
 		look := func() []string {
 			for _, err := range harness.AtOnce(8, func(i int) error { return servers[i%2].App.Backups.SaveIfDue(t.Context()) }) {

@@ -30,7 +30,7 @@ func found(t *testing.T, page *visitor.Page, pattern string) string {
 }
 
 func TestEveryReasonIsWordedOnThePages(t *testing.T) {
-	files, err := filepath.Glob(filepath.Join(harness.Root(), "services", "*", "*.go"))
+	files, err := filepath.Glob(filepath.Join(harness.Root(), "services", "*", "*", "*.go"))
 	require.NoError(t, err)
 	reasons := 0
 	for _, file := range files {

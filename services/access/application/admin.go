@@ -19,12 +19,27 @@ import (
 // maxPerTenant bounds the registry that every instance keeps in memory.
 const maxPerTenant = 1000
 
-// Service administers applications.
-type Service struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Store  *repository.Store
 	Guard  *guard.Service
 	Config *config.Config
 	Clock  models.Clock
+}
+
+// Service administers applications.
+type Service struct {
+	store  *repository.Store
+	guard  *guard.Service
+	config *config.Config
+	clock  models.Clock
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	return &Service{
+		store: deps.Store, guard: deps.Guard, config: deps.Config, clock: deps.Clock,
+	}
 }
 
 // Issued is an application with a secret that is shown this once. A public one has none.
@@ -35,12 +50,12 @@ type Issued struct {
 
 // Get reads an application.
 func (s *Service) Get(ctx context.Context, tenant, id models.ID) (*models.Application, error) {
-	return s.Store.Applications.Get(ctx, tenant, id)
+	return s.store.Applications.Get(ctx, tenant, id)
 }
 
 // List returns a page of a tenant's applications.
 func (s *Service) List(ctx context.Context, tenant models.ID, query repository.ListQuery) (repository.Page[models.Application], error) {
-	return s.Store.Applications.List(ctx, tenant, query)
+	return s.store.Applications.List(ctx, tenant, query)
 }
 
 // Create registers an application.
@@ -54,7 +69,7 @@ func (s *Service) Create(ctx context.Context, actor *authz.Subject, patch Patch)
 		issued.Secret = newSecret()
 		app.Secrets = []models.ClientSecret{models.NewClientSecret(issued.Secret)}
 	}
-	return issued, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	return issued, s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		existing, err := s.List(ctx, app.TenantID, repository.ListQuery{Page: 1, PageSize: 1})
 		if err != nil {
 			return err
@@ -69,7 +84,7 @@ func (s *Service) Create(ctx context.Context, actor *authz.Subject, patch Patch)
 
 // Update changes an application. Disabling it ends its sessions and service tokens for good.
 func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID, patch Patch) (updated *models.Application, err error) {
-	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		app, err := turn.Application(ctx, id)
 		if err != nil {
 			return err
@@ -88,7 +103,7 @@ func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID
 // RotateSecret issues a new secret. The one before it works for overlap more; any older one ends now.
 func (s *Service) RotateSecret(ctx context.Context, actor *authz.Subject, id models.ID, overlap time.Duration) (*Issued, error) {
 	issued := &Issued{Secret: newSecret()}
-	return issued, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	return issued, s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		app, err := turn.Application(ctx, id)
 		if err != nil {
 			return err
@@ -98,7 +113,7 @@ func (s *Service) RotateSecret(ctx context.Context, actor *authz.Subject, id mod
 		}
 		secrets := []models.ClientSecret{models.NewClientSecret(issued.Secret)}
 		if overlap > 0 {
-			secrets = append(secrets, models.ClientSecret{Hash: app.Secrets[0].Hash, ExpiresAt: new(s.Clock.Now().Add(overlap))})
+			secrets = append(secrets, models.ClientSecret{Hash: app.Secrets[0].Hash, ExpiresAt: new(s.clock.Now().Add(overlap))})
 		}
 		app.Secrets = secrets
 		issued.Application, err = turn.SaveApplication(ctx, app, "application.rotate_secret", audit.Diff{"overlap": overlap.String()})
@@ -108,13 +123,13 @@ func (s *Service) RotateSecret(ctx context.Context, actor *authz.Subject, id mod
 
 // Delete removes an application; its sessions and tokens stop counting at once.
 func (s *Service) Delete(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeleteApplication(ctx, id) })
+	return s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeleteApplication(ctx, id) })
 }
 
 // save checks what an application is to become, and hands it to the guard.
 func (s *Service) save(ctx context.Context, turn *guard.Turn, before, after *models.Application, action string, diff audit.Diff) (saved *models.Application, err error) {
 	// A plain address from development must not stand in the way of other changes, such as disabling.
-	if err := after.Check(s.Config.Server.Production() && !after.SameAddresses(before)); err != nil {
+	if err := after.Check(s.config.Server.Production() && !after.SameAddresses(before)); err != nil {
 		return nil, err
 	}
 	var checks models.Checks
@@ -145,9 +160,9 @@ func (s *Service) save(ctx context.Context, turn *guard.Turn, before, after *mod
 
 // withAll runs work on every tenant's applications, while nobody else can claim a callback.
 func (s *Service) withAll(ctx context.Context, work func(context.Context, []*models.Application) error) error {
-	lease := repository.Lease{Counters: s.Store.Counters, Clock: s.Clock, Name: "applications", Work: 10 * time.Second}
+	lease := repository.Lease{Counters: s.store.Counters, Clock: s.clock, Name: "applications", Work: 10 * time.Second}
 	return lease.Do(ctx, models.SystemTenant, func(ctx context.Context) error {
-		all, err := s.Store.Applications.Everywhere(ctx)
+		all, err := s.store.Applications.Everywhere(ctx)
 		if err != nil {
 			return err
 		}

@@ -20,7 +20,7 @@ const noRole = models.SystemTenant
 // or role is only a warning: the server has to be running for anyone to create it.
 func (s *Service) Declare(ctx context.Context, log logrus.FieldLogger) error {
 	var wanted []*models.Application
-	for _, declared := range s.Config.Applications {
+	for _, declared := range s.config.Applications {
 		app, err := s.resolve(ctx, declared, log.WithField("client_id", declared.ClientID))
 		if err != nil {
 			return err
@@ -29,7 +29,7 @@ func (s *Service) Declare(ctx context.Context, log logrus.FieldLogger) error {
 			wanted = append(wanted, app)
 		}
 	}
-	stored, err := s.Store.Applications.Everywhere(ctx)
+	stored, err := s.store.Applications.Everywhere(ctx)
 	s.warnOfPlainCallbacks(stored, log)
 	if err != nil || len(wanted) == 0 && !slices.ContainsFunc(stored, isDeclared) {
 		return err
@@ -39,7 +39,7 @@ func (s *Service) Declare(ctx context.Context, log logrus.FieldLogger) error {
 
 func (s *Service) warnOfPlainCallbacks(stored []*models.Application, log logrus.FieldLogger) {
 	for _, app := range stored {
-		if s.Config.Server.Production() && !app.Declared && slices.ContainsFunc(app.RedirectURIs, models.Unencrypted) {
+		if s.config.Server.Production() && !app.Declared && slices.ContainsFunc(app.RedirectURIs, models.Unencrypted) {
 			log.WithField("client_id", app.ClientID).Warn("an application has an http redirect URI, which production ignores; replace it with an https one")
 		}
 	}
@@ -48,14 +48,14 @@ func (s *Service) warnOfPlainCallbacks(stored []*models.Application, log logrus.
 func isDeclared(app *models.Application) bool { return app.Declared }
 
 func (s *Service) resolve(ctx context.Context, declared config.Application, log logrus.FieldLogger) (*models.Application, error) {
-	tenant, err := s.Store.Tenants.ByName(ctx, models.TenantName(declared.Tenant))
+	tenant, err := s.store.Tenants.ByName(ctx, models.TenantName(declared.Tenant))
 	if errors.Is(err, models.NotFound) {
 		log.WithField("tenant", declared.Tenant).Warn("a declared application is left out: its tenant does not exist; create it and restart")
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
-	roles, err := s.Store.Roles.All(ctx, tenant.ID)
+	roles, err := s.store.Roles.All(ctx, tenant.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func (s *Service) resolve(ctx context.Context, declared config.Application, log 
 		return noRole
 	})
 	app.TenantID, app.Epoch = tenant.ID, rand.Text()
-	return app, app.Check(s.Config.Server.Production())
+	return app, app.Check(s.config.Server.Production())
 }
 
 func (s *Service) reconcile(ctx context.Context, all, wanted []*models.Application) error {
@@ -87,7 +87,7 @@ func (s *Service) reconcile(ctx context.Context, all, wanted []*models.Applicati
 		case slices.ContainsFunc(wanted, same):
 			kept[old.ClientID] = old
 		default:
-			if err := s.Guard.Declare(ctx, old, nil); err != nil {
+			if err := s.guard.Declare(ctx, old, nil); err != nil {
 				return err
 			}
 		}
@@ -112,5 +112,5 @@ func (s *Service) put(ctx context.Context, old, app *models.Application) error {
 			return nil
 		}
 	}
-	return s.Guard.Declare(ctx, old, app)
+	return s.guard.Declare(ctx, old, app)
 }

@@ -36,10 +36,19 @@ type index struct {
 	origins                map[string]bool
 }
 
+// RegistryDeps are what a Registry is built from.
+type RegistryDeps struct {
+	Store   *repository.Store
+	Changes *invalidation.Log
+	Authz   *authz.Service
+	Config  *config.Config
+	Clock   models.Clock
+}
+
 // NewRegistry returns a registry that log keeps current.
-func NewRegistry(store *repository.Store, log *invalidation.Log, decisions *authz.Service, cfg *config.Config, clock models.Clock) *Registry {
-	r := &Registry{store: store, changes: log, authz: decisions, clock: clock, httpsOnly: cfg.Server.Production()}
-	r.index = invalidation.NewSingle(log, r.load, models.ApplicationChanged)
+func NewRegistry(deps RegistryDeps) *Registry {
+	r := &Registry{store: deps.Store, changes: deps.Changes, authz: deps.Authz, clock: deps.Clock, httpsOnly: deps.Config.Server.Production()}
+	r.index = invalidation.NewSingle(deps.Changes, r.load, models.ApplicationChanged)
 	return r
 }
 

@@ -139,23 +139,14 @@ func (s *Service) decide(ctx context.Context, subject *Subject, request Request,
 	return subject.policies.narrow(ctx, subject, request, categories, decision, true)
 }
 
-// Categories places a resource in the tree of categories.
-type Categories interface {
-	// Locate gives a category's ancestors' ids and then its own and, if one of them is
-	// restricted to roles that the subject lacks, a reason. An unknown category is NotFound.
-	Locate(ctx context.Context, subject *Subject, id models.ID) (lineage []string, restriction string, err error)
-	// CategoryName is empty for a category that is gone, or closed to the viewer.
-	CategoryName(ctx context.Context, viewer *Subject, id models.ID) string
-}
-
 func (s *Service) locate(ctx context.Context, subject *Subject, request Request) (located Request, categories []string, restriction string) {
 	// JSON never decodes to []string, so only our own services can vouch for a lineage.
 	categories, vouched := request.Context["category_ids"].([]string)
 	id := request.id("category_id")
-	if vouched || id == "" || s.Categories == nil {
+	if vouched || id == "" {
 		return request, categories, ""
 	}
-	categories, restriction, err := s.Categories.Locate(ctx, subject, models.ID(id))
+	categories, restriction, err := s.Locate(ctx, subject, models.ID(id))
 	if err != nil && !errors.Is(err, models.NotFound) {
 		return request, nil, "the categories cannot be read now"
 	}
@@ -187,8 +178,8 @@ func (s *Subject) inScope(held Held, request Request, categories []string) bool 
 func (s *Service) whyNot(ctx context.Context, subject *Subject, request Request) Decision {
 	for held := range subject.holding(request.Right) {
 		decision := Decision{Cause: OutOfScope, Held: held, Missing: request.lacks(held.reads())}
-		if held.CategoryID != "" && s.Categories != nil {
-			decision.CategoryName = s.Categories.CategoryName(ctx, subject.Viewer(), held.CategoryID)
+		if held.CategoryID != "" {
+			decision.CategoryName = s.CategoryName(ctx, subject.Viewer(), held.CategoryID)
 		}
 		decision.Reason = fmt.Sprintf("role %s has %s only %s", held.Through()[0].Name, request.Right, held.confines(decision.CategoryName))
 		if len(decision.Missing) > 0 {

@@ -30,7 +30,7 @@ type place struct {
 func (s *Service) placesOf(ctx context.Context, subject *Subject) ([]place, error) {
 	places := []place{{}}
 	for _, id := range subject.ScopedCategories() {
-		lineage, restriction, err := s.Categories.Locate(ctx, subject, id)
+		lineage, restriction, err := s.Locate(ctx, subject, id)
 		if err == nil {
 			places = append(places, place{lineage, restriction != ""})
 		} else if !errors.Is(err, models.NotFound) {

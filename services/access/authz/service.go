@@ -15,13 +15,11 @@ import (
 const (
 	cachedUsers   = 100_000
 	cachedTenants = 10_000
+	cachedTrees   = 1000
 )
 
 // Service decides.
 type Service struct {
-	// Categories is set at wiring, by the knowledge base.
-	Categories Categories
-
 	store    *repository.Store
 	changes  *invalidation.Log
 	audit    *audit.Recorder
@@ -29,14 +27,24 @@ type Service struct {
 	users    *invalidation.Cache[*models.User]
 	tenants  *invalidation.Cache[*models.Tenant]
 	catalogs *invalidation.Patched[*catalog]
+	trees    *invalidation.Cache[*models.CategoryTree]
+}
+
+// Deps are what a Service is built from.
+type Deps struct {
+	Store   *repository.Store
+	Changes *invalidation.Log
+	Audit   *audit.Recorder
+	Clock   models.Clock
 }
 
 // NewService decides from memory, which log keeps current.
-func NewService(store *repository.Store, log *invalidation.Log, recorder *audit.Recorder, clock models.Clock) *Service {
-	s := &Service{store: store, changes: log, audit: recorder, clock: clock}
-	s.users = invalidation.NewCache(log, models.UserChanged, cachedUsers, store.Users.Get)
-	s.tenants = invalidation.NewCache(log, models.TenantChanged, cachedTenants, store.Tenants.Get)
-	s.catalogs = invalidation.NewPatched(log, cachedTenants, s.loadCatalog, s.patchCatalog, models.RoleChanged, models.PermissionChanged, models.PolicyChanged)
+func NewService(deps Deps) *Service {
+	s := &Service{store: deps.Store, changes: deps.Changes, audit: deps.Audit, clock: deps.Clock}
+	s.users = invalidation.NewCache(deps.Changes, models.UserChanged, cachedUsers, deps.Store.Users.Get)
+	s.tenants = invalidation.NewCache(deps.Changes, models.TenantChanged, cachedTenants, deps.Store.Tenants.Get)
+	s.trees = invalidation.NewTenantCache(deps.Changes, cachedTrees, s.loadTree, models.CategoryChanged)
+	s.catalogs = invalidation.NewPatched(deps.Changes, cachedTenants, s.loadCatalog, s.patchCatalog, models.RoleChanged, models.PermissionChanged, models.PolicyChanged)
 	return s
 }
 

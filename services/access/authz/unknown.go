@@ -35,7 +35,7 @@ func (s *Service) UnknownNames(ctx context.Context, actor *Subject, stored *mode
 		unknown = append(unknown, UnknownName{"role", name})
 	}
 	for _, id := range slices.Concat(p.condition.Named(condition.CategoryID), p.condition.Named(condition.CategoryIDs)) {
-		if _, _, err := s.Categories.Locate(ctx, actor, models.ID(id)); id != "" && errors.Is(err, models.NotFound) {
+		if _, _, err := s.Locate(ctx, actor, models.ID(id)); id != "" && errors.Is(err, models.NotFound) {
 			unknown = append(unknown, UnknownName{"category", id})
 		}
 	}

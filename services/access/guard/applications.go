@@ -12,7 +12,7 @@ import (
 
 // Application reads an application that the caller may change.
 func (t *Turn) Application(ctx context.Context, id models.ID) (*models.Application, error) {
-	app, err := t.parts.Store.Applications.Get(ctx, t.tenant, id)
+	app, err := t.service.store.Applications.Get(ctx, t.tenant, id)
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +23,7 @@ func (t *Turn) Application(ctx context.Context, id models.ID) (*models.Applicati
 func (t *Turn) SaveApplication(ctx context.Context, app *models.Application, action string, details audit.Diff) (saved *models.Application, err error) {
 	change := authz.ApplicationChange{After: app}
 	if app.TenantID = t.tenant; app.ID != "" {
-		if change.Before, err = t.parts.Store.Applications.Get(ctx, t.tenant, app.ID); err != nil {
+		if change.Before, err = t.service.store.Applications.Get(ctx, t.tenant, app.ID); err != nil {
 			return nil, err
 		}
 	}
@@ -31,7 +31,7 @@ func (t *Turn) SaveApplication(ctx context.Context, app *models.Application, act
 		return nil, err
 	}
 	if change.Before == nil {
-		saved, err = app, invalidation.Create(permitted(ctx), t.parts.Changes, models.ApplicationChanged, t.parts.Store.Applications, app)
+		saved, err = app, invalidation.Create(permitted(ctx), t.service.changes, models.ApplicationChanged, t.service.store.Applications, app)
 	} else {
 		saved, err = t.writeApplication(ctx, app.ID, func(stored *models.Application) {
 			// Tokens are revoked without a turn.
@@ -49,7 +49,7 @@ func (t *Turn) SaveApplication(ctx context.Context, app *models.Application, act
 
 // DeleteApplication removes an application; its sessions and tokens stop counting at once.
 func (t *Turn) DeleteApplication(ctx context.Context, id models.ID) error {
-	app, err := t.parts.Store.Applications.Get(ctx, t.tenant, id)
+	app, err := t.service.store.Applications.Get(ctx, t.tenant, id)
 	if err != nil {
 		return err
 	}
@@ -59,14 +59,14 @@ func (t *Turn) DeleteApplication(ctx context.Context, id models.ID) error {
 	if _, err := t.writeApplication(ctx, id, func(stored *models.Application) { stored.Status = models.Inactive }); err != nil {
 		return err
 	}
-	if err := invalidation.Delete(permitted(ctx), t.parts.Changes, models.ApplicationChanged, t.parts.Store.Applications, t.tenant, id); err != nil {
+	if err := invalidation.Delete(permitted(ctx), t.service.changes, models.ApplicationChanged, t.service.store.Applications, t.tenant, id); err != nil {
 		return err
 	}
 	return t.record(ctx, "application.delete", "application", id, audit.Diff{"name": app.Name, "client_id": app.ClientID})
 }
 
 func (t *Turn) writeApplication(ctx context.Context, id models.ID, change func(*models.Application)) (*models.Application, error) {
-	return write(ctx, t, models.ApplicationChanged, t.parts.Store.Applications, id, set(change))
+	return write(ctx, t, models.ApplicationChanged, t.service.store.Applications, id, set(change))
 }
 
 // Declare replaces an application of the settings; before or after may be nil. It needs no turn, as no caller can change such a one.
@@ -86,5 +86,5 @@ func (s *Service) Declare(ctx context.Context, before, after *models.Application
 
 // settingsTurn reads nothing of the tenant, which may be gone.
 func (s *Service) settingsTurn(tenant models.ID) *Turn {
-	return &Turn{parts: &s.parts, authority: authz.SettingsAuthority(), tenant: tenant}
+	return &Turn{service: s, authority: authz.SettingsAuthority(), tenant: tenant}
 }

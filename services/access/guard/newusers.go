@@ -33,7 +33,7 @@ func (t *Turn) addUser(ctx context.Context, action string, user *models.User, ch
 	if err := t.authority.Approve(ctx, change); err != nil {
 		return err
 	}
-	if err := t.parts.Tenants.AddUser(permitted(ctx), user); err != nil {
+	if err := t.service.tenants.AddUser(permitted(ctx), user); err != nil {
 		return err
 	}
 	return t.record(ctx, action, "user", user.ID, audit.Diff{"name": user.Label(), "status": string(user.Status), "role": user.Roles[0].RoleName})
@@ -62,7 +62,7 @@ func (t *Turn) Import(ctx context.Context, batch Import) (refused map[int]error,
 			return refused, err
 		}
 	}
-	err = t.parts.Tenants.WithRoomForUsers(ctx, t.tenant, func(ctx context.Context, room int64, full error) error {
+	err = t.service.tenants.WithRoomForUsers(ctx, t.tenant, func(ctx context.Context, room int64, full error) error {
 		if batch.DryRun {
 			room -= batch.Earlier
 		}
@@ -96,7 +96,7 @@ func (t *Turn) createEach(ctx context.Context, all []*models.User, positions []i
 		users[i] = all[positions[i]]
 		users[i].ID = id
 	}
-	conflicts, err := t.parts.Store.Users.CreateEach(permitted(ctx), users)
+	conflicts, err := t.service.store.Users.CreateEach(permitted(ctx), users)
 	for i, conflict := range conflicts {
 		refused[positions[i]] = conflict
 	}
@@ -131,8 +131,8 @@ func (t *Turn) recordImport(ctx context.Context, users []*models.User, refused m
 	// Events are stored in order, so waiting for the last waits for all, and keeps the queue from filling.
 	for i, event := range events {
 		if i < len(events)-1 {
-			t.parts.Audit.Record(ctx, event)
-		} else if err := t.parts.Audit.Commit(ctx, event); err != nil {
+			t.service.audit.Record(ctx, event)
+		} else if err := t.service.audit.Commit(ctx, event); err != nil {
 			return err
 		}
 	}

@@ -21,7 +21,7 @@ func (t *Turn) AddPermission(ctx context.Context, permission *models.Permission)
 	if err := t.authority.Approve(ctx, authz.PermissionChange{After: permission}); err != nil {
 		return err
 	}
-	if err := invalidation.Create(permitted(ctx), t.parts.Changes, models.PermissionChanged, t.parts.Store.Permissions, permission); err != nil {
+	if err := invalidation.Create(permitted(ctx), t.service.changes, models.PermissionChanged, t.service.store.Permissions, permission); err != nil {
 		return err
 	}
 	return t.record(ctx, "permission.create", "permission", permission.ID, Describe(permission))
@@ -41,8 +41,8 @@ func (t *Turn) ChangePermission(ctx context.Context, id models.ID, edit Edit[mod
 	if err := t.authority.Approve(ctx, authz.PermissionChange{Before: before, After: &trial}); err != nil {
 		return nil, err
 	}
-	err = t.parts.Sync.After(ctx, datasync.Permission, t.tenant, id, func() (err error) {
-		updated, err = write(ctx, t, models.PermissionChanged, t.parts.Store.Permissions, id, edit)
+	err = t.service.sync.After(ctx, datasync.Permission, t.tenant, id, func() (err error) {
+		updated, err = write(ctx, t, models.PermissionChanged, t.service.store.Permissions, id, edit)
 		return err
 	})
 	if err != nil {
@@ -67,10 +67,10 @@ func (t *Turn) DeletePermission(ctx context.Context, id models.ID) error {
 	}
 	// Direct grants still name it. With a blank resource it covers nothing, and that write cannot go unannounced.
 	blank := set(func(stored *models.Permission) { stored.Resource = " " })
-	if _, err := write(ctx, t, models.PermissionChanged, t.parts.Store.Permissions, id, blank); err != nil {
+	if _, err := write(ctx, t, models.PermissionChanged, t.service.store.Permissions, id, blank); err != nil {
 		return err
 	}
-	if err := invalidation.Delete(permitted(ctx), t.parts.Changes, models.PermissionChanged, t.parts.Store.Permissions, t.tenant, id); err != nil {
+	if err := invalidation.Delete(permitted(ctx), t.service.changes, models.PermissionChanged, t.service.store.Permissions, t.tenant, id); err != nil {
 		return err
 	}
 	return t.record(ctx, "permission.delete", "permission", id, Describe(permission))

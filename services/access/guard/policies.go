@@ -15,7 +15,7 @@ func (t *Turn) AddPolicy(ctx context.Context, policy *models.Policy, details aud
 	if err := t.authority.Approve(ctx, authz.PolicyChange{After: policy}); err != nil {
 		return err
 	}
-	if err := invalidation.Create(permitted(ctx), t.parts.Changes, models.PolicyChanged, t.parts.Store.Policies, policy); err != nil {
+	if err := invalidation.Create(permitted(ctx), t.service.changes, models.PolicyChanged, t.service.store.Policies, policy); err != nil {
 		return err
 	}
 	return t.record(ctx, "policy.create", "policy", policy.ID, details)
@@ -23,7 +23,7 @@ func (t *Turn) AddPolicy(ctx context.Context, policy *models.Policy, details aud
 
 // ChangePolicy edits a policy.
 func (t *Turn) ChangePolicy(ctx context.Context, id models.ID, edit Edit[models.Policy]) (*models.Policy, error) {
-	before, err := t.parts.Store.Policies.Get(ctx, t.tenant, id)
+	before, err := t.service.store.Policies.Get(ctx, t.tenant, id)
 	if err != nil {
 		return nil, err
 	}
@@ -36,7 +36,7 @@ func (t *Turn) ChangePolicy(ctx context.Context, id models.ID, edit Edit[models.
 	if err := t.authority.Approve(ctx, authz.PolicyChange{Before: before, After: &trial}); err != nil {
 		return nil, err
 	}
-	updated, err := write(ctx, t, models.PolicyChanged, t.parts.Store.Policies, id, set(func(stored *models.Policy) { *stored = trial }))
+	updated, err := write(ctx, t, models.PolicyChanged, t.service.store.Policies, id, set(func(stored *models.Policy) { *stored = trial }))
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +45,7 @@ func (t *Turn) ChangePolicy(ctx context.Context, id models.ID, edit Edit[models.
 
 // DeletePolicy removes a policy.
 func (t *Turn) DeletePolicy(ctx context.Context, id models.ID) error {
-	policy, err := t.parts.Store.Policies.Get(ctx, t.tenant, id)
+	policy, err := t.service.store.Policies.Get(ctx, t.tenant, id)
 	if err != nil {
 		return err
 	}
@@ -53,10 +53,10 @@ func (t *Turn) DeletePolicy(ctx context.Context, id models.ID) error {
 		return err
 	}
 	retire := set(func(stored *models.Policy) { stored.Status = models.Inactive })
-	if _, err := write(ctx, t, models.PolicyChanged, t.parts.Store.Policies, id, retire); err != nil {
+	if _, err := write(ctx, t, models.PolicyChanged, t.service.store.Policies, id, retire); err != nil {
 		return err
 	}
-	if err := invalidation.Delete(permitted(ctx), t.parts.Changes, models.PolicyChanged, t.parts.Store.Policies, t.tenant, id); err != nil {
+	if err := invalidation.Delete(permitted(ctx), t.service.changes, models.PolicyChanged, t.service.store.Policies, t.tenant, id); err != nil {
 		return err
 	}
 	return t.record(ctx, "policy.delete", "policy", id, audit.Diff{"name": policy.Name, "condition": policy.Condition})

@@ -18,7 +18,7 @@ func (t *Turn) AddRole(ctx context.Context, role *models.Role, details audit.Dif
 	if err := t.authority.Approve(ctx, authz.RoleChange{After: role}); err != nil {
 		return err
 	}
-	if err := invalidation.Create(permitted(ctx), t.parts.Changes, models.RoleChanged, t.parts.Store.Roles, role); err != nil {
+	if err := invalidation.Create(permitted(ctx), t.service.changes, models.RoleChanged, t.service.store.Roles, role); err != nil {
 		return err
 	}
 	return t.record(ctx, "role.create", "role", role.ID, details)
@@ -47,7 +47,7 @@ func (t *Turn) ChangeRole(ctx context.Context, id models.ID, action string, edit
 	if trial.Name == before.Name {
 		err = update()
 	} else if err = t.carryName(ctx, before, trial.Name); err == nil {
-		err = t.parts.Sync.After(ctx, datasync.Role, t.tenant, id, update)
+		err = t.service.sync.After(ctx, datasync.Role, t.tenant, id, update)
 	}
 	if err != nil {
 		return nil, err
@@ -63,7 +63,7 @@ func (t *Turn) carryName(ctx context.Context, role *models.Role, name string) er
 	}
 	for _, policy := range carried {
 		details := audit.Diff{"reason": "role " + role.Name + " was renamed"}
-		_, err := write(ctx, t, models.PolicyChanged, t.parts.Store.Policies, policy.ID, set(func(stored *models.Policy) {
+		_, err := write(ctx, t, models.PolicyChanged, t.service.store.Policies, policy.ID, set(func(stored *models.Policy) {
 			audit.Set(details, "condition", &stored.Condition, &policy.Condition)
 			stored.RoleAliases = policy.RoleAliases
 		}))
@@ -78,7 +78,7 @@ func (t *Turn) carryName(ctx context.Context, role *models.Role, name string) er
 }
 
 func (t *Turn) writeRole(ctx context.Context, id models.ID, edit Edit[models.Role]) (*models.Role, error) {
-	return write(ctx, t, models.RoleChanged, t.parts.Store.Roles, id, edit)
+	return write(ctx, t, models.RoleChanged, t.service.store.Roles, id, edit)
 }
 
 // DeleteRole removes a role. It allows nothing from then on; the sync job removes its grants.
@@ -101,8 +101,8 @@ func (t *Turn) DeleteRole(ctx context.Context, id models.ID) error {
 			return err
 		}
 	}
-	err = t.parts.Sync.After(ctx, datasync.Role, t.tenant, id, func() error {
-		return invalidation.Delete(permitted(ctx), t.parts.Changes, models.RoleChanged, t.parts.Store.Roles, t.tenant, id)
+	err = t.service.sync.After(ctx, datasync.Role, t.tenant, id, func() error {
+		return invalidation.Delete(permitted(ctx), t.service.changes, models.RoleChanged, t.service.store.Roles, t.tenant, id)
 	})
 	if err != nil {
 		return err

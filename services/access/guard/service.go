@@ -28,8 +28,8 @@ type UserWriter interface {
 	UpdateUser(ctx context.Context, tenant, id models.ID, change func(*models.User) error) (*models.User, error)
 }
 
-// Parts are what the service is built from.
-type Parts struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Store    *repository.Store
 	Changes  *invalidation.Log
 	Authz    *authz.Service
@@ -43,21 +43,33 @@ type Parts struct {
 
 // Service changes access.
 type Service struct {
-	parts Parts
+	store    *repository.Store
+	changes  *invalidation.Log
+	authz    *authz.Service
+	sync     *datasync.Service
+	audit    *audit.Recorder
+	tenants  *tenant.Service
+	sessions UserWriter
+	config   *config.Config
+	clock    models.Clock
+
 	gates *invalidation.Cache[*authz.Gates]
 }
 
 // NewService builds the service.
-func NewService(parts Parts) *Service {
-	s := &Service{parts: parts}
-	s.gates = invalidation.NewTenantCache(parts.Changes, cachedTenants, s.loadGates, models.CategoryChanged, models.ApplicationChanged)
+func NewService(deps Deps) *Service {
+	s := &Service{
+		store: deps.Store, changes: deps.Changes, authz: deps.Authz, sync: deps.Sync, audit: deps.Audit,
+		tenants: deps.Tenants, sessions: deps.Sessions, config: deps.Config, clock: deps.Clock,
+	}
+	s.gates = invalidation.NewTenantCache(deps.Changes, cachedTenants, s.loadGates, models.CategoryChanged, models.ApplicationChanged)
 	return s
 }
 
 // Turn is one caller's turn at changing a tenant's access. Nobody else has one meanwhile,
 // so the rules that span documents hold. Its changes are written one by one.
 type Turn struct {
-	parts     *Parts
+	service   *Service
 	authority *authz.Authority
 	tenant    models.ID
 }
@@ -69,11 +81,11 @@ type Edit[T any] func(*T) (audit.Diff, error)
 // who demote each other at once, one is refused.
 func (s *Service) As(ctx context.Context, actor *authz.Subject, work func(context.Context, *Turn) error) error {
 	return s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
-		authority, err := s.parts.Authz.AuthorityOf(ctx, actor, surroundings{s, actor.Tenant.ID})
+		authority, err := s.authz.AuthorityOf(ctx, actor, surroundings{s, actor.Tenant.ID})
 		if err != nil {
 			return err
 		}
-		return work(ctx, &Turn{parts: &s.parts, authority: authority, tenant: actor.Tenant.ID})
+		return work(ctx, &Turn{service: s, authority: authority, tenant: actor.Tenant.ID})
 	})
 }
 
@@ -89,15 +101,15 @@ func (s *Service) AsOperator(ctx context.Context, tenant models.ID, work func(co
 }
 
 func (s *Service) operatorTurn(ctx context.Context, tenant models.ID) (*Turn, error) {
-	authority, err := s.parts.Authz.OperatorAuthority(ctx, tenant, surroundings{s, tenant})
-	return &Turn{parts: &s.parts, authority: authority, tenant: tenant}, err
+	authority, err := s.authz.OperatorAuthority(ctx, tenant, surroundings{s, tenant})
+	return &Turn{service: s, authority: authority, tenant: tenant}, err
 }
 
 func (s *Service) exclusively(ctx context.Context, tenant models.ID, work func(context.Context) error) error {
-	lease := repository.Lease{Counters: s.parts.Store.Counters, Clock: s.parts.Clock, Name: "administration", Work: leaseTime}
+	lease := repository.Lease{Counters: s.store.Counters, Clock: s.clock, Name: "administration", Work: leaseTime}
 	return lease.Do(ctx, tenant, func(ctx context.Context) error {
 		// The last holder may have been on another instance.
-		if err := s.parts.Changes.CatchUp(ctx); err != nil {
+		if err := s.changes.CatchUp(ctx); err != nil {
 			return err
 		}
 		return work(ctx)
@@ -113,12 +125,12 @@ func (t *Turn) Permission(id models.ID) (*models.Permission, error) {
 }
 
 func (t *Turn) record(ctx context.Context, action, targetType string, target models.ID, details audit.Diff) error {
-	return t.parts.Audit.Commit(ctx, audit.Event{Tenant: t.tenant, Action: action, TargetType: targetType, TargetID: target, Details: details})
+	return t.service.audit.Commit(ctx, audit.Event{Tenant: t.tenant, Action: action, TargetType: targetType, TargetID: target, Details: details})
 }
 
 // write applies an approved edit to the stored document. Outside a turn, only copies for display can have changed in it.
 func write[T any, P models.Entity[T]](ctx context.Context, t *Turn, kind models.ChangeKind, docs repository.Entities[T], id models.ID, edit Edit[T]) (*T, error) {
-	return invalidation.Update[T, P](permitted(ctx), t.parts.Changes, kind, docs, t.tenant, id, func(stored *T) error {
+	return invalidation.Update[T, P](permitted(ctx), t.service.changes, kind, docs, t.tenant, id, func(stored *T) error {
 		_, err := edit(stored)
 		return err
 	})

@@ -28,20 +28,20 @@ func (s surroundings) Gates(ctx context.Context) (*authz.Gates, error) {
 }
 
 func (s *Service) loadGates(ctx context.Context, tenant, _ models.ID) (*authz.Gates, error) {
-	categories, err := s.parts.Store.Categories.All(ctx, tenant)
+	tree, err := s.authz.StoredTree(ctx, tenant)
 	if err != nil {
 		return nil, err
 	}
-	apps, err := s.parts.Store.Applications.Everywhere(ctx)
+	apps, err := s.store.Applications.Everywhere(ctx)
 	if err != nil {
 		return nil, err
 	}
 	apps = slices.DeleteFunc(apps, func(app *models.Application) bool { return app.TenantID != tenant })
-	return authz.NewGates(models.NewCategoryTree(categories), apps), nil
+	return authz.NewGates(tree, apps), nil
 }
 
 func (s surroundings) Settings(tenant string) []authz.Setting {
-	return settingsOf(s.parts.Config, tenant)
+	return settingsOf(s.config, tenant)
 }
 
 // settingsOf lists the settings that name a role or a right of a tenant.
@@ -68,7 +68,7 @@ func settingsOf(cfg *config.Config, tenant string) []authz.Setting {
 }
 
 func (s surroundings) OtherHoldsForGood(ctx context.Context, role, except models.ID) (bool, error) {
-	return s.parts.Store.Users.OtherHoldsForGood(ctx, s.tenant, role, except)
+	return s.store.Users.OtherHoldsForGood(ctx, s.tenant, role, except)
 }
 
 func (s surroundings) EachHolder(ctx context.Context, roles map[models.ID]bool, visit func(*models.User) error) error {
@@ -77,7 +77,7 @@ func (s surroundings) EachHolder(ctx context.Context, roles map[models.ID]bool, 
 	}
 	for role := range roles {
 		filter := repository.UserFilter{RoleID: role, Status: models.Active}
-		page, err := s.parts.Store.Users.List(ctx, s.tenant, filter, repository.ListQuery{Page: 1, PageSize: userBatch})
+		page, err := s.store.Users.List(ctx, s.tenant, filter, repository.ListQuery{Page: 1, PageSize: userBatch})
 		if err != nil {
 			return err
 		}
@@ -95,7 +95,7 @@ func (s surroundings) EachHolder(ctx context.Context, roles map[models.ID]bool, 
 
 func (s surroundings) scanHolders(ctx context.Context, roles map[models.ID]bool, visit func(*models.User) error) error {
 	for after := models.ID(""); ; {
-		users, err := s.parts.Store.Users.After(ctx, s.tenant, after, userBatch)
+		users, err := s.store.Users.After(ctx, s.tenant, after, userBatch)
 		if err != nil {
 			return err
 		}

@@ -17,7 +17,7 @@ var errChanged = errors.New("the user changed meanwhile")
 
 // User reads a user whom the caller may manage.
 func (t *Turn) User(ctx context.Context, id models.ID) (*models.User, error) {
-	user, err := t.parts.Store.Users.Get(ctx, t.tenant, id)
+	user, err := t.service.store.Users.Get(ctx, t.tenant, id)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func (t *Turn) changeUser(ctx context.Context, id models.ID, action string, edit
 	describe func(before, after *models.User) authz.Change,
 ) (before, after *models.User, err error) {
 	for attempt := 0; ; attempt++ {
-		if before, err = t.parts.Store.Users.Get(ctx, t.tenant, id); err != nil {
+		if before, err = t.service.store.Users.Get(ctx, t.tenant, id); err != nil {
 			return nil, nil, err
 		}
 		// Someone who may not touch this user learns nothing from what the edit finds wrong.
@@ -87,7 +87,7 @@ func (t *Turn) writeUser(ctx context.Context, approved *models.User, hasCopies b
 		return []any{userAccess(user), user.Person(), user.Address(), user.Phone}
 	}
 	update := func() (err error) {
-		written, err = t.parts.Sessions.UpdateUser(permitted(ctx), t.tenant, approved.ID, func(stored *models.User) error {
+		written, err = t.service.sessions.UpdateUser(permitted(ctx), t.tenant, approved.ID, func(stored *models.User) error {
 			if !reflect.DeepEqual(basis(stored), basis(approved)) {
 				return errChanged
 			}
@@ -97,7 +97,7 @@ func (t *Turn) writeUser(ctx context.Context, approved *models.User, hasCopies b
 		return err
 	}
 	if hasCopies {
-		err = t.parts.Sync.After(ctx, datasync.User, t.tenant, approved.ID, update)
+		err = t.service.sync.After(ctx, datasync.User, t.tenant, approved.ID, update)
 	} else {
 		err = update()
 	}
@@ -119,7 +119,7 @@ func (s *Service) DropRegistration(ctx context.Context, tenant, id models.ID, ch
 }
 
 func (t *Turn) deleteUser(ctx context.Context, id models.ID, check Edit[models.User]) error {
-	user, err := t.parts.Store.Users.Get(ctx, t.tenant, id)
+	user, err := t.service.store.Users.Get(ctx, t.tenant, id)
 	if err != nil {
 		return err
 	}
@@ -127,7 +127,7 @@ func (t *Turn) deleteUser(ctx context.Context, id models.ID, check Edit[models.U
 		return err
 	}
 	var details audit.Diff
-	user, err = t.parts.Sessions.UpdateUser(permitted(ctx), t.tenant, id, func(user *models.User) (err error) {
+	user, err = t.service.sessions.UpdateUser(permitted(ctx), t.tenant, id, func(user *models.User) (err error) {
 		details, err = check(user)
 		user.Status = models.Inactive
 		user.EndSessions("")
@@ -136,7 +136,7 @@ func (t *Turn) deleteUser(ctx context.Context, id models.ID, check Edit[models.U
 	if err != nil {
 		return err
 	}
-	if err := t.parts.Sync.After(ctx, datasync.User, t.tenant, id, func() error { return t.parts.Tenants.RemoveUser(permitted(ctx), user) }); err != nil {
+	if err := t.service.sync.After(ctx, datasync.User, t.tenant, id, func() error { return t.service.tenants.RemoveUser(permitted(ctx), user) }); err != nil {
 		return err
 	}
 	return t.record(ctx, "user.delete", "user", id, details)

@@ -48,12 +48,12 @@ func (p PermissionPatch) apply(permission *models.Permission) audit.Diff {
 
 // Permission reads a permission.
 func (s *Service) Permission(ctx context.Context, tenant, id models.ID) (*models.Permission, error) {
-	return s.Store.Permissions.Get(ctx, tenant, id)
+	return s.store.Permissions.Get(ctx, tenant, id)
 }
 
 // Permissions returns a page of a tenant's permissions, of one category if that is set.
 func (s *Service) Permissions(ctx context.Context, tenant models.ID, category string, query repository.ListQuery) (repository.Page[models.Permission], error) {
-	return s.Store.Permissions.List(ctx, tenant, category, query)
+	return s.store.Permissions.List(ctx, tenant, category, query)
 }
 
 // CreatePermission defines a permission. Nobody holds it until it is put in a role.
@@ -63,7 +63,7 @@ func (s *Service) CreatePermission(ctx context.Context, actor *authz.Subject, pa
 	}
 	permission := &models.Permission{Meta: models.Meta{TenantID: actor.Tenant.ID}}
 	patch.apply(permission)
-	return permission, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.AddPermission(ctx, permission) })
+	return permission, s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.AddPermission(ctx, permission) })
 }
 
 // UpdatePermission changes a permission, and with it every role that has it.
@@ -71,7 +71,7 @@ func (s *Service) UpdatePermission(ctx context.Context, actor *authz.Subject, id
 	if err := patch.clean(); err != nil {
 		return nil, err
 	}
-	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		updated, err = turn.ChangePermission(ctx, id, func(permission *models.Permission) (audit.Diff, error) { return patch.apply(permission), nil })
 		return err
 	})
@@ -80,5 +80,5 @@ func (s *Service) UpdatePermission(ctx context.Context, actor *authz.Subject, id
 
 // DeletePermission takes a permission out of every role and removes it.
 func (s *Service) DeletePermission(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeletePermission(ctx, id) })
+	return s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeletePermission(ctx, id) })
 }

@@ -56,12 +56,12 @@ func (p PolicyPatch) Draft(tenant models.ID) (*models.Policy, audit.Diff, error)
 
 // Policy reads a policy.
 func (s *Service) Policy(ctx context.Context, tenant, id models.ID) (*models.Policy, error) {
-	return s.Store.Policies.Get(ctx, tenant, id)
+	return s.store.Policies.Get(ctx, tenant, id)
 }
 
 // Policies returns a page of a tenant's policies.
 func (s *Service) Policies(ctx context.Context, tenant models.ID, query repository.ListQuery) (repository.Page[models.Policy], error) {
-	return s.Store.Policies.List(ctx, tenant, query)
+	return s.store.Policies.List(ctx, tenant, query)
 }
 
 // CreatePolicy adds a policy.
@@ -70,7 +70,7 @@ func (s *Service) CreatePolicy(ctx context.Context, actor *authz.Subject, patch 
 	if err != nil {
 		return nil, err
 	}
-	return draft, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	return draft, s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		existing, err := s.Policies(ctx, draft.TenantID, repository.ListQuery{Page: 1, PageSize: 1})
 		if err != nil {
 			return err
@@ -87,7 +87,7 @@ func (s *Service) UpdatePolicy(ctx context.Context, actor *authz.Subject, id mod
 	if err := patch.clean(); err != nil {
 		return nil, err
 	}
-	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		updated, err = turn.ChangePolicy(ctx, id, func(stored *models.Policy) (audit.Diff, error) { return patch.apply(stored), nil })
 		return err
 	})
@@ -96,5 +96,5 @@ func (s *Service) UpdatePolicy(ctx context.Context, actor *authz.Subject, id mod
 
 // DeletePolicy removes a policy.
 func (s *Service) DeletePolicy(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeletePolicy(ctx, id) })
+	return s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeletePolicy(ctx, id) })
 }

@@ -45,12 +45,12 @@ func (p RolePatch) apply(role *models.Role) audit.Diff {
 
 // Role reads a role.
 func (s *Service) Role(ctx context.Context, tenant, id models.ID) (*models.Role, error) {
-	return s.Store.Roles.Get(ctx, tenant, id)
+	return s.store.Roles.Get(ctx, tenant, id)
 }
 
 // Roles returns a page of a tenant's roles.
 func (s *Service) Roles(ctx context.Context, tenant models.ID, query repository.ListQuery) (repository.Page[models.Role], error) {
-	return s.Store.Roles.List(ctx, tenant, query)
+	return s.store.Roles.List(ctx, tenant, query)
 }
 
 // CreateRole adds a role with no permissions, at level 1 unless told otherwise.
@@ -60,7 +60,7 @@ func (s *Service) CreateRole(ctx context.Context, actor *authz.Subject, patch Ro
 	}
 	role := &models.Role{Meta: models.Meta{TenantID: actor.Tenant.ID}, DisplayName: *patch.Name, Level: 1, Status: models.Active}
 	diff := patch.apply(role)
-	return role, s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.AddRole(ctx, role, diff) })
+	return role, s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.AddRole(ctx, role, diff) })
 }
 
 // UpdateRole changes a role. The policies that name it follow a new name.
@@ -68,7 +68,7 @@ func (s *Service) UpdateRole(ctx context.Context, actor *authz.Subject, id model
 	if err := patch.clean(); err != nil {
 		return nil, err
 	}
-	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		updated, err = turn.ChangeRole(ctx, id, "role.update", func(role *models.Role) (audit.Diff, error) { return patch.apply(role), nil })
 		return err
 	})
@@ -77,12 +77,12 @@ func (s *Service) UpdateRole(ctx context.Context, actor *authz.Subject, id model
 
 // DeleteRole removes a role, unless a policy or a setting names it.
 func (s *Service) DeleteRole(ctx context.Context, actor *authz.Subject, id models.ID) error {
-	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeleteRole(ctx, id) })
+	return s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.DeleteRole(ctx, id) })
 }
 
 // AddPermission puts a permission in a role; if it is there already, its scope is replaced.
 func (s *Service) AddPermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID, scope models.Scope) (updated *models.Role, err error) {
-	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		updated, err = turn.ChangeRole(ctx, id, "role.add_permission", func(role *models.Role) (audit.Diff, error) {
 			permission, err := turn.Permission(permissionID)
 			if err != nil {
@@ -101,7 +101,7 @@ func (s *Service) AddPermission(ctx context.Context, actor *authz.Subject, id, p
 
 // RemovePermission takes a permission out of a role.
 func (s *Service) RemovePermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID) error {
-	return s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	return s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		_, err := turn.ChangeRole(ctx, id, "role.remove_permission", func(role *models.Role) (audit.Diff, error) {
 			permission, err := turn.Permission(permissionID)
 			if err != nil {

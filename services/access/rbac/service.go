@@ -3,13 +3,24 @@ package rbac
 
 import (
 	"authcenter/repository"
-	"authcenter/services/access/authz"
 	"authcenter/services/access/guard"
 )
 
+// Deps are what a Service is built from.
+type Deps struct {
+	Store *repository.Store
+	Guard *guard.Service
+}
+
 // Service checks what callers send, and hands each change to the guard.
 type Service struct {
-	Store *repository.Store
-	Authz *authz.Service
-	Guard *guard.Service
+	store *repository.Store
+	guard *guard.Service
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	return &Service{
+		store: deps.Store, guard: deps.Guard,
+	}
 }

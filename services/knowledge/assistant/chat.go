@@ -62,12 +62,12 @@ func (s *Service) Chat(ctx context.Context, actor *authz.Subject, question Quest
 	if err != nil {
 		return nil, err
 	}
-	answer, mode := llm.Answer{Text: quote(sources, s.Locale)}, ModeSearch
+	answer, mode := llm.Answer{Text: quote(sources, s.locale)}, ModeSearch
 	var shown []*models.ChatMessage
-	if s.Model != nil {
-		mode, shown = ModeModel, remembered(history, s.History)
+	if s.model != nil {
+		mode, shown = ModeModel, remembered(history, s.history)
 		answer, err = s.askModel(ctx, actor.Tenant, prompt(sources, shown, question.Message, cmp.Or(question.Context, conversation.Context)), emit)
-	} else if err = s.Tenants.Take(ctx, actor.Tenant, models.QuotaAssistantMessages, 1); err == nil && emit != nil {
+	} else if err = s.tenants.Take(ctx, actor.Tenant, models.QuotaAssistantMessages, 1); err == nil && emit != nil {
 		err = emit(answer.Text)
 	}
 	if err != nil {
@@ -88,14 +88,14 @@ func (s *Service) resume(ctx context.Context, actor *authz.Subject, question Que
 		}
 		return &models.Conversation{
 			Meta: models.Meta{ID: models.NewID(), TenantID: actor.Tenant.ID}, UserID: actor.User.ID,
-			Title: string(title), Context: question.Context, ExpiresAt: s.Clock.Now().Add(lifetime),
-		}, nil, s.Knowledge.RequireAnywhere(ctx, actor, models.UseAssistant)
+			Title: string(title), Context: question.Context, ExpiresAt: s.clock.Now().Add(lifetime),
+		}, nil, s.knowledge.RequireAnywhere(ctx, actor, models.UseAssistant)
 	}
 	conversation, err := s.own(ctx, actor, question.Conversation)
 	if err != nil {
 		return nil, nil, err
 	}
-	latest, err := s.latest(ctx, actor, conversation.ID, max(s.History, 2))
+	latest, err := s.latest(ctx, actor, conversation.ID, max(s.history, 2))
 	if latest.total >= maxMessages {
 		err = models.Conflict.Field("session_id", "has reached %d messages: begin a new conversation", maxMessages)
 	}
@@ -105,7 +105,7 @@ func (s *Service) resume(ctx context.Context, actor *authz.Subject, question Que
 func (s *Service) message(conversation *models.Conversation, role, content string) *models.ChatMessage {
 	return &models.ChatMessage{
 		Meta: models.Meta{ID: models.NewID(), TenantID: conversation.TenantID}, SessionID: conversation.ID,
-		Role: role, Content: content, Timestamp: s.Clock.Now(), ExpiresAt: conversation.ExpiresAt,
+		Role: role, Content: content, Timestamp: s.clock.Now(), ExpiresAt: conversation.ExpiresAt,
 	}
 }
 
@@ -113,7 +113,7 @@ func (s *Service) message(conversation *models.Conversation, role, content strin
 // subject, so for a model the previous question fills the places that are left.
 func (s *Service) sources(ctx context.Context, actor *authz.Subject, question string, history []*models.ChatMessage) ([]models.Citation, error) {
 	questions := []string{question}
-	if s.Model != nil && len(history) >= 2 {
+	if s.model != nil && len(history) >= 2 {
 		questions = append(questions, history[len(history)-2].Content)
 	}
 	sources := []models.Citation{}
@@ -122,7 +122,7 @@ func (s *Service) sources(ctx context.Context, actor *authz.Subject, question st
 			break
 		}
 		terms := search.Keywords(question)
-		docs, err := s.Knowledge.Relevant(ctx, actor, terms, candidates)
+		docs, err := s.knowledge.Relevant(ctx, actor, terms, candidates)
 		if err != nil {
 			return nil, err
 		}
@@ -140,16 +140,16 @@ func (s *Service) save(ctx context.Context, conversation *models.Conversation, a
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), saveTime)
 	defer cancel()
 	if conversation.Rev == 0 {
-		err = s.Store.Conversations.Create(ctx, conversation)
+		err = s.store.Conversations.Create(ctx, conversation)
 	} else {
 		// This moves updated_at, and fails if the conversation was deleted meanwhile.
-		_, err = s.Store.Conversations.Update(ctx, conversation.TenantID, conversation.ID, func(*models.Conversation) error { return nil })
+		_, err = s.store.Conversations.Update(ctx, conversation.TenantID, conversation.ID, func(*models.Conversation) error { return nil })
 	}
 	if err != nil {
 		return err
 	}
-	if err := s.Store.Conversations.Append(ctx, asked, answered); err != nil {
+	if err := s.store.Conversations.Append(ctx, asked, answered); err != nil {
 		return err
 	}
-	return s.Audit.Commit(ctx, event("ai.chat", conversation, map[string]string{"mode": answered.Mode}))
+	return s.audit.Commit(ctx, event("ai.chat", conversation, map[string]string{"mode": answered.Mode}))
 }

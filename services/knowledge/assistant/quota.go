@@ -18,15 +18,15 @@ func (s *Service) askModel(ctx context.Context, tenant *models.Tenant, messages 
 	for _, message := range messages {
 		asked += estimateTokens(message.Content)
 	}
-	reserved := asked + s.Model.MaxTokens()
-	if err := s.Tenants.Take(ctx, tenant, models.QuotaAssistantMessages, 1); err != nil {
+	reserved := asked + s.model.MaxTokens()
+	if err := s.tenants.Take(ctx, tenant, models.QuotaAssistantMessages, 1); err != nil {
 		return llm.Answer{}, err
 	}
-	if err := s.Tenants.Take(ctx, tenant, models.QuotaModelTokens, reserved); err != nil {
+	if err := s.tenants.Take(ctx, tenant, models.QuotaModelTokens, reserved); err != nil {
 		s.correct(ctx, tenant, models.QuotaAssistantMessages, -1)
 		return llm.Answer{}, err
 	}
-	answer, err := s.Model.Chat(ctx, messages, emit)
+	answer, err := s.model.Chat(ctx, messages, emit)
 	// A client that hangs up has still had the model read the question.
 	if answer.Tokens == 0 && (answer.Text != "" || ctx.Err() != nil) {
 		answer.Tokens = asked + estimateTokens(answer.Text)
@@ -42,5 +42,5 @@ func (s *Service) askModel(ctx context.Context, tenant *models.Tenant, messages 
 func (s *Service) correct(ctx context.Context, tenant *models.Tenant, quota models.Quota, by int64) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), saveTime)
 	defer cancel()
-	_ = s.Tenants.Add(ctx, tenant, quota, by)
+	_ = s.tenants.Add(ctx, tenant, quota, by)
 }

@@ -20,8 +20,8 @@ const (
 	maxMessages = 200
 )
 
-// Service is the assistant.
-type Service struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Store     *repository.Store
 	Knowledge *knowledge.Service
 	Tenants   *tenant.Service
@@ -34,12 +34,33 @@ type Service struct {
 	Locale  string
 }
 
+// Service is the assistant.
+type Service struct {
+	store     *repository.Store
+	knowledge *knowledge.Service
+	tenants   *tenant.Service
+	audit     *audit.Recorder
+	clock     models.Clock
+	// model is nil if none is configured.
+	model   *llm.Client
+	history int
+	locale  string
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	return &Service{
+		store: deps.Store, knowledge: deps.Knowledge, tenants: deps.Tenants, audit: deps.Audit, clock: deps.Clock,
+		model: deps.Model, history: deps.History, locale: deps.Locale,
+	}
+}
+
 // Conversations returns a page of the actor's conversations.
 func (s *Service) Conversations(ctx context.Context, actor *authz.Subject, query repository.ListQuery) (repository.Page[models.Conversation], error) {
-	if err := s.Knowledge.RequireAnywhere(ctx, actor, models.UseAssistant); err != nil {
+	if err := s.knowledge.RequireAnywhere(ctx, actor, models.UseAssistant); err != nil {
 		return repository.Page[models.Conversation]{}, err
 	}
-	return s.Store.Conversations.List(ctx, actor.Tenant.ID, actor.User.ID, query)
+	return s.store.Conversations.List(ctx, actor.Tenant.ID, actor.User.ID, query)
 }
 
 // Transcript is a conversation with its messages, the oldest first.
@@ -63,20 +84,20 @@ func (s *Service) Transcript(ctx context.Context, actor *authz.Subject, id model
 func (s *Service) Forget(ctx context.Context, actor *authz.Subject, id models.ID) error {
 	conversation, err := s.own(ctx, actor, id)
 	if err == nil {
-		err = s.Store.Conversations.Delete(ctx, conversation.TenantID, id)
+		err = s.store.Conversations.Delete(ctx, conversation.TenantID, id)
 	}
 	if err != nil {
 		return err
 	}
-	return s.Audit.Commit(ctx, event("ai.delete", conversation, nil))
+	return s.audit.Commit(ctx, event("ai.delete", conversation, nil))
 }
 
 // own reports another user's conversation as missing, to an Admin too.
 func (s *Service) own(ctx context.Context, actor *authz.Subject, id models.ID) (*models.Conversation, error) {
-	if err := s.Knowledge.RequireAnywhere(ctx, actor, models.UseAssistant); err != nil {
+	if err := s.knowledge.RequireAnywhere(ctx, actor, models.UseAssistant); err != nil {
 		return nil, err
 	}
-	conversation, err := s.Store.Conversations.Get(ctx, actor.Tenant.ID, id)
+	conversation, err := s.store.Conversations.Get(ctx, actor.Tenant.ID, id)
 	if err == nil && conversation.UserID != actor.User.ID {
 		return nil, repository.Missing("conversation")
 	}
@@ -87,3 +108,6 @@ func (s *Service) own(ctx context.Context, actor *authz.Subject, id models.ID) (
 func event(action string, conversation *models.Conversation, details map[string]string) audit.Event {
 	return audit.Event{Tenant: conversation.TenantID, Action: action, TargetType: "ai_session", TargetID: conversation.ID, Details: details}
 }
+
+// HasModel reports whether answers are written by a model. Without one they only quote.
+func (s *Service) HasModel() bool { return s.model != nil }

@@ -17,9 +17,9 @@ type exchange struct {
 // latest is the only way to stored messages. It withholds each answer that drew on a document which the actor
 // may no longer read. Nothing is erased, so an answer comes back with its documents.
 func (s *Service) latest(ctx context.Context, actor *authz.Subject, conversation models.ID, count int) (exchange, error) {
-	page, err := s.Store.Conversations.Latest(ctx, actor.Tenant.ID, conversation, count)
+	page, err := s.store.Conversations.Latest(ctx, actor.Tenant.ID, conversation, count)
 	if err == nil && page.Total > int64(len(page.Items)) && slices.ContainsFunc(page.Items, untraced) {
-		page, err = s.Store.Conversations.Latest(ctx, actor.Tenant.ID, conversation, int(page.Total))
+		page, err = s.store.Conversations.Latest(ctx, actor.Tenant.ID, conversation, int(page.Total))
 	}
 	if err != nil {
 		return exchange{}, err
@@ -31,14 +31,14 @@ func (s *Service) latest(ctx context.Context, actor *authz.Subject, conversation
 		}
 	}
 	messages := page.Items[max(0, len(page.Items)-count):]
-	readable, err := s.Knowledge.StillReadable(ctx, actor, drawnOn(messages))
+	readable, err := s.knowledge.StillReadable(ctx, actor, drawnOn(messages))
 	if err != nil {
 		return exchange{}, err
 	}
 	hidden := func(id models.ID) bool { return !readable[id] }
 	for _, message := range messages {
 		if slices.ContainsFunc(drawnOn([]*models.ChatMessage{message}), hidden) {
-			message.Content, message.Sources, message.Earlier, message.Truncated, message.Withheld = withheld(s.Locale), nil, nil, false, true
+			message.Content, message.Sources, message.Earlier, message.Truncated, message.Withheld = withheld(s.locale), nil, nil, false, true
 		}
 	}
 	return exchange{messages, page.Total}, nil

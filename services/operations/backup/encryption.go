@@ -18,9 +18,9 @@ const (
 	scryptWork = 16
 )
 
-// Encrypts reports whether the settings have backups encrypted.
-func Encrypts(settings config.Backup) bool {
-	return settings.Passphrase != "" || len(settings.Recipients) > 0
+// Encrypts reports whether the service's backups are encrypted.
+func (s *Service) Encrypts() bool {
+	return s.settings.Passphrase != "" || len(s.settings.Recipients) > 0
 }
 
 type unencrypted struct{ io.Writer }
@@ -85,4 +85,11 @@ func (k Keys) decrypting(r io.Reader) (io.Reader, error) {
 		return nil, damaged(fmt.Sprint("its encryption header cannot be read: ", err))
 	}
 	return plain, nil
+}
+
+// EncryptingTo is a copy of the service that encrypts with a passphrase or to recipients, whatever the settings say.
+func (s *Service) EncryptingTo(passphrase config.Secret, recipients []string) *Service {
+	other := *s
+	other.settings.Passphrase, other.settings.Recipients = passphrase, recipients
+	return &other
 }

@@ -27,21 +27,21 @@ func (s *Service) SaveIfDue(ctx context.Context) error {
 	} else if err != nil {
 		return err
 	}
-	began := s.Clock.Now()
-	path := filepath.Join(s.Settings.Dir, "authcenter-"+began.Format("20060102T150405Z")+".jsonl.gz")
-	if Encrypts(s.Settings) {
+	began := s.clock.Now()
+	path := filepath.Join(s.settings.Dir, "authcenter-"+began.Format("20060102T150405Z")+".jsonl.gz")
+	if s.Encrypts() {
 		path += ".age"
 	}
 	if err := s.saveInTurn(ctx, holder, path); err != nil {
 		// Logged here, since the checks that find the turn still held do not fail.
 		if ctx.Err() == nil {
-			s.Log.WithError(err).Error("the scheduled backup failed")
+			s.log.WithError(err).Error("the scheduled backup failed")
 		}
 		return nil
 	}
-	s.Log.WithField("file", path).Info("a scheduled backup was written")
+	s.log.WithField("file", path).Info("a scheduled backup was written")
 	pruneErr := s.prune(filepath.Base(path))
-	_, err := s.Store.Counters.Update(ctx, models.SystemTenant, scheduleKey, func(turn *models.Counter) error {
+	_, err := s.store.Counters.Update(ctx, models.SystemTenant, scheduleKey, func(turn *models.Counter) error {
 		turn.Release(holder)
 		remember(turn, began)
 		return nil
@@ -51,10 +51,10 @@ func (s *Service) SaveIfDue(ctx context.Context) error {
 
 // takeTurn takes or renews the one hold on the schedule, while a backup is due.
 func (s *Service) takeTurn(ctx context.Context, holder models.ID) error {
-	_, err := s.Store.Counters.Update(ctx, models.SystemTenant, scheduleKey, func(turn *models.Counter) error {
-		now := s.Clock.Now()
+	_, err := s.store.Counters.Update(ctx, models.SystemTenant, scheduleKey, func(turn *models.Counter) error {
+		now := s.clock.Now()
 		// The count is a time, so this limit leaves room for one hold.
-		if now.Sub(time.UnixMilli(turn.Count)) < s.Settings.Interval || !turn.Take(models.Hold{ID: holder, Until: now.Add(turnTime)}, turn.Count+1, now) {
+		if now.Sub(time.UnixMilli(turn.Count)) < s.settings.Interval || !turn.Take(models.Hold{ID: holder, Until: now.Add(turnTime)}, turn.Count+1, now) {
 			return errNotOurTurn
 		}
 		return nil
@@ -63,7 +63,7 @@ func (s *Service) takeTurn(ctx context.Context, holder models.ID) error {
 }
 
 func (s *Service) saveInTurn(ctx context.Context, holder models.ID, path string) error {
-	if err := os.MkdirAll(s.Settings.Dir, 0o700); err != nil {
+	if err := os.MkdirAll(s.settings.Dir, 0o700); err != nil {
 		return err
 	}
 	ctx, stop := context.WithCancel(ctx)
@@ -91,17 +91,17 @@ var scheduledName = regexp.MustCompile(`^authcenter-\d{8}T\d{6}Z\.jsonl\.gz(\.ag
 
 // prune keeps the newest backups, always among them the one just written, and touches no file that the schedule did not name.
 func (s *Service) prune(written string) error {
-	entries, err := os.ReadDir(s.Settings.Dir)
+	entries, err := os.ReadDir(s.settings.Dir)
 	kept := 1
 	for _, entry := range slices.Backward(entries) {
 		name := entry.Name()
 		unwanted := strings.HasPrefix(name, ".authcenter-") && strings.HasSuffix(name, wholefile.DraftSuffix) && abandoned(entry)
 		if name != written && scheduledName.MatchString(name) {
 			kept++
-			unwanted = kept > s.Settings.Keep
+			unwanted = kept > s.settings.Keep
 		}
 		if unwanted {
-			err = errors.Join(err, os.Remove(filepath.Join(s.Settings.Dir, name)))
+			err = errors.Join(err, os.Remove(filepath.Join(s.settings.Dir, name)))
 		}
 	}
 	return err

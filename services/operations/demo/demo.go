@@ -39,8 +39,8 @@ type Accounts struct {
 	Password  string
 }
 
-// Filler works through the services, so what it makes is what a user could have made.
-type Filler struct {
+// Deps are what a Filler is built from.
+type Deps struct {
 	Store     *repository.Store
 	Authz     *authz.Service
 	Accounts  *account.Service
@@ -48,8 +48,24 @@ type Filler struct {
 	Clock     models.Clock
 }
 
+// Filler works through the services, so what it makes is what a user could have made.
+type Filler struct {
+	store     *repository.Store
+	authz     *authz.Service
+	accounts  *account.Service
+	knowledge *knowledge.Service
+	clock     models.Clock
+}
+
+// NewFiller returns a finished Filler.
+func NewFiller(deps Deps) *Filler {
+	return &Filler{
+		store: deps.Store, authz: deps.Authz, accounts: deps.Accounts, knowledge: deps.Knowledge, clock: deps.Clock,
+	}
+}
+
 // Fill returns nil, and does nothing, unless the tenant has only its first admin.
-func (f Filler) Fill(ctx context.Context, tenant models.ID, locale, password string) (created *Accounts, err error) {
+func (f *Filler) Fill(ctx context.Context, tenant models.ID, locale, password string) (created *Accounts, err error) {
 	var demo content
 	file, err := contents.ReadFile(locale + ".yaml")
 	if err == nil {
@@ -58,7 +74,7 @@ func (f Filler) Fill(ctx context.Context, tenant models.ID, locale, password str
 	if err != nil {
 		return nil, err
 	}
-	err = repository.Lease{Counters: f.Store.Counters, Clock: f.Clock, Name: "demo", Work: time.Minute}.Do(ctx, tenant, func(ctx context.Context) error {
+	err = repository.Lease{Counters: f.store.Counters, Clock: f.clock, Name: "demo", Work: time.Minute}.Do(ctx, tenant, func(ctx context.Context) error {
 		admin, err := f.soleUser(ctx, tenant)
 		if err != nil || admin == nil {
 			return err
@@ -76,26 +92,26 @@ func (f Filler) Fill(ctx context.Context, tenant models.ID, locale, password str
 }
 
 // soleUser is the first admin if the tenant holds no other user and no knowledge, and otherwise nil.
-func (f Filler) soleUser(ctx context.Context, tenant models.ID) (*authz.Subject, error) {
+func (f *Filler) soleUser(ctx context.Context, tenant models.ID) (*authz.Subject, error) {
 	first := repository.ListQuery{Page: 1, PageSize: 1}
-	users, err := f.Store.Users.List(ctx, tenant, repository.UserFilter{}, first)
+	users, err := f.store.Users.List(ctx, tenant, repository.UserFilter{}, first)
 	if err != nil || users.Total != 1 {
 		return nil, err
 	}
-	if categories, err := f.Store.Categories.All(ctx, tenant); err != nil || len(categories) > 0 {
+	if categories, err := f.store.Categories.All(ctx, tenant); err != nil || len(categories) > 0 {
 		return nil, err
 	}
-	if tags, err := f.Store.Tags.List(ctx, tenant, "", first); err != nil || tags.Total > 0 {
+	if tags, err := f.store.Tags.List(ctx, tenant, "", first); err != nil || tags.Total > 0 {
 		return nil, err
 	}
-	if documents, err := f.Store.Documents.Count(ctx, tenant, repository.DocumentFilter{Visible: repository.Visibility{{}}}); err != nil || documents > 0 {
+	if documents, err := f.store.Documents.Count(ctx, tenant, repository.DocumentFilter{Visible: repository.Visibility{{}}}); err != nil || documents > 0 {
 		return nil, err
 	}
-	return f.Authz.SubjectOf(ctx, users.Items[0])
+	return f.authz.SubjectOf(ctx, users.Items[0])
 }
 
 type run struct {
-	Filler
+	*Filler
 	admin   *authz.Subject
 	created *Accounts
 	people  map[string]*authz.Subject
@@ -107,19 +123,19 @@ func (r run) users(ctx context.Context, demo content) error {
 	for _, person := range demo.Users {
 		patch := account.Patch{Username: &person.Username, Password: new(r.created.Password)}
 		patch.Profile.Name, patch.Profile.Department = &person.Name, &person.Department
-		user, err := r.Accounts.Create(ctx, r.admin, patch)
+		user, err := r.accounts.Create(ctx, r.admin, patch)
 		if err != nil {
 			return err
 		}
 		r.created.Usernames = append(r.created.Usernames, user.Username)
-		role, err := r.Store.Roles.ByName(ctx, user.TenantID, person.Role)
+		role, err := r.store.Roles.ByName(ctx, user.TenantID, person.Role)
 		if err != nil {
 			return err
 		}
-		if user, err = r.Accounts.GrantRole(ctx, r.admin, user.ID, models.RoleGrant{RoleID: role.ID}); err != nil {
+		if user, err = r.accounts.GrantRole(ctx, r.admin, user.ID, models.RoleGrant{RoleID: role.ID}); err != nil {
 			return err
 		}
-		if r.people[person.Username], err = r.Authz.SubjectOf(ctx, user); err != nil {
+		if r.people[person.Username], err = r.authz.SubjectOf(ctx, user); err != nil {
 			return err
 		}
 	}
@@ -129,14 +145,14 @@ func (r run) users(ctx context.Context, demo content) error {
 func (r run) taxonomy(ctx context.Context, demo content) error {
 	for i, c := range demo.Categories {
 		patch := knowledge.CategoryPatch{Name: &c.Name, Description: &c.Description, ParentID: new(r.ids[c.Parent]), SortOrder: new(i + 1)}
-		category, err := r.Knowledge.CreateCategory(ctx, r.people["editor"], patch)
+		category, err := r.knowledge.CreateCategory(ctx, r.people["editor"], patch)
 		if err != nil {
 			return err
 		}
 		r.ids[c.Name] = category.ID
 	}
 	for _, t := range demo.Tags {
-		tag, err := r.Knowledge.CreateTag(ctx, r.people["editor"], knowledge.TagPatch{Name: &t.Name, Color: &t.Color})
+		tag, err := r.knowledge.CreateTag(ctx, r.people["editor"], knowledge.TagPatch{Name: &t.Name, Color: &t.Color})
 		if err != nil {
 			return err
 		}
@@ -161,23 +177,23 @@ func (r run) document(ctx context.Context, s sample) error {
 	for _, name := range s.Tags {
 		tags = append(tags, r.ids[name])
 	}
-	doc, err := r.Knowledge.CreateDocument(ctx, author, knowledge.DocumentPatch{
+	doc, err := r.knowledge.CreateDocument(ctx, author, knowledge.DocumentPatch{
 		Title: &s.Title, Summary: &s.Summary, Content: &s.Content, CategoryID: new(r.ids[s.Category]), TagIDs: &tags,
 	})
 	if err != nil || s.Status == models.Draft {
 		return err
 	}
-	if _, err := r.Knowledge.Submit(ctx, author, doc.ID, nil); err != nil || s.Status == models.Pending {
+	if _, err := r.knowledge.Submit(ctx, author, doc.ID, nil); err != nil || s.Status == models.Pending {
 		return err
 	}
-	if _, err := r.Knowledge.Review(ctx, r.admin, doc.ID, nil, true, ""); err != nil {
+	if _, err := r.knowledge.Review(ctx, r.admin, doc.ID, nil, true, ""); err != nil {
 		return err
 	}
-	if _, err := r.Knowledge.Publish(ctx, r.people["editor"], doc.ID, nil); err != nil || s.Comment == "" {
+	if _, err := r.knowledge.Publish(ctx, r.people["editor"], doc.ID, nil); err != nil || s.Comment == "" {
 		return err
 	}
-	if _, err := r.Knowledge.AddComment(ctx, r.people["reader"], doc.ID, s.Comment); err != nil {
+	if _, err := r.knowledge.AddComment(ctx, r.people["reader"], doc.ID, s.Comment); err != nil {
 		return err
 	}
-	return r.Knowledge.AddFavorite(ctx, r.people["reader"], doc.ID)
+	return r.knowledge.AddFavorite(ctx, r.people["reader"], doc.ID)
 }

@@ -14,12 +14,27 @@ import (
 	"authcenter/services/tokens/session"
 )
 
-// Service explains. Nothing that it finds is recorded as a denial of the user.
-type Service struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Authz        *authz.Service
 	Knowledge    *knowledge.Service
 	Applications *application.Service
 	Sessions     *session.Service
+}
+
+// Service explains. Nothing that it finds is recorded as a denial of the user.
+type Service struct {
+	authz        *authz.Service
+	knowledge    *knowledge.Service
+	applications *application.Service
+	sessions     *session.Service
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	return &Service{
+		authz: deps.Authz, knowledge: deps.Knowledge, applications: deps.Applications, sessions: deps.Sessions,
+	}
 }
 
 // Question is about a right, on at most one real thing. One about an application is whether the user may enter it, and has no right.
@@ -76,7 +91,7 @@ func (s *Service) Ask(ctx context.Context, asker, subject *authz.Subject, q Ques
 	case q.ApplicationID != "":
 		answer, err = s.aboutApplication(ctx, subject, request, q.ApplicationID)
 	default:
-		answer.Decision = s.Authz.Explain(ctx, subject, request)
+		answer.Decision = s.authz.Explain(ctx, subject, request)
 	}
 	return answer, err
 }
@@ -89,36 +104,36 @@ func blame(field, thing string, err error) error {
 }
 
 func (s *Service) aboutDocument(ctx context.Context, subject *authz.Subject, request authz.Request, id models.ID) (Answer, error) {
-	head, err := s.Knowledge.Head(ctx, subject.Viewer(), id)
+	head, err := s.knowledge.Head(ctx, subject.Viewer(), id)
 	if err != nil {
 		return Answer{}, blame("document_id", "document", err)
 	}
 	decision, err := authz.Rehearse(ctx, subject, *request.Client, func(ctx context.Context, actor *authz.Subject) error {
-		return s.Knowledge.CheckDocument(ctx, actor, request.Right, id)
+		return s.knowledge.CheckDocument(ctx, actor, request.Right, id)
 	})
 	return Answer{decision, head.Title}, err
 }
 
 func (s *Service) aboutCategory(ctx context.Context, subject *authz.Subject, request authz.Request, id models.ID) (Answer, error) {
-	category, err := s.Knowledge.Category(ctx, subject.Viewer(), id)
+	category, err := s.knowledge.Category(ctx, subject.Viewer(), id)
 	if err != nil {
 		return Answer{}, blame("category_id", "category", err)
 	}
 	routed := true
 	decision, err := authz.Rehearse(ctx, subject, *request.Client, func(ctx context.Context, actor *authz.Subject) (err error) {
-		routed, err = s.Knowledge.CheckCategory(ctx, actor, request.Right, id)
+		routed, err = s.knowledge.CheckCategory(ctx, actor, request.Right, id)
 		return err
 	})
 	if !routed {
 		attributes := map[string]any{"category_id": string(id)}
 		maps.Copy(attributes, request.Context)
-		decision = s.Authz.Explain(ctx, subject, authz.Relayed(request.Right, attributes))
+		decision = s.authz.Explain(ctx, subject, authz.Relayed(request.Right, attributes))
 	}
 	return Answer{decision, category.Name}, err
 }
 
 func (s *Service) aboutApplication(ctx context.Context, subject *authz.Subject, request authz.Request, id models.ID) (Answer, error) {
-	app, err := s.Applications.Get(ctx, subject.Tenant.ID, id)
+	app, err := s.applications.Get(ctx, subject.Tenant.ID, id)
 	if err != nil {
 		return Answer{}, blame("application_id", "application", err)
 	}
@@ -126,7 +141,7 @@ func (s *Service) aboutApplication(ctx context.Context, subject *authz.Subject, 
 		return Answer{authz.Decision{Cause: authz.InactiveApplication, Reason: "application " + app.Name + " is not active"}, app.Name}, nil
 	}
 	decision, err := authz.Rehearse(ctx, subject, *request.Client, func(ctx context.Context, actor *authz.Subject) error {
-		return s.Sessions.MayEnter(ctx, &session.Caller{Subject: actor, Session: actor.SignIn}, app)
+		return s.sessions.MayEnter(ctx, &session.Caller{Subject: actor, Session: actor.SignIn}, app)
 	})
 	if !decision.Allowed && decision.Cause == "" {
 		decision.Cause, decision.Reason = authz.RestrictedApplication, "no role of the user may enter "+app.Name

@@ -31,12 +31,27 @@ var permissionChanges = []string{
 	"application.create", "application.update", "application.delete",
 }
 
-// Service writes reports.
-type Service struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Store *repository.Store
 	Audit *audit.Recorder
 	Authz *authz.Service
 	Clock models.Clock
+}
+
+// Service writes reports.
+type Service struct {
+	store *repository.Store
+	audit *audit.Recorder
+	authz *authz.Service
+	clock models.Clock
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	return &Service{
+		store: deps.Store, audit: deps.Audit, authz: deps.Authz, clock: deps.Clock,
+	}
 }
 
 // Report is about one tenant. The lists of accounts describe the present, not the period.
@@ -55,13 +70,13 @@ type Report struct {
 func (s *Service) For(ctx context.Context, actor *authz.Subject, period repository.Period, dormantDays int) (report *Report, err error) {
 	ctx = repository.AsReport(ctx)
 	if period.To.IsZero() {
-		period.To = s.Clock.Now().Add(time.Millisecond)
+		period.To = s.clock.Now().Add(time.Millisecond)
 	}
 	if period.From.IsZero() {
 		period.From = period.To.Add(-defaultSpan)
 	}
 	report = &Report{Period: period, DormantDays: cmp.Or(dormantDays, DefaultDormantDays)}
-	if report.Days, err = s.Audit.Daily(ctx, actor.Tenant, period); err != nil {
+	if report.Days, err = s.audit.Daily(ctx, actor.Tenant, period); err != nil {
 		return nil, err
 	}
 	for _, day := range report.Days {
@@ -70,19 +85,19 @@ func (s *Service) For(ctx context.Context, actor *authz.Subject, period reposito
 		report.Total.Lockouts += day.Lockouts
 	}
 	newest := repository.ListQuery{Page: 1, PageSize: Listed}
-	if report.PermissionChanges, err = s.Audit.List(ctx, actor.Tenant, repository.AuditFilter{Period: period, Actions: permissionChanges}, newest); err != nil {
+	if report.PermissionChanges, err = s.audit.List(ctx, actor.Tenant, repository.AuditFilter{Period: period, Actions: permissionChanges}, newest); err != nil {
 		return nil, err
 	}
-	if report.Incidents, err = s.Store.Incidents.List(ctx, actor.Tenant.ID, repository.IncidentFilter{Period: period}, newest); err != nil {
+	if report.Incidents, err = s.store.Incidents.List(ctx, actor.Tenant.ID, repository.IncidentFilter{Period: period}, newest); err != nil {
 		return nil, err
 	}
 	return report, s.reviewAccounts(ctx, actor, report)
 }
 
 func (s *Service) reviewAccounts(ctx context.Context, actor *authz.Subject, report *Report) error {
-	dormantSince := s.Clock.Now().Add(-time.Duration(report.DormantDays) * models.Day)
+	dormantSince := s.clock.Now().Add(-time.Duration(report.DormantDays) * models.Day)
 	for after := models.ID(""); ; {
-		users, err := s.Store.Users.After(ctx, actor.Tenant.ID, after, userBatch)
+		users, err := s.store.Users.After(ctx, actor.Tenant.ID, after, userBatch)
 		if err != nil {
 			return err
 		}
@@ -113,7 +128,7 @@ func (s *Service) administers(ctx context.Context, subject *authz.Subject) (bool
 	if holds := subject.Administers(); !holds || subject.IsAdmin() {
 		return holds, nil
 	}
-	held, err := s.Authz.PermissionsInForce(ctx, subject)
+	held, err := s.authz.PermissionsInForce(ctx, subject)
 	return slices.ContainsFunc(held, func(way authz.InForce) bool {
 		return way.CategoryID == "" && slices.ContainsFunc(models.AdminRights(), way.Right().Covers)
 	}), err

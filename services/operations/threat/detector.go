@@ -5,6 +5,7 @@ package threat
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"sync"
 	"sync/atomic"
@@ -30,30 +31,60 @@ const (
 	drainTime = 5 * time.Second
 )
 
-// Service detects and responds.
-type Service struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Store    *repository.Store
 	Audit    *audit.Recorder
 	Authz    *authz.Service
 	Sessions *session.Service
 	Jobs     *jobs.Queue
 	Mailer   *notify.Mailer
-	// Atlas is nil without threats.geoip_file.
-	Atlas  *geoip.Atlas
-	Config *config.Config
-	Clock  models.Clock
-	Log    logrus.FieldLogger
+	Config   *config.Config
+	Clock    models.Clock
+	Log      logrus.FieldLogger
+}
+
+// Service detects and responds.
+type Service struct {
+	store    *repository.Store
+	audit    *audit.Recorder
+	authz    *authz.Service
+	sessions *session.Service
+	jobs     *jobs.Queue
+	mailer   *notify.Mailer
+	config   *config.Config
+	clock    models.Clock
+	log      logrus.FieldLogger
 
 	// Failures have a queue of their own, so that a flood of them delays no other rule.
 	failures, others chan audit.Stored
 	missed           atomic.Int64
+	// atlas is nil without threats.geoip_file.
+	atlas atomic.Pointer[geoip.Atlas]
 }
 
-// Subscribe must be called before the recorder and the job queue run.
-func (s *Service) Subscribe() {
-	s.failures, s.others = make(chan audit.Stored, queueSize), make(chan audit.Stored, queueSize)
-	s.Audit.Observe(s.sort)
-	s.Jobs.Handle(respondJob, s.respond)
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	s := &Service{
+		store: deps.Store, audit: deps.Audit, authz: deps.Authz, sessions: deps.Sessions, jobs: deps.Jobs,
+		mailer: deps.Mailer, config: deps.Config, clock: deps.Clock, log: deps.Log,
+		failures: make(chan audit.Stored, queueSize), others: make(chan audit.Stored, queueSize),
+	}
+	deps.Audit.Observe(s.sort)
+	deps.Jobs.Handle(respondJob, s.respond)
+	return s
+}
+
+// OpenAtlas reads threats.geoip_file, if it is set. Only a server needs it, so a command never fails for it.
+func (s *Service) OpenAtlas() error {
+	if path := s.config.Threats.GeoIPFile; path != "" {
+		atlas, err := geoip.Open(path)
+		if err != nil {
+			return fmt.Errorf("threats.geoip_file: %w", err)
+		}
+		s.atlas.Store(atlas)
+	}
+	return nil
 }
 
 func (s *Service) sort(events []audit.Stored) {
@@ -127,7 +158,7 @@ func drain(ctx context.Context, queue chan audit.Stored, judge func([]audit.Stor
 func (s *Service) note(err error, events int) {
 	if err != nil && !errors.Is(err, models.NotFound) {
 		s.missed.Add(int64(events))
-		s.Log.WithError(err).WithField("count", events).Error("audit events could not be checked for threats")
+		s.log.WithError(err).WithField("count", events).Error("audit events could not be checked for threats")
 	}
 }
 

@@ -49,20 +49,20 @@ func (s *Service) judgeFailures(ctx context.Context, events []audit.Stored) (err
 		}
 	}
 	for key, failures := range byUser {
-		err = errors.Join(err, s.count(ctx, models.BruteForce, s.Config.Threats.BruteForce, key, failures))
+		err = errors.Join(err, s.count(ctx, models.BruteForce, s.config.Threats.BruteForce, key, failures))
 	}
 	return errors.Join(err, s.judgeSpraying(ctx, byPair))
 }
 
 func (s *Service) judgeSpraying(ctx context.Context, byPair runs) (err error) {
-	rule, byNetwork := s.Config.Threats.PasswordSpraying, runs{}
+	rule, byNetwork := s.config.Threats.PasswordSpraying, runs{}
 	for key, failures := range byPair {
 		network := runKey{tenant: key.tenant, network: key.network}
 		// Beyond the threshold, one batch has nothing more to tell.
 		if seen := byNetwork[network]; !rule.Enabled || seen != nil && seen.count >= rule.Threshold {
 			continue
 		}
-		tried, err := s.Store.Counters.Add(ctx, key.tenant, "threat:tried "+key.network+" "+key.account, 1, rule.Window)
+		tried, err := s.store.Counters.Add(ctx, key.tenant, "threat:tried "+key.network+" "+key.account, 1, rule.Window)
 		if err != nil {
 			return err
 		}
@@ -81,7 +81,7 @@ func (s *Service) count(ctx context.Context, name models.Rule, rule config.Count
 	if !rule.Enabled {
 		return nil
 	}
-	counter, err := s.Store.Counters.Add(ctx, key.tenant, "threat:"+string(name)+" "+key.network+key.account, more.count, rule.Window)
+	counter, err := s.store.Counters.Add(ctx, key.tenant, "threat:"+string(name)+" "+key.network+key.account, more.count, rule.Window)
 	if err != nil || counter.Count < rule.Threshold || counter.Count-more.count >= rule.Threshold {
 		return err
 	}

@@ -32,7 +32,7 @@ var anID = regexp.MustCompile(`[0-9a-f]{24}`)
 func (s *Service) judgeGrant(ctx context.Context, event audit.Stored) error {
 	holder := &models.User{Meta: models.Meta{TenantID: event.TenantID}, Status: models.Active}
 	if grantsPermission(event) {
-		permissions, err := s.Store.Permissions.All(ctx, event.TenantID)
+		permissions, err := s.store.Permissions.All(ctx, event.TenantID)
 		if err != nil {
 			return err
 		}
@@ -50,7 +50,7 @@ func (s *Service) judgeGrant(ctx context.Context, event audit.Stored) error {
 			holder.Roles = append(holder.Roles, models.RoleGrant{RoleID: models.ID(role)})
 		}
 	}
-	subject, err := s.Authz.SubjectOf(ctx, holder)
+	subject, err := s.authz.SubjectOf(ctx, holder)
 	if err != nil || !subject.Administers() {
 		return err
 	}

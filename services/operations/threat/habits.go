@@ -23,20 +23,20 @@ const (
 
 // judgeSignIn compares a sign-in with the user's habits, and adds it to them. A first sign-in is never unusual.
 func (s *Service) judgeSignIn(ctx context.Context, event audit.Stored) error {
-	rules := s.Config.Threats
+	rules := s.config.Threats
 	if !rules.NewDevice.Enabled && !rules.UnusualHour.Enabled && !rules.ImpossibleTravel.Enabled {
 		return nil
 	}
 	var findings []finding
 	learn := func(habits *models.SignInHabits) error {
 		findings = s.compare(habits, event)
-		habits.ExpiresAt = s.Clock.Now().Add(habitLifetime)
+		habits.ExpiresAt = s.clock.Now().Add(habitLifetime)
 		return nil
 	}
-	_, err := s.Store.Habits.Update(ctx, event.TenantID, event.TargetID, learn)
+	_, err := s.store.Habits.Update(ctx, event.TenantID, event.TargetID, learn)
 	if errors.Is(err, models.NotFound) {
 		first := &models.SignInHabits{Meta: models.Meta{ID: event.TargetID, TenantID: event.TenantID}, Hours: make([]int64, hoursADay)}
-		err = errors.Join(learn(first), s.Store.Habits.Put(ctx, first))
+		err = errors.Join(learn(first), s.store.Habits.Put(ctx, first))
 	}
 	if err != nil {
 		return err
@@ -58,15 +58,16 @@ func (s *Service) compare(habits *models.SignInHabits, event audit.Stored) (find
 	habits.Devices = slices.Insert(others[:min(len(others), rememberedDevices-1)], 0, device)
 
 	hour := event.CreatedAt.UTC().Hour()
-	if unusualHour(habits.Hours, hour, s.Config.Threats.UnusualHour.MinSignIns) {
+	if unusualHour(habits.Hours, hour, s.config.Threats.UnusualHour.MinSignIns) {
 		findings = append(findings, finding{rule: models.UnusualHour, details: map[string]string{"hour_utc": strconv.Itoa(hour)}})
 	}
 	habits.Hours[hour]++
 
-	if s.Atlas == nil {
+	atlas := s.atlas.Load()
+	if atlas == nil {
 		return findings
 	}
-	if here := s.Atlas.Locate(event.IP); here != nil {
+	if here := atlas.Locate(event.IP); here != nil {
 		here.At = event.CreatedAt
 		if details := s.journey(habits.Last, here); details != nil {
 			findings = append(findings, finding{rule: models.ImpossibleTravel, details: details, addressOnly: !newDevice})
@@ -94,7 +95,7 @@ func (s *Service) journey(from, to *models.Sighting) map[string]string {
 	if from == nil {
 		return nil
 	}
-	rule, took := s.Config.Threats.ImpossibleTravel, to.At.Sub(from.At).Abs()
+	rule, took := s.config.Threats.ImpossibleTravel, to.At.Sub(from.At).Abs()
 	least := distanceKM(from, to) - from.RadiusKM - to.RadiusKM
 	if least < rule.MinDistance || least <= rule.MaxSpeed*took.Hours() {
 		return nil

@@ -23,7 +23,7 @@ type finding struct {
 }
 
 func (s *Service) raise(ctx context.Context, found finding) error {
-	rule, tenant := s.Config.Threats.Of(found.rule), found.event.TenantID
+	rule, tenant := s.config.Threats.Of(found.rule), found.event.TenantID
 	if !rule.Enabled {
 		return nil
 	}
@@ -35,32 +35,32 @@ func (s *Service) raise(ctx context.Context, found finding) error {
 			return signsOut && found.addressOnly || found.user == "" && (signsOut || response == config.RespondNotifyUser)
 		}),
 	}
-	if user, err := s.Store.Users.Get(ctx, tenant, found.user); err == nil {
+	if user, err := s.store.Users.Get(ctx, tenant, found.user); err == nil {
 		incident.UserName = user.Label()
 	}
-	if err := s.Store.Incidents.Create(ctx, incident); err != nil {
+	if err := s.store.Incidents.Create(ctx, incident); err != nil {
 		return err
 	}
-	s.Log.WithFields(logrus.Fields{"incident": incident.ID, "rule": incident.Rule, "severity": incident.Severity, "user_id": incident.UserID}).Warn("incident")
-	s.Audit.Record(ctx, audit.Event{Tenant: tenant, Action: "incident.raise", TargetType: "incident", TargetID: incident.ID, Details: map[string]string{
+	s.log.WithFields(logrus.Fields{"incident": incident.ID, "rule": incident.Rule, "severity": incident.Severity, "user_id": incident.UserID}).Warn("incident")
+	s.audit.Record(ctx, audit.Event{Tenant: tenant, Action: "incident.raise", TargetType: "incident", TargetID: incident.ID, Details: map[string]string{
 		"rule": string(incident.Rule), "severity": string(incident.Severity), "user_id": string(incident.UserID), "event_id": string(incident.EventID),
 	}})
 	var err error
 	// A job each, so that a webhook that is down repeats no other response.
 	for _, response := range incident.Responses {
-		err = errors.Join(err, s.Jobs.Enqueue(ctx, tenant, respondJob, map[string]string{"incident_id": string(incident.ID), "response": response}))
+		err = errors.Join(err, s.jobs.Enqueue(ctx, tenant, respondJob, map[string]string{"incident_id": string(incident.ID), "response": response}))
 	}
 	return err
 }
 
 // List reads a tenant's incidents.
 func (s *Service) List(ctx context.Context, tenant models.ID, filter repository.IncidentFilter, query repository.ListQuery) (repository.Page[models.Incident], error) {
-	return s.Store.Incidents.List(ctx, tenant, filter, query)
+	return s.store.Incidents.List(ctx, tenant, filter, query)
 }
 
 // Get reads one incident.
 func (s *Service) Get(ctx context.Context, tenant, id models.ID) (*models.Incident, error) {
-	return s.Store.Incidents.Get(ctx, tenant, id)
+	return s.store.Incidents.Get(ctx, tenant, id)
 }
 
 // Resolve closes an open incident in the name of whoever is calling.
@@ -69,18 +69,18 @@ func (s *Service) Resolve(ctx context.Context, tenant, id models.ID, note string
 	if err != nil {
 		return nil, models.InvalidParams.Field("note", "%v", err)
 	}
-	incident, err := s.Store.Incidents.Update(ctx, tenant, id, func(incident *models.Incident) error {
+	incident, err := s.store.Incidents.Update(ctx, tenant, id, func(incident *models.Incident) error {
 		if incident.Status == models.Resolved {
 			return models.Conflict.New("The incident has been resolved already.")
 		}
 		incident.Status, incident.Note = models.Resolved, note
-		incident.ResolvedBy, incident.ResolvedAt = models.OriginOf(ctx).ActorName, new(s.Clock.Now())
+		incident.ResolvedBy, incident.ResolvedAt = models.OriginOf(ctx).ActorName, new(s.clock.Now())
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	return incident, s.Audit.Commit(ctx, audit.Event{
+	return incident, s.audit.Commit(ctx, audit.Event{
 		Tenant: tenant, Action: "incident.resolve", TargetType: "incident", TargetID: id, Details: map[string]string{"note": note},
 	})
 }

@@ -28,8 +28,8 @@ func (s *Service) respond(ctx context.Context, job *models.Job) error {
 	if errors.Is(err, models.NotFound) {
 		return nil
 	}
-	if err != nil && s.Clock.Now().Sub(job.CreatedAt) > patience {
-		s.Log.WithError(err).WithField("incident", job.Payload["incident_id"]).Error("a response to an incident failed and will not be retried")
+	if err != nil && s.clock.Now().Sub(job.CreatedAt) > patience {
+		s.log.WithError(err).WithField("incident", job.Payload["incident_id"]).Error("a response to an incident failed and will not be retried")
 		return nil
 	}
 	return err
@@ -42,13 +42,13 @@ func (s *Service) carryOut(ctx context.Context, response string, incident *model
 	case config.RespondWebhook:
 		return s.post(ctx, incident)
 	case config.RespondSignIn:
-		return s.Sessions.DemandSignIn(ctx, incident.TenantID, incident.UserID)
+		return s.sessions.DemandSignIn(ctx, incident.TenantID, incident.UserID)
 	case config.RespondEndSessions:
-		return s.Sessions.EndAll(ctx, incident.TenantID, incident.UserID)
+		return s.sessions.EndAll(ctx, incident.TenantID, incident.UserID)
 	}
-	user, err := s.Store.Users.Get(ctx, incident.TenantID, incident.UserID)
+	user, err := s.store.Users.Get(ctx, incident.TenantID, incident.UserID)
 	if err == nil {
-		s.Mailer.Notify(ctx, user, notify.SuspiciousUse)
+		s.mailer.Notify(ctx, user, notify.SuspiciousUse)
 	}
 	return err
 }
@@ -61,15 +61,15 @@ func (s *Service) mail(ctx context.Context, incident *models.Incident) (err erro
 	if incident.UserID != "" {
 		facts = append(facts, "user_id: "+string(incident.UserID))
 	}
-	for _, address := range s.Config.Threats.MailTo {
-		letter := notify.Letter{To: address, Topic: notify.Incident, Link: s.Config.Server.URL() + "/console/incidents", Facts: facts}
-		err = errors.Join(err, s.Mailer.Send(ctx, incident.TenantID, letter))
+	for _, address := range s.config.Threats.MailTo {
+		letter := notify.Letter{To: address, Topic: notify.Incident, Link: s.config.Server.URL() + "/console/incidents", Facts: facts}
+		err = errors.Join(err, s.mailer.Send(ctx, incident.TenantID, letter))
 	}
 	return err
 }
 
 func (s *Service) post(ctx context.Context, incident *models.Incident) error {
-	hook := s.Config.Threats.Webhook
+	hook := s.config.Threats.Webhook
 	if hook.URL == "" {
 		return nil
 	}
@@ -81,7 +81,7 @@ func (s *Service) post(ctx context.Context, incident *models.Incident) error {
 	if err != nil {
 		return err
 	}
-	status, err := remote.PostSigned(ctx, string(hook.URL), []byte(hook.Secret), s.Clock.Now(), body)
+	status, err := remote.PostSigned(ctx, string(hook.URL), []byte(hook.Secret), s.clock.Now(), body)
 	if err == nil && status/100 != 2 {
 		return fmt.Errorf("threats.webhook.url answered %d", status)
 	}

@@ -47,7 +47,7 @@ func (l addressLink) holdsFor(user *models.User) bool {
 }
 
 func (s *Service) addressLinks() onetime.Kind[addressLink] {
-	return onetime.Kind[addressLink]{Vault: s.Vault, Name: "address-link", Lifetime: s.Config.Mail.VerifyExpire, Infer: s.inferLinkBinding}
+	return onetime.Kind[addressLink]{Vault: s.vault, Name: "address-link", Lifetime: s.config.Mail.VerifyExpire, Infer: s.inferLinkBinding}
 }
 
 // inferLinkBinding does not know which session asked for a change, only that its sign-in was recent then.
@@ -56,7 +56,7 @@ func (s *Service) inferLinkBinding(ctx context.Context, link addressLink, known 
 		return known, nil
 	}
 	if link.Email != link.Replaces {
-		if err := s.Sessions.CheckSignedInBetween(ctx, known.Tenant, link.User, issued.Add(-s.Config.SignIn.Recent), issued); err != nil {
+		if err := s.sessions.CheckSignedInBetween(ctx, known.Tenant, link.User, issued.Add(-s.config.SignIn.Recent), issued); err != nil {
 			return known, err
 		}
 	}
@@ -65,7 +65,7 @@ func (s *Service) inferLinkBinding(ctx context.Context, link addressLink, known 
 
 // addressChanges holds each user's latest request for another address, under the user's id.
 func (s *Service) addressChanges() onetime.Kind[addressLink] {
-	return onetime.Kind[addressLink]{Vault: s.Vault, Name: "address-change", Lifetime: s.Config.Mail.VerifyExpire}
+	return onetime.Kind[addressLink]{Vault: s.vault, Name: "address-change", Lifetime: s.config.Mail.VerifyExpire}
 }
 
 func changeRef(user *models.User) onetime.Ref {
@@ -87,7 +87,7 @@ func deadLink() error {
 
 // sendAddressLink writes to the address in any case: with the link, or to say that it has an account.
 func (s *Service) sendAddressLink(ctx context.Context, user *models.User, binding models.Binding, link addressLink, topic notify.Topic) error {
-	if !s.Config.MailWorks() {
+	if !s.config.MailWorks() {
 		return nil
 	}
 	link.User, link.Epoch, link.Replaces = user.ID, user.SessionEpoch, user.Email
@@ -99,12 +99,12 @@ func (s *Service) sendAddressLink(ctx context.Context, user *models.User, bindin
 	if err != nil {
 		return err
 	}
-	public := s.Config.Server.URL()
-	letter := notify.Letter{To: link.Email, Topic: topic, Link: public + VerifyAddressPage + "?token=" + ref.Token(), Lifetime: s.Config.Mail.VerifyExpire}
+	public := s.config.Server.URL()
+	letter := notify.Letter{To: link.Email, Topic: topic, Link: public + VerifyAddressPage + "?token=" + ref.Token(), Lifetime: s.config.Mail.VerifyExpire}
 	if owner != nil && owner.ID != user.ID {
 		letter = notify.Letter{To: link.Email, Topic: notify.AddressTaken, Link: public + "/login"}
 	}
-	return s.Mailer.Send(ctx, user.TenantID, letter)
+	return s.mailer.Send(ctx, user.TenantID, letter)
 }
 
 // RequestAddress sends a link that verifies the caller's address, or that changes it to another.
@@ -127,7 +127,7 @@ func (s *Service) RequestAddress(ctx context.Context, caller *session.Caller, ad
 		// The link would be born dead.
 		return s.RequireRecent(caller)
 	}
-	if err := s.Mailer.Allow(ctx, address); err != nil {
+	if err := s.mailer.Allow(ctx, address); err != nil {
 		return err
 	}
 	return s.sendAddressLink(ctx, user, caller.Binding().WhileSessionLasts(), addressLink{Email: address}, notify.VerifyAddress)
@@ -138,7 +138,7 @@ func (s *Service) requestChange(ctx context.Context, caller *session.Caller, add
 	if err := s.RequireRecent(caller); err != nil {
 		return err
 	}
-	if err := s.Mailer.Allow(ctx, address); err != nil {
+	if err := s.mailer.Allow(ctx, address); err != nil {
 		return err
 	}
 	user, binding := caller.User, caller.Binding()
@@ -150,7 +150,7 @@ func (s *Service) requestChange(ctx context.Context, caller *session.Caller, add
 	if err := s.addressChanges().Put(ctx, changeRef(user), binding, link); err != nil {
 		return err
 	}
-	s.Mailer.Notify(ctx, user, notify.AddressChangeAsked)
+	s.mailer.Notify(ctx, user, notify.AddressChangeAsked)
 	if err := s.record(ctx, "user.request_email", user, map[string]string{"email": address, "previous": user.Email}); err != nil {
 		return err
 	}
@@ -201,7 +201,7 @@ func (s *Service) ConfirmAddress(ctx context.Context, token string, password *st
 			return nil, err
 		}
 	}
-	user, err := s.Guard.ChangeOwn(ctx, before, "user.verify_email", func(user *models.User) (audit.Diff, error) {
+	user, err := s.guard.ChangeOwn(ctx, before, "user.verify_email", func(user *models.User) (audit.Diff, error) {
 		// This write ends the condition, so of racing requests one passes.
 		if !link.holdsFor(user) {
 			return nil, deadLink()
@@ -218,7 +218,7 @@ func (s *Service) ConfirmAddress(ctx context.Context, token string, password *st
 		return nil, err
 	}
 	if before.Email != user.Email {
-		s.Mailer.Notify(ctx, before, notify.AddressChanged)
+		s.mailer.Notify(ctx, before, notify.AddressChanged)
 	}
 	return user, s.addressLinks().Discard(ctx, onetime.ParseToken(token))
 }

@@ -19,28 +19,28 @@ const dropClaimJob = "registration.expire"
 // them and carries its password, and the first that is confirmed gets the address.
 func (s *Service) registerClaim(ctx context.Context, user *models.User, password string) error {
 	link := addressLink{Email: user.Email, PasswordHash: user.PasswordHash}
-	if s.Config.MailWorks() {
-		if err := s.Mailer.Allow(ctx, link.Email); err != nil {
+	if s.config.MailWorks() {
+		if err := s.mailer.Allow(ctx, link.Email); err != nil {
 			return err
 		}
 	}
 	user.Status, user.Email = models.Pending, ""
-	user.Claim = &models.AddressClaim{Email: link.Email, Until: s.Clock.Now().Add(login.ClaimLifetime)}
-	err := s.Guard.Register(ctx, user)
+	user.Claim = &models.AddressClaim{Email: link.Email, Until: s.clock.Now().Add(login.ClaimLifetime)}
+	err := s.guard.Register(ctx, user)
 	if errors.Is(err, models.Conflict) {
 		user, err = s.renewClaim(ctx, user, password)
 	}
 	if err != nil {
 		return err
 	}
-	err = s.Store.Jobs.Create(ctx, &models.Job{
+	err = s.store.Jobs.Create(ctx, &models.Job{
 		Meta: models.Meta{TenantID: user.TenantID}, Kind: dropClaimJob, Payload: map[string]string{"id": string(user.ID)}, RunAt: user.Claim.Until,
 	})
-	if err = errors.Join(err, s.Login.RememberClaim(ctx, user, link.PasswordHash)); err != nil {
+	if err = errors.Join(err, s.login.RememberClaim(ctx, user, link.PasswordHash)); err != nil {
 		return err
 	}
 	// Not to the user: they have had no session, and any edit of a pending account raises its epoch.
-	binding, err := s.Sessions.BindToTenant(ctx, user.TenantID)
+	binding, err := s.sessions.BindToTenant(ctx, user.TenantID)
 	if err != nil {
 		return err
 	}
@@ -60,11 +60,11 @@ func (s *Service) renewClaim(ctx context.Context, again *models.User, password s
 	if !renewable(earlier) {
 		return nil, taken
 	}
-	same, err := s.Hasher.Matches(ctx, earlier.PasswordHash, password)
+	same, err := s.hasher.Matches(ctx, earlier.PasswordHash, password)
 	if err != nil {
 		return nil, err
 	}
-	return s.Sessions.UpdateUser(ctx, earlier.TenantID, earlier.ID, func(user *models.User) error {
+	return s.sessions.UpdateUser(ctx, earlier.TenantID, earlier.ID, func(user *models.User) error {
 		if !renewable(user) {
 			return taken
 		}
@@ -80,8 +80,8 @@ var errClaimStands = errors.New("the registration was confirmed or renewed")
 
 // dropClaim removes a registration that nobody confirmed, which frees its username.
 func (s *Service) dropClaim(ctx context.Context, job *models.Job) error {
-	err := s.Guard.DropRegistration(ctx, job.TenantID, models.ID(job.Payload["id"]), func(user *models.User) error {
-		if user.Claim == nil || s.Clock.Now().Before(user.Claim.Until) {
+	err := s.guard.DropRegistration(ctx, job.TenantID, models.ID(job.Payload["id"]), func(user *models.User) error {
+		if user.Claim == nil || s.clock.Now().Before(user.Claim.Until) {
 			return errClaimStands
 		}
 		return nil

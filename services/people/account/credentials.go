@@ -16,7 +16,7 @@ import (
 // may have been tricked into approving it.
 func (s *Service) RequireRecent(caller *session.Caller) error {
 	since := caller.Session.AuthTime
-	if s.Clock.Now().Sub(since) < s.Config.SignIn.Recent && !slices.Contains(caller.Session.AMR, login.ByQR) && !caller.User.MustSignInAgain(since) {
+	if s.clock.Now().Sub(since) < s.config.SignIn.Recent && !slices.Contains(caller.Session.AMR, login.ByQR) && !caller.User.MustSignInAgain(since) {
 		return nil
 	}
 	return models.RecentSignInRequired.New("Sign in again, other than by QR code, to make this change.")
@@ -49,7 +49,7 @@ func (s *Service) ChangeOwn(ctx context.Context, caller *session.Caller, change 
 // ChangeCredentials makes, records and notifies a change that its caller has found to be allowed.
 // It refuses to take away the last way in.
 func (s *Service) ChangeCredentials(ctx context.Context, user *models.User, change CredentialChange) (*models.User, error) {
-	user, err := s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
+	user, err := s.sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
 		had := s.hasWayIn(user)
 		if err := change.Apply(user); err != nil {
 			return err
@@ -62,7 +62,7 @@ func (s *Service) ChangeCredentials(ctx context.Context, user *models.User, chan
 	if err != nil {
 		return nil, err
 	}
-	s.Mailer.Notify(ctx, user, change.Notice)
+	s.mailer.Notify(ctx, user, change.Notice)
 	return user, s.record(ctx, change.Action, user, change.Details)
 }
 
@@ -72,7 +72,7 @@ func (s *Service) BindPhone(ctx context.Context, caller *session.Caller, phone, 
 	if err := s.RequireRecent(caller); err != nil {
 		return nil, err
 	}
-	phone, _, err := s.Codes.Spend(ctx, phonecode.Target{Phone: phone, Purpose: phonecode.Bind}, code)
+	phone, _, err := s.codes.Spend(ctx, phonecode.Target{Phone: phone, Purpose: phonecode.Bind}, code)
 	if err != nil {
 		return nil, err
 	}

@@ -21,7 +21,7 @@ func (s *Service) expiry(expiresAt *time.Time, details map[string]string) (*time
 		return nil, nil
 	}
 	end := models.StoredTime(*expiresAt)
-	if !end.After(s.Clock.Now()) || end.Year() > 9999 {
+	if !end.After(s.clock.Now()) || end.Year() > 9999 {
 		return nil, models.InvalidParams.Field("expires_at", "must be in the future, before the year 10000")
 	}
 	details["expires_at"] = end.Format(time.RFC3339)
@@ -32,7 +32,7 @@ func (s *Service) expiry(expiresAt *time.Time, details map[string]string) (*time
 func (s *Service) regrant(ctx context.Context, actor *authz.Subject, id models.ID, action string, details audit.Diff,
 	change func(*guard.Turn, *models.User) error,
 ) (updated *models.User, err error) {
-	err = s.Guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
+	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		_, updated, err = turn.ChangeUser(ctx, id, action, func(user *models.User) (audit.Diff, error) {
 			// Grants of deleted permissions mean nothing, and are cleared out here.
 			user.Permissions = slices.DeleteFunc(user.Permissions, func(grant models.DirectGrant) bool {
@@ -61,7 +61,7 @@ func (s *Service) GrantRole(ctx context.Context, actor *authz.Subject, id models
 	}
 	if grant.CategoryID != "" {
 		details["category_id"] = string(grant.CategoryID)
-		if _, _, err := s.Authz.Categories.Locate(ctx, actor, grant.CategoryID); err != nil {
+		if _, _, err := s.authz.Locate(ctx, actor, grant.CategoryID); err != nil {
 			return nil, err
 		}
 	}
@@ -70,7 +70,7 @@ func (s *Service) GrantRole(ctx context.Context, actor *authz.Subject, id models
 		if err != nil {
 			return err
 		}
-		grant.RoleName, grant.GrantedBy, grant.GrantedAt, details["role"] = role.Name, actor.User.ID, s.Clock.Now(), role.Name
+		grant.RoleName, grant.GrantedBy, grant.GrantedAt, details["role"] = role.Name, actor.User.ID, s.clock.Now(), role.Name
 		user.DropRoleIn(grant.RoleID, grant.CategoryID)
 		user.Roles = append(user.Roles, grant)
 		return nil
@@ -113,7 +113,7 @@ func (s *Service) GrantPermission(ctx context.Context, actor *authz.Subject, id 
 		if err != nil {
 			return err
 		}
-		grant.GrantedBy, grant.GrantedAt, details["permission"] = actor.User.ID, s.Clock.Now(), permission.Name
+		grant.GrantedBy, grant.GrantedAt, details["permission"] = actor.User.ID, s.clock.Now(), permission.Name
 		user.DropPermission(grant.PermissionID, grant.Effect)
 		user.Permissions = append(user.Permissions, grant)
 		return nil

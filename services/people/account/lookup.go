@@ -11,13 +11,13 @@ import (
 // Named finds a user by username, e-mail address, phone number or id, as an admin would type it.
 func (s *Service) Named(ctx context.Context, tenant models.ID, name string) (*models.User, error) {
 	email, _ := models.CleanEmail(name)
-	phone, _ := models.Phone(s.Config.SMS.DefaultRegion)(name)
+	phone, _ := models.Phone(s.config.SMS.DefaultRegion)(name)
 	values := []string{models.Fold(name), email, phone}
 	for i, key := range []repository.UserKey{repository.ByUsername, repository.ByEmail, repository.ByPhone} {
 		if values[i] == "" {
 			continue
 		}
-		if user, err := s.Store.Users.Find(ctx, tenant, key, values[i]); !errors.Is(err, models.NotFound) {
+		if user, err := s.store.Users.Find(ctx, tenant, key, values[i]); !errors.Is(err, models.NotFound) {
 			return user, err
 		}
 	}

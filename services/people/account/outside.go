@@ -28,7 +28,7 @@ func (s *Service) ByVerifiedEmail(ctx context.Context, tenant models.ID, address
 
 // RegisterOutside creates an active account for a newcomer, where registration allows it.
 func (s *Service) RegisterOutside(ctx context.Context, tenant models.ID, newcomer Newcomer) (*models.User, error) {
-	if !s.Config.Registration.TakesAddress(newcomer.VerifiedEmail) {
+	if !s.config.Registration.TakesAddress(newcomer.VerifiedEmail) {
 		return nil, models.PermissionDenied.New("No account is linked to this one. Sign in another way and link it, or ask an admin for an account.").Because("not_linked")
 	}
 	// Nicknames are not unique, and one could pose as a colleague's username.
@@ -41,5 +41,5 @@ func (s *Service) RegisterOutside(ctx context.Context, tenant models.ID, newcome
 		return nil, err
 	}
 	user.Identities, user.Locale = []models.Identity{newcomer.Identity}, notify.Language(ctx)
-	return user, s.Guard.Register(ctx, user)
+	return user, s.guard.Register(ctx, user)
 }

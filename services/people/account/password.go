@@ -47,7 +47,7 @@ func NeedsCurrentPassword(user *models.User, signIn *models.Session) bool {
 
 // RenewPassword meets the step that Admit asks of an expired or temporary password.
 func (s *Service) RenewPassword(ctx context.Context, token, next string) (*login.Proof, error) {
-	pending, err := s.Login.Waiting(ctx, token, login.NewPassword)
+	pending, err := s.login.Waiting(ctx, token, login.NewPassword)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func (s *Service) RenewPassword(ctx context.Context, token, next string) (*login
 }
 
 func (s *Service) confirmPassword(ctx context.Context, user *models.User, field, password string) error {
-	err := s.Login.ConfirmPassword(ctx, user, password)
+	err := s.login.ConfirmPassword(ctx, user, password)
 	if errors.Is(err, models.InvalidCredentials) {
 		return models.InvalidCredentials.Field(field, "is wrong").Because("password_wrong")
 	}
@@ -76,17 +76,17 @@ func (s *Service) confirmPassword(ctx context.Context, user *models.User, field,
 
 // replacePassword judges a password and stores it, in one write with alongside, which may refuse.
 func (s *Service) replacePassword(ctx context.Context, action string, user *models.User, field, password string, alongside func(*models.User) error) (*models.User, error) {
-	hash, err := s.Hasher.Accept(ctx, field, password, user)
+	hash, err := s.hasher.Accept(ctx, field, password, user)
 	if err != nil {
 		return nil, err
 	}
-	user, err = s.Guard.ChangeOwn(ctx, user, action, func(stored *models.User) (audit.Diff, error) {
-		s.Hasher.Set(stored, hash, s.Clock.Now())
+	user, err = s.guard.ChangeOwn(ctx, user, action, func(stored *models.User) (audit.Diff, error) {
+		s.hasher.Set(stored, hash, s.clock.Now())
 		return nil, alongside(stored)
 	})
 	if user == nil {
 		return nil, err
 	}
-	s.Mailer.Notify(ctx, user, notify.PasswordChanged)
+	s.mailer.Notify(ctx, user, notify.PasswordChanged)
 	return user, err
 }

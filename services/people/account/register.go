@@ -29,7 +29,7 @@ func (s *Service) Register(ctx context.Context, request Registration) (*models.U
 	}
 	if request.Password != "" || request.Phone == "" {
 		patch.Password = &request.Password
-		release, err := s.Hasher.Admit()
+		release, err := s.hasher.Admit()
 		if err != nil {
 			return nil, err
 		}
@@ -47,15 +47,15 @@ func (s *Service) Register(ctx context.Context, request Registration) (*models.U
 	switch {
 	case request.Phone != "":
 		return user, s.registerPhone(ctx, user, request)
-	case s.Config.Registration.Mode == config.RegistrationVerified:
+	case s.config.Registration.Mode == config.RegistrationVerified:
 		return nil, s.registerClaim(ctx, user, request.Password)
 	}
 	user.UnprovenEmail = user.Email
-	if err := s.Guard.Register(ctx, user); err != nil {
+	if err := s.guard.Register(ctx, user); err != nil {
 		return nil, err
 	}
 	// The account works without it, and its owner can ask for the link again.
-	if binding, err := s.Sessions.BindToUser(ctx, user); err == nil {
+	if binding, err := s.sessions.BindToUser(ctx, user); err == nil {
 		_ = s.sendAddressLink(ctx, user, binding, addressLink{Email: user.Email}, notify.VerifyAddress)
 	}
 	return user, nil
@@ -63,7 +63,7 @@ func (s *Service) Register(ctx context.Context, request Registration) (*models.U
 
 // OpenTenant finds an active tenant by the name in a request.
 func (s *Service) OpenTenant(ctx context.Context, name string) (*models.Tenant, error) {
-	tenant, err := s.Tenants.Named(ctx, name)
+	tenant, err := s.tenants.Named(ctx, name)
 	if errors.Is(err, models.NotFound) || err == nil && tenant.Status != models.Active {
 		return nil, models.InvalidParams.Field("tenant", "is not an active tenant")
 	}
@@ -72,11 +72,11 @@ func (s *Service) OpenTenant(ctx context.Context, name string) (*models.Tenant, 
 
 // checkRegistration cleans the request through the patch that points into it.
 func (s *Service) checkRegistration(patch Patch, request *Registration) error {
-	rules := s.Config.Registration
+	rules := s.config.Registration
 	if rules.Mode == config.RegistrationClosed {
 		return models.PermissionDenied.New("Registration is closed. Ask an admin for an account.")
 	}
-	if err := patch.clean(s.Config.SMS.DefaultRegion); err != nil {
+	if err := patch.clean(s.config.SMS.DefaultRegion); err != nil {
 		return err
 	}
 	var checks models.Checks
@@ -112,10 +112,10 @@ func (s *Service) registerPhone(ctx context.Context, user *models.User, request 
 	} else if holder != nil {
 		return repository.Taken("user", "username")
 	}
-	if _, _, err := s.Codes.Spend(ctx, phonecode.Target{Tenant: request.Tenant, Phone: user.Phone, Purpose: phonecode.Register}, request.Code); err != nil {
+	if _, _, err := s.codes.Spend(ctx, phonecode.Target{Tenant: request.Tenant, Phone: user.Phone, Purpose: phonecode.Register}, request.Code); err != nil {
 		return err
 	}
-	return s.Guard.Register(ctx, user)
+	return s.guard.Register(ctx, user)
 }
 
 // holder is the user who has a name, or nil.
@@ -123,7 +123,7 @@ func (s *Service) holder(ctx context.Context, tenant models.ID, key repository.U
 	if name == "" {
 		return nil, nil
 	}
-	user, err := s.Store.Users.Find(ctx, tenant, key, name)
+	user, err := s.store.Users.Find(ctx, tenant, key, name)
 	if errors.Is(err, models.NotFound) {
 		return nil, nil
 	}

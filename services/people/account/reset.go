@@ -29,7 +29,7 @@ func (l resetLink) holdsFor(user *models.User) bool {
 
 func (s *Service) resetLinks() onetime.Kind[resetLink] {
 	return onetime.Kind[resetLink]{
-		Vault: s.Vault, Name: "reset-link", Lifetime: s.Config.Mail.ResetExpire,
+		Vault: s.vault, Name: "reset-link", Lifetime: s.config.Mail.ResetExpire,
 		Infer: func(_ context.Context, link resetLink, known models.Binding, _ time.Time) (models.Binding, error) {
 			return known.AndUser(link.User, link.Epoch), nil
 		},
@@ -44,22 +44,22 @@ func (s *Service) ForgotPassword(ctx context.Context, tenant, address string) er
 	if err := checks.Err(); err != nil {
 		return err
 	}
-	if err := s.Mailer.Allow(ctx, address); err != nil {
+	if err := s.mailer.Allow(ctx, address); err != nil {
 		return err
 	}
-	return s.Jobs.Enqueue(ctx, models.SystemTenant, resetJob, map[string]string{
+	return s.jobs.Enqueue(ctx, models.SystemTenant, resetJob, map[string]string{
 		"tenant": tenant, "email": address, "locale": notify.Language(ctx), "ip": models.OriginOf(ctx).IP,
 	})
 }
 
 func (s *Service) sendResetLink(ctx context.Context, job *models.Job) error {
-	user, err := s.Login.Find(ctx, login.Identifier{Tenant: job.Payload["tenant"], Email: job.Payload["email"]})
+	user, err := s.login.Find(ctx, login.Identifier{Tenant: job.Payload["tenant"], Email: job.Payload["email"]})
 	if errors.Is(err, models.NotFound) || err == nil && user.Status != models.Active {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	binding, err := s.Sessions.BindToUser(ctx, user)
+	binding, err := s.sessions.BindToUser(ctx, user)
 	if err != nil {
 		return err
 	}
@@ -70,9 +70,9 @@ func (s *Service) sendResetLink(ctx context.Context, job *models.Job) error {
 	if err := s.record(models.WithOrigin(ctx, &models.Origin{IP: job.Payload["ip"]}), "user.forgot_password", user, nil); err != nil {
 		return err
 	}
-	return s.Mailer.Send(ctx, user.TenantID, notify.Letter{
+	return s.mailer.Send(ctx, user.TenantID, notify.Letter{
 		To: user.Email, Topic: notify.ResetPassword, Locale: cmp.Or(job.Payload["locale"], user.Locale),
-		Link: s.Config.Server.URL() + ResetPasswordPage + "?token=" + ref.Token(), Lifetime: s.Config.Mail.ResetExpire,
+		Link: s.config.Server.URL() + ResetPasswordPage + "?token=" + ref.Token(), Lifetime: s.config.Mail.ResetExpire,
 	})
 }
 
@@ -116,10 +116,10 @@ func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*
 		return nil, err
 	}
 	if reclaimed {
-		s.Mailer.Notify(ctx, user, notify.IdentitiesChanged)
+		s.mailer.Notify(ctx, user, notify.IdentitiesChanged)
 		err = s.record(ctx, "user.reclaim", user, nil)
 	}
-	return user, errors.Join(err, s.Login.Unlock(ctx, user))
+	return user, errors.Join(err, s.login.Unlock(ctx, user))
 }
 
 // reclaim removes the other ways in of whoever registered an address without showing that it

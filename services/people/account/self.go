@@ -13,10 +13,10 @@ import (
 // UpdateOwn changes the caller's username and profile.
 func (s *Service) UpdateOwn(ctx context.Context, caller *session.Caller, username *string, profile ProfilePatch) (*models.User, error) {
 	patch := Patch{Username: username, Profile: profile}
-	if err := patch.clean(s.Config.SMS.DefaultRegion); err != nil {
+	if err := patch.clean(s.config.SMS.DefaultRegion); err != nil {
 		return nil, err
 	}
-	return s.Guard.ChangeOwn(ctx, caller.User, "user.update", func(user *models.User) (audit.Diff, error) {
+	return s.guard.ChangeOwn(ctx, caller.User, "user.update", func(user *models.User) (audit.Diff, error) {
 		if err := profile.refuseOwnStanding(user.Profile); err != nil {
 			return nil, err
 		}
@@ -32,7 +32,7 @@ func (s *Service) UpdateOwn(ctx context.Context, caller *session.Caller, usernam
 func (s *Service) mayEditOwn(fields ...string) error {
 	var checks models.Checks
 	for _, field := range fields {
-		if s.Config.Account.Editable(field) {
+		if s.config.Account.Editable(field) {
 			continue
 		}
 		if field == "name" || field == "avatar" {

@@ -13,7 +13,6 @@ import (
 	"authcenter/services/people/password"
 	"authcenter/services/people/phonecode"
 	"authcenter/services/platform/audit"
-	"authcenter/services/platform/invalidation"
 	"authcenter/services/platform/jobs"
 	"authcenter/services/platform/notify"
 	"authcenter/services/platform/onetime"
@@ -21,10 +20,9 @@ import (
 	"authcenter/services/tokens/session"
 )
 
-// Service manages users.
-type Service struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Store    *repository.Store
-	Changes  *invalidation.Log
 	Authz    *authz.Service
 	Sessions *session.Service
 	Login    *login.Service
@@ -40,41 +38,65 @@ type Service struct {
 	Clock    models.Clock
 }
 
-// HandleJobs must be called before the queue runs.
-func (s *Service) HandleJobs() {
-	s.Jobs.Handle(resetJob, s.sendResetLink)
-	s.Jobs.Handle(dropClaimJob, s.dropClaim)
+// Service manages users.
+type Service struct {
+	store    *repository.Store
+	authz    *authz.Service
+	sessions *session.Service
+	login    *login.Service
+	hasher   *password.Hasher
+	guard    *guard.Service
+	tenants  *tenant.Service
+	codes    *phonecode.Service
+	mailer   *notify.Mailer
+	vault    *onetime.Vault
+	jobs     *jobs.Queue
+	audit    *audit.Recorder
+	config   *config.Config
+	clock    models.Clock
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	s := &Service{
+		store: deps.Store, authz: deps.Authz, sessions: deps.Sessions, login: deps.Login, hasher: deps.Hasher,
+		guard: deps.Guard, tenants: deps.Tenants, codes: deps.Codes, mailer: deps.Mailer, vault: deps.Vault,
+		jobs: deps.Jobs, audit: deps.Audit, config: deps.Config, clock: deps.Clock,
+	}
+	deps.Jobs.Handle(resetJob, s.sendResetLink)
+	deps.Jobs.Handle(dropClaimJob, s.dropClaim)
+	return s
 }
 
 // Get reads a user from the store.
 func (s *Service) Get(ctx context.Context, tenant, id models.ID) (*models.User, error) {
-	return s.Store.Users.Get(ctx, tenant, id)
+	return s.store.Users.Get(ctx, tenant, id)
 }
 
 // List returns a page of a tenant's users.
 func (s *Service) List(ctx context.Context, tenant models.ID, filter repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
-	return s.Store.Users.List(ctx, tenant, filter, query)
+	return s.store.Users.List(ctx, tenant, filter, query)
 }
 
 // draft makes an unsaved user with one built-in role from a cleaned patch.
 func (s *Service) draft(ctx context.Context, tenant models.ID, patch Patch, roleName string, grantedBy models.ID) (*models.User, error) {
-	role, err := s.Store.Roles.ByName(ctx, tenant, roleName)
+	role, err := s.store.Roles.ByName(ctx, tenant, roleName)
 	if err != nil {
 		return nil, err
 	}
 	user := &models.User{
 		Meta: models.Meta{TenantID: tenant}, Status: models.Active,
-		Grants: models.Grants{Roles: []models.RoleGrant{{RoleID: role.ID, RoleName: role.Name, GrantedBy: grantedBy, GrantedAt: s.Clock.Now()}}},
+		Grants: models.Grants{Roles: []models.RoleGrant{{RoleID: role.ID, RoleName: role.Name, GrantedBy: grantedBy, GrantedAt: s.clock.Now()}}},
 	}
 	if _, err := patch.apply(user); err != nil {
 		return nil, err
 	}
 	if patch.Password != nil {
-		user.PasswordHash, err = s.Hasher.Accept(ctx, "password", *patch.Password, user)
+		user.PasswordHash, err = s.hasher.Accept(ctx, "password", *patch.Password, user)
 	}
 	return user, err
 }
 
 func (s *Service) record(ctx context.Context, action string, user *models.User, details map[string]string) error {
-	return s.Audit.Commit(ctx, audit.Event{Tenant: user.TenantID, Action: action, TargetType: "user", TargetID: user.ID, Details: details})
+	return s.audit.Commit(ctx, audit.Event{Tenant: user.TenantID, Action: action, TargetType: "user", TargetID: user.ID, Details: details})
 }

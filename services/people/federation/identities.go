@@ -29,7 +29,7 @@ func (s *Service) SignIn(ctx context.Context, back *Return, code string) (*login
 		user, err = s.accountOf(ctx, back.Tenant, newcomer)
 	}
 	if err != nil {
-		s.accounts.Login.RecordFailure(ctx, back.Tenant, "", err)
+		s.login.RecordFailure(ctx, back.Tenant, "", err)
 		return nil, err
 	}
 	return &login.Proof{User: user, AMR: []string{login.ByProvider}, From: back.from}, nil
@@ -37,7 +37,7 @@ func (s *Service) SignIn(ctx context.Context, back *Return, code string) (*login
 
 func (s *Service) accountOf(ctx context.Context, tenant models.ID, newcomer account.Newcomer) (*models.User, error) {
 	for _, key := range newcomer.Identity.Keys {
-		user, err := s.accounts.Store.Users.ByIdentity(ctx, tenant, key)
+		user, err := s.store.Users.ByIdentity(ctx, tenant, key)
 		if err == nil {
 			return user, s.learnKeys(ctx, user, key, newcomer.Identity.Keys)
 		}
@@ -68,7 +68,7 @@ func (s *Service) learnKeys(ctx context.Context, user *models.User, known string
 	if len(unknown(user)) == 0 {
 		return nil
 	}
-	_, err := s.accounts.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
+	_, err := s.sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
 		for i, identity := range user.Identities {
 			if slices.Contains(identity.Keys, known) {
 				user.Identities[i].Keys = append(identity.Keys, unknown(user)...)

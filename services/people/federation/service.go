@@ -17,6 +17,7 @@ import (
 	"authcenter/providers/idp"
 	"authcenter/repository"
 	"authcenter/services/people/account"
+	"authcenter/services/people/login"
 	"authcenter/services/platform/onetime"
 	"authcenter/services/tokens/session"
 )
@@ -24,21 +25,40 @@ import (
 // TripLifetime is how long a person may spend at the provider.
 const TripLifetime = 10 * time.Minute
 
+// Deps are what a Service is built from.
+type Deps struct {
+	Accounts *account.Service
+	Store    *repository.Store
+	Sessions *session.Service
+	Vault    *onetime.Vault
+	Login    *login.Service
+	Config   *config.Config
+	Clock    models.Clock
+}
+
 // Service runs the trips to providers.
 type Service struct {
 	accounts *account.Service
-	clients  map[string]idp.Provider
-	trips    onetime.Kind[trip]
+	store    *repository.Store
+	sessions *session.Service
+	vault    *onetime.Vault
+	login    *login.Service
+	config   *config.Config
+	clock    models.Clock
+
+	clients map[string]idp.Provider
+	trips   onetime.Kind[trip]
 }
 
-// NewService has a client for each provider in the settings.
-func NewService(accounts *account.Service) *Service {
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
 	s := &Service{
-		accounts: accounts, clients: map[string]idp.Provider{},
-		trips: onetime.Kind[trip]{Vault: accounts.Vault, Name: "provider-state", Lifetime: TripLifetime},
+		accounts: deps.Accounts, store: deps.Store, sessions: deps.Sessions, vault: deps.Vault, login: deps.Login,
+		config: deps.Config, clock: deps.Clock,
+		clients: map[string]idp.Provider{}, trips: onetime.Kind[trip]{Vault: deps.Vault, Name: "provider-state", Lifetime: TripLifetime},
 	}
-	for _, settings := range accounts.Config.Providers {
-		s.clients[settings.Name] = idp.New(settings, accounts.Clock)
+	for _, settings := range deps.Config.Providers {
+		s.clients[settings.Name] = idp.New(settings, deps.Clock)
 	}
 	return s
 }
@@ -74,7 +94,7 @@ type Departure struct {
 func CallbackPath(provider string) string { return "/login/providers/" + provider + "/callback" }
 
 func (s *Service) settings(name string) (config.Provider, error) {
-	for _, provider := range s.accounts.Config.Providers {
+	for _, provider := range s.config.Providers {
 		if provider.Name == name {
 			return provider, nil
 		}
@@ -89,8 +109,8 @@ func (s *Service) Depart(ctx context.Context, departure Departure) (address, sta
 		return "", "", err
 	}
 	planned := trip{
-		Provider: provider.Name, RedirectURI: s.accounts.Config.Server.URL() + CallbackPath(provider.Name), Memo: departure.Memo,
-		Nonce: rand.Text(), Verifier: oauth2.GenerateVerifier(), Binding: s.accounts.Vault.Digest("provider", departure.Binding),
+		Provider: provider.Name, RedirectURI: s.config.Server.URL() + CallbackPath(provider.Name), Memo: departure.Memo,
+		Nonce: rand.Text(), Verifier: oauth2.GenerateVerifier(), Binding: s.vault.Digest("provider", departure.Binding),
 	}
 	if departure.RedirectURI != "" {
 		if planned.RedirectURI = departure.RedirectURI; !slices.Contains(provider.RedirectURIs, departure.RedirectURI) {
@@ -137,7 +157,7 @@ func (r *Return) Linking() bool { return r.Session != "" }
 
 // Arrive spends a state. Shown by anyone but the client that set out, it is refused and stays unspent.
 func (s *Service) Arrive(ctx context.Context, provider, state, binding string) (*Return, error) {
-	shown := s.accounts.Vault.Digest("provider", binding)
+	shown := s.vault.Digest("provider", binding)
 	made, from, err := s.trips.Update(ctx, onetime.Ref{Tenant: models.SystemTenant, Key: state}, func(made *trip) (bool, error) {
 		if binding == "" || made.Provider != provider || s.clients[provider] == nil || !hmac.Equal([]byte(made.Binding), []byte(shown)) {
 			return false, models.NotFound
@@ -163,7 +183,7 @@ func (s *Service) identify(ctx context.Context, back *Return, code string) (acco
 	if err != nil {
 		return account.Newcomer{}, explain(err)
 	}
-	newcomer := account.Newcomer{Identity: models.Identity{Provider: back.Provider, Keys: person.Keys, BoundAt: s.accounts.Clock.Now()}}
+	newcomer := account.Newcomer{Identity: models.Identity{Provider: back.Provider, Keys: person.Keys, BoundAt: s.clock.Now()}}
 	newcomer.Identity.Name, _ = models.Text(128)(models.Clip(person.Name, 128))
 	newcomer.Avatar, _ = models.CleanLink(person.Avatar)
 	// An address that only normalizes to another's, as a look-alike in Unicode does, is not that one.

@@ -17,7 +17,7 @@ func (s *Service) SendCode(ctx context.Context, target phonecode.Target) error {
 	} else if err != nil {
 		return err
 	}
-	return s.Codes.Send(ctx, target, binding)
+	return s.codes.Send(ctx, target, binding)
 }
 
 func (s *Service) codeBinding(ctx context.Context, target phonecode.Target) (models.Binding, error) {
@@ -30,9 +30,9 @@ func (s *Service) codeBinding(ctx context.Context, target phonecode.Target) (mod
 	case err != nil:
 		return models.Binding{}, err
 	case user != nil && target.Purpose == phonecode.Login:
-		return s.Sessions.BindToUser(ctx, user)
+		return s.sessions.BindToUser(ctx, user)
 	}
-	return s.Sessions.BindToTenant(ctx, tenant)
+	return s.sessions.BindToTenant(ctx, tenant)
 }
 
 // Code proves an identity by a code sent to a phone. Only someone who holds the
@@ -42,7 +42,7 @@ func (s *Service) Code(ctx context.Context, tenantName, phone, code string) (*Pr
 	if err != nil {
 		return nil, err
 	}
-	_, from, err := s.Codes.Spend(ctx, phonecode.Target{Tenant: tenantName, Phone: phone, Purpose: phonecode.Login}, code)
+	_, from, err := s.codes.Spend(ctx, phonecode.Target{Tenant: tenantName, Phone: phone, Purpose: phonecode.Login}, code)
 	if user == nil {
 		user = &models.User{}
 		if err == nil {

@@ -55,7 +55,7 @@ func (s *Service) Find(ctx context.Context, id Identifier) (*models.User, error)
 // cannot shadow a number, and every spelling of an unknown number locks as one.
 func (s *Service) Named(ctx context.Context, tenant, name string) (Identifier, error) {
 	byName, byPhone := Identifier{Tenant: tenant, Username: name}, Identifier{Tenant: tenant, Phone: name}
-	if _, err := models.Phone(s.Config.SMS.DefaultRegion)(name); err != nil {
+	if _, err := models.Phone(s.config.SMS.DefaultRegion)(name); err != nil {
 		return byName, nil
 	}
 	_, holder, _, phoneErr := s.resolve(ctx, byPhone)
@@ -69,16 +69,16 @@ func (s *Service) Named(ctx context.Context, tenant, name string) (Identifier, e
 // resolve finds the account, which may be nil, and the key that its failures
 // are counted under. An unknown name has a key too, so it locks like a known one.
 func (s *Service) resolve(ctx context.Context, id Identifier) (tenantID models.ID, user *models.User, lockKey string, err error) {
-	key, name, err := id.lookup(s.Config.SMS.DefaultRegion)
+	key, name, err := id.lookup(s.config.SMS.DefaultRegion)
 	if err != nil {
 		return "", nil, "", err
 	}
 	tenantName := models.TenantName(id.Tenant)
 	tenantID = models.SystemTenant
-	tenant, err := s.Store.Tenants.ByName(ctx, tenantName)
+	tenant, err := s.store.Tenants.ByName(ctx, tenantName)
 	if err == nil {
 		tenantID = tenant.ID
-		user, err = s.Store.Users.Find(ctx, tenantID, key, name)
+		user, err = s.store.Users.Find(ctx, tenantID, key, name)
 	}
 	switch {
 	case errors.Is(err, models.NotFound):
@@ -90,8 +90,8 @@ func (s *Service) resolve(ctx context.Context, id Identifier) (tenantID models.I
 }
 
 func (s *Service) lockout() Lockout {
-	security := s.Config.Security
-	return Lockout{Counters: s.Store.Counters, Clock: s.Clock, Limit: int64(security.MaxLoginAttempts), Duration: security.LockoutDuration}
+	security := s.config.Security
+	return Lockout{Counters: s.store.Counters, Clock: s.clock, Limit: int64(security.MaxLoginAttempts), Duration: security.LockoutDuration}
 }
 
 func passwordKey(user *models.User) string { return "password:" + string(user.ID) }
@@ -103,7 +103,7 @@ func wrongCredentials() error {
 // Password proves an identity by its password. An unknown name gets the same
 // replies as a known one, after the same work.
 func (s *Service) Password(ctx context.Context, id Identifier, password string) (*Proof, error) {
-	release, err := s.Hasher.Admit()
+	release, err := s.hasher.Admit()
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +120,7 @@ func (s *Service) Password(ctx context.Context, id Identifier, password string) 
 	} else if err != nil {
 		return nil, err
 	}
-	if s.Hasher.Lapsed(user, s.Clock.Now()) {
+	if s.hasher.Lapsed(user, s.clock.Now()) {
 		err := models.AccountDisabled.New("The temporary password was not changed in time. Reset it, or ask an admin for a new one.").Because("password_lapsed")
 		s.RecordFailure(ctx, tenant, user.ID, err)
 		return nil, err
@@ -142,7 +142,7 @@ func (s *Service) Unlock(ctx context.Context, user *models.User) error {
 
 func (s *Service) guess(ctx context.Context, user *models.User, lockKey, password string) error {
 	return s.limited(ctx, user, lockKey, wrongCredentials(), func(ctx context.Context) (bool, error) {
-		return s.Hasher.Matches(ctx, user.PasswordHash, password)
+		return s.hasher.Matches(ctx, user.PasswordHash, password)
 	})
 }
 
@@ -156,21 +156,21 @@ func (s *Service) limited(ctx context.Context, user *models.User, lockKey string
 		s.recordFailure(ctx, user.TenantID, user.ID, lockKey, err)
 	}
 	if verdict.Locked {
-		s.Audit.Record(ctx, audit.Event{Tenant: user.TenantID, Action: "auth.lockout", Outcome: models.Failure, TargetType: "user", TargetID: user.ID})
+		s.audit.Record(ctx, audit.Event{Tenant: user.TenantID, Action: "auth.lockout", Outcome: models.Failure, TargetType: "user", TargetID: user.ID})
 	}
 	return err
 }
 
 // upgradeHash moves a hash to the current scheme and cost. If that fails, the next login tries again.
 func (s *Service) upgradeHash(ctx context.Context, user *models.User, password string) {
-	if !s.Hasher.Outdated(user.PasswordHash) {
+	if !s.hasher.Outdated(user.PasswordHash) {
 		return
 	}
-	hash, err := s.Hasher.Hash(ctx, password)
+	hash, err := s.hasher.Hash(ctx, password)
 	if err != nil {
 		return
 	}
-	_, _ = s.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(stored *models.User) error {
+	_, _ = s.sessions.UpdateUser(ctx, user.TenantID, user.ID, func(stored *models.User) error {
 		if stored.PasswordHash != user.PasswordHash {
 			return models.Conflict
 		}

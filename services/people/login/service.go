@@ -22,8 +22,8 @@ import (
 	"authcenter/services/tokens/session"
 )
 
-// Service signs people in.
-type Service struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Store    *repository.Store
 	Hasher   *password.Hasher
 	Authz    *authz.Service
@@ -33,6 +33,27 @@ type Service struct {
 	Audit    *audit.Recorder
 	Config   *config.Config
 	Clock    models.Clock
+}
+
+// Service signs people in.
+type Service struct {
+	store    *repository.Store
+	hasher   *password.Hasher
+	authz    *authz.Service
+	sessions *session.Service
+	codes    *phonecode.Service
+	vault    *onetime.Vault
+	audit    *audit.Recorder
+	config   *config.Config
+	clock    models.Clock
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	return &Service{
+		store: deps.Store, hasher: deps.Hasher, authz: deps.Authz, sessions: deps.Sessions, codes: deps.Codes,
+		vault: deps.Vault, audit: deps.Audit, config: deps.Config, clock: deps.Clock,
+	}
 }
 
 // The ways to prove an identity, by their names in RFC 8176 where it has one.
@@ -67,7 +88,7 @@ func (p *Proof) used(method string) bool { return slices.Contains(p.AMR, method)
 func (s *Service) Admit(ctx context.Context, proof *Proof) (*session.Grant, error) {
 	user, origin := proof.User, models.OriginOf(ctx)
 	origin.ActAs(user)
-	subject, err := s.Authz.SubjectOf(ctx, user)
+	subject, err := s.authz.SubjectOf(ctx, user)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +104,7 @@ func (s *Service) Admit(ctx context.Context, proof *Proof) (*session.Grant, erro
 		return nil, s.interrupt(ctx, stage, proof)
 	}
 	// Before the session, so that a failure here leaves none behind.
-	updated, err := s.Store.Users.RecordLogin(ctx, user.TenantID, user.ID, origin.IP)
+	updated, err := s.store.Users.RecordLogin(ctx, user.TenantID, user.ID, origin.IP)
 	if errors.Is(err, models.NotFound) || err == nil && updated.SessionEpoch != user.SessionEpoch {
 		// The account was deleted, or its password or status changed, during the proof.
 		err = wrongCredentials()
@@ -92,13 +113,13 @@ func (s *Service) Admit(ctx context.Context, proof *Proof) (*session.Grant, erro
 	if err != nil {
 		return nil, err
 	}
-	grant, err := s.Sessions.StartFrom(ctx, subject.As(updated), proof.AMR, proof.Since, from)
+	grant, err := s.sessions.StartFrom(ctx, subject.As(updated), proof.AMR, proof.Since, from)
 	if errors.Is(err, session.ErrEnded) {
 		return nil, StepEnded()
 	} else if err != nil {
 		return nil, err
 	}
-	s.Audit.Record(ctx, audit.Event{
+	s.audit.Record(ctx, audit.Event{
 		Tenant: user.TenantID, Action: "auth.login", TargetType: "user", TargetID: user.ID,
 		Details: map[string]string{"session_id": string(grant.Session.ID), "amr": strings.Join(proof.AMR, " ")},
 	})
@@ -124,7 +145,7 @@ func (s *Service) RecordFailure(ctx context.Context, tenant, user models.ID, fai
 }
 
 func (s *Service) recordFailure(ctx context.Context, tenant, user models.ID, tried string, failure error) {
-	s.Audit.Record(ctx, audit.Event{
+	s.audit.Record(ctx, audit.Event{
 		Tenant: tenant, Action: "auth.login", Outcome: models.Failure, TargetType: "user", TargetID: user, Tried: tried,
 		Details: map[string]string{"reason": string(models.CodeOf(failure))},
 	})

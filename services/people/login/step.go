@@ -59,7 +59,7 @@ type heldProof struct {
 
 func (s *Service) steps() onetime.Kind[heldProof] {
 	return onetime.Kind[heldProof]{
-		Vault: s.Vault, Name: "login-step", Lifetime: stepLifetime,
+		Vault: s.vault, Name: "login-step", Lifetime: stepLifetime,
 		Infer: func(_ context.Context, held heldProof, known models.Binding, _ time.Time) (models.Binding, error) {
 			return known.AndUser(held.User, held.Epoch), nil
 		},
@@ -67,14 +67,14 @@ func (s *Service) steps() onetime.Kind[heldProof] {
 }
 
 // NeedsFactor reports whether one of the subject's roles demands a second factor.
-func (s *Service) NeedsFactor(subject *authz.Subject) bool { return s.Sessions.NeedsFactor(subject) }
+func (s *Service) NeedsFactor(subject *authz.Subject) bool { return s.sessions.NeedsFactor(subject) }
 
 func (s *Service) due(subject *authz.Subject, proof *Proof) Stage {
 	user := subject.User
 	switch {
 	case !proof.used(MultiFactor) && user.HasSecondFactor():
 		return SecondFactor
-	case user.MustChangePassword && user.PasswordHash != "", proof.used(ByPassword) && s.Hasher.Expired(user, s.Clock.Now()):
+	case user.MustChangePassword && user.PasswordHash != "", proof.used(ByPassword) && s.hasher.Expired(user, s.clock.Now()):
 		return NewPassword
 	case !proof.used(MultiFactor) && s.NeedsFactor(subject):
 		return Enrolment
@@ -107,7 +107,7 @@ func (s *Service) bindingOf(ctx context.Context, proof *Proof) (models.Binding, 
 	case models.ToTenant:
 		return proof.From.AndUser(proof.User.ID, proof.User.SessionEpoch), nil
 	default:
-		return s.Sessions.BindToUser(ctx, proof.User)
+		return s.sessions.BindToUser(ctx, proof.User)
 	}
 }
 
@@ -122,7 +122,7 @@ func (s *Service) step(stage Stage, token string, user *models.User) *Step {
 	if user.TOTP != nil {
 		step.Methods = append(step.Methods, "totp")
 	}
-	if len(user.Passkeys) > 0 && s.Config.PasskeyDomain() != "" {
+	if len(user.Passkeys) > 0 && s.config.PasskeyDomain() != "" {
 		step.Methods = append(step.Methods, "passkey")
 	}
 	if len(user.RecoveryCodes) > 0 {
@@ -149,11 +149,11 @@ func (s *Service) Waiting(ctx context.Context, token string, stages ...Stage) (*
 	held, binding, err := s.steps().Peek(ctx, ref)
 	var user *models.User
 	if err == nil {
-		user, err = s.Store.Users.Get(ctx, ref.Tenant, held.User)
+		user, err = s.store.Users.Get(ctx, ref.Tenant, held.User)
 	}
 	var subject *authz.Subject
 	if err == nil {
-		subject, err = s.Authz.SubjectOf(ctx, user)
+		subject, err = s.authz.SubjectOf(ctx, user)
 	}
 	if errors.Is(err, models.NotFound) {
 		return nil, StepEnded()

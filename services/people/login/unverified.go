@@ -20,7 +20,7 @@ type latestClaim struct {
 }
 
 func (s *Service) claims() onetime.Kind[latestClaim] {
-	return onetime.Kind[latestClaim]{Vault: s.Vault, Name: "address-claim", Lifetime: ClaimLifetime}
+	return onetime.Kind[latestClaim]{Vault: s.vault, Name: "address-claim", Lifetime: ClaimLifetime}
 }
 
 func notVerified() error {
@@ -36,21 +36,21 @@ func (s *Service) RememberClaim(ctx context.Context, pending *models.User, passw
 // refuseUnverified runs after the guess has been counted as wrong: a password
 // that anyone can choose by registering must not reset the owner's lockout.
 func (s *Service) refuseUnverified(ctx context.Context, tenant models.ID, id Identifier, password string) error {
-	key, address, err := id.lookup(s.Config.SMS.DefaultRegion)
+	key, address, err := id.lookup(s.config.SMS.DefaultRegion)
 	if err != nil || key != repository.ByEmail {
 		return err
 	}
 	claim, _, err := s.claims().Peek(ctx, onetime.Ref{Tenant: tenant, Key: address})
 	var pending *models.User
 	if err == nil {
-		pending, err = s.Store.Users.Get(ctx, tenant, claim.User)
+		pending, err = s.store.Users.Get(ctx, tenant, claim.User)
 	}
 	if errors.Is(err, models.NotFound) || err == nil && pending.Claim == nil {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	if same, err := s.Hasher.Matches(ctx, claim.PasswordHash, password); !same {
+	if same, err := s.hasher.Matches(ctx, claim.PasswordHash, password); !same {
 		return err
 	}
 	return notVerified()

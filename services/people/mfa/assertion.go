@@ -33,7 +33,7 @@ func (s *Service) AskPasskey(ctx context.Context, use PasskeyUse) (*Ceremony, er
 	if use.Step == "" {
 		return s.askAlone(ctx, use)
 	}
-	pending, err := s.Login.Waiting(ctx, use.Step, login.SecondFactor)
+	pending, err := s.login.Waiting(ctx, use.Step, login.SecondFactor)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +49,7 @@ func (s *Service) AskPasskey(ctx context.Context, use PasskeyUse) (*Ceremony, er
 
 func (s *Service) askAlone(ctx context.Context, use PasskeyUse) (*Ceremony, error) {
 	binding := models.Unbound()
-	if tenant, err := s.Accounts.Tenants.Named(ctx, use.Tenant); err == nil {
+	if tenant, err := s.tenants.Named(ctx, use.Tenant); err == nil {
 		binding = models.BindToTenant(tenant)
 	} else if !errors.Is(err, models.NotFound) {
 		return nil, err
@@ -75,14 +75,14 @@ func (s *Service) Passkey(ctx context.Context, use PasskeyUse, token string, ans
 		return nil, models.InvalidParams.Field("credential", "is not an answer from an authenticator").Because("passkey_refused")
 	}
 	if use.Step != "" {
-		pending, err := s.Login.Waiting(ctx, use.Step, login.SecondFactor)
+		pending, err := s.login.Waiting(ctx, use.Step, login.SecondFactor)
 		if err == nil {
 			err = s.checkAssertion(ctx, pending.User, party, data, parsed)
 		}
 		if err != nil {
 			return nil, err
 		}
-		return s.Login.Pass(ctx, pending, login.ByPasskey, login.MultiFactor)
+		return s.login.Pass(ctx, pending, login.ByPasskey, login.MultiFactor)
 	}
 	user, err := s.byHandle(ctx, use.Tenant, string(parsed.Response.UserHandle))
 	if err != nil {
@@ -96,10 +96,10 @@ func (s *Service) Passkey(ctx context.Context, use PasskeyUse, token string, ans
 }
 
 func (s *Service) byHandle(ctx context.Context, tenantName, handle string) (user *models.User, err error) {
-	tenant, err := s.Accounts.Tenants.Named(ctx, tenantName)
+	tenant, err := s.tenants.Named(ctx, tenantName)
 	if err == nil {
 		// The library then checks the whole handle, and with it the tenant.
-		user, err = s.Accounts.Get(ctx, tenant.ID, models.ID(handle[len(handle)/2:]))
+		user, err = s.accounts.Get(ctx, tenant.ID, models.ID(handle[len(handle)/2:]))
 	}
 	if errors.Is(err, models.NotFound) {
 		return nil, wrongPasskey()
@@ -110,7 +110,7 @@ func (s *Service) byHandle(ctx context.Context, tenantName, handle string) (user
 // checkAssertion judges the signature in the write that stores its counter. A
 // counter that does not grow means that the key has been copied.
 func (s *Service) checkAssertion(ctx context.Context, user *models.User, party *webauthn.WebAuthn, data webauthn.SessionData, answer *protocol.ParsedCredentialAssertionData) error {
-	_, err := s.Accounts.Sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
+	_, err := s.sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
 		holder := keyHolder{user}
 		credential, err := party.ValidateLogin(holder, data, answer)
 		if err != nil || credential.Authenticator.CloneWarning {
@@ -121,12 +121,12 @@ func (s *Service) checkAssertion(ctx context.Context, user *models.User, party *
 			return models.InvalidCredentials.New("This key cannot sign you in by itself yet. Sign in another way, and use the key with its PIN as the second factor.").Because("passkey_not_alone")
 		}
 		passkey := &user.Passkeys[holder.indexOf(credential.ID)]
-		passkey.LastUsedAt, passkey.Domain = new(s.Accounts.Clock.Now()), party.Config.RPID
+		passkey.LastUsedAt, passkey.Domain = new(s.clock.Now()), party.Config.RPID
 		passkey.Record, err = recordOf(credential)
 		return err
 	})
 	if errors.Is(err, models.InvalidCredentials) {
-		s.Login.RecordFailure(ctx, user.TenantID, user.ID, err)
+		s.login.RecordFailure(ctx, user.TenantID, user.ID, err)
 	}
 	return err
 }

@@ -21,7 +21,7 @@ const (
 
 // BeginPasskey asks the caller's authenticator for a new passkey.
 func (s *Service) BeginPasskey(ctx context.Context, caller *session.Caller) (*Ceremony, error) {
-	if err := s.Accounts.RequireRecent(caller); err != nil {
+	if err := s.accounts.RequireRecent(caller); err != nil {
 		return nil, err
 	}
 	holder := keyHolder{caller.User}
@@ -46,7 +46,7 @@ func (s *Service) AddPasskey(ctx context.Context, caller *session.Caller, token,
 	if err != nil {
 		return nil, nil, err
 	}
-	passkey := models.Passkey{ID: models.NewID(), Name: cmp.Or(name, "Passkey"), Domain: party.Config.RPID, CreatedAt: s.Accounts.Clock.Now()}
+	passkey := models.Passkey{ID: models.NewID(), Name: cmp.Or(name, "Passkey"), Domain: party.Config.RPID, CreatedAt: s.clock.Now()}
 	var credential *webauthn.Credential
 	parsed, err := protocol.ParseCredentialCreationResponseBytes(answer)
 	if err == nil {
@@ -59,7 +59,7 @@ func (s *Service) AddPasskey(ctx context.Context, caller *session.Caller, token,
 		return nil, nil, models.InvalidParams.Field("credential", "is not a passkey made for this request and this site").Because("passkey_refused")
 	}
 	var codes []string
-	_, err = s.Accounts.ChangeOwn(ctx, caller, adding("user.add_passkey", &codes, func(user *models.User) error {
+	_, err = s.accounts.ChangeOwn(ctx, caller, adding("user.add_passkey", &codes, func(user *models.User) error {
 		switch {
 		case (keyHolder{user}).indexOf(credential.ID) >= 0:
 			return models.Conflict.New("This passkey has been added already.").Because("passkey_known")

@@ -15,7 +15,7 @@ const resealers = 8
 
 // Reseal puts every user's authenticator secret under the current jwt.secret, so that the previous one can be dropped.
 func (s *Service) Reseal(ctx context.Context) error {
-	store := s.Accounts.Store
+	store := s.store
 	tenants, err := store.Census.TenantIDs(ctx)
 	writes, ctx := errgroup.WithContext(ctx)
 	writes.SetLimit(resealers)
@@ -32,7 +32,7 @@ func (s *Service) Reseal(ctx context.Context) error {
 
 // resealStored works on the user as they are now: they may have changed their app, or left, since the walk read them.
 func (s *Service) resealStored(ctx context.Context, tenant, id models.ID) error {
-	_, err := invalidation.Update(ctx, s.Accounts.Changes, models.UserChanged, s.Accounts.Store.Users, tenant, id, func(user *models.User) error {
+	_, err := invalidation.Update(ctx, s.changes, models.UserChanged, s.store.Users, tenant, id, func(user *models.User) error {
 		s.reseal(user)
 		return nil
 	})
@@ -47,10 +47,10 @@ func (s *Service) reseal(user *models.User) bool {
 	if user.TOTP == nil {
 		return false
 	}
-	secret, outdated, err := s.Sealer.Open(user.TOTP.SealedSecret, string(user.ID))
+	secret, outdated, err := s.sealer.Open(user.TOTP.SealedSecret, string(user.ID))
 	if err != nil || !outdated {
 		return false
 	}
-	user.TOTP.SealedSecret = s.Sealer.Seal(secret, string(user.ID))
+	user.TOTP.SealedSecret = s.sealer.Seal(secret, string(user.ID))
 	return true
 }

@@ -33,12 +33,12 @@ type Setup struct{ Secret, URL, Image string }
 // offers are sealed secrets that wait for their first code. Each is kept under the
 // session or step that asked, so nobody else's sign-in can read or replace it.
 func (s *Service) offers() onetime.Kind[[]byte] {
-	return onetime.Kind[[]byte]{Vault: s.Accounts.Vault, Name: "totp-offer", Lifetime: 15 * time.Minute}
+	return onetime.Kind[[]byte]{Vault: s.vault, Name: "totp-offer", Lifetime: 15 * time.Minute}
 }
 
 // BeginTOTP offers the caller a secret. Nothing changes until ConfirmTOTP.
 func (s *Service) BeginTOTP(ctx context.Context, caller *session.Caller) (*Setup, error) {
-	if err := s.Accounts.RequireRecent(caller); err != nil {
+	if err := s.accounts.RequireRecent(caller); err != nil {
 		return nil, err
 	}
 	return s.offer(ctx, caller.User, string(caller.Session.ID), caller.Binding().WhileSessionLasts())
@@ -46,7 +46,7 @@ func (s *Service) BeginTOTP(ctx context.Context, caller *session.Caller) (*Setup
 
 // BeginTOTPAtStep is BeginTOTP for a sign-in that waits for an enrolment; Verify confirms it.
 func (s *Service) BeginTOTPAtStep(ctx context.Context, token string) (*Setup, error) {
-	pending, err := s.Login.Waiting(ctx, token, login.Enrolment)
+	pending, err := s.login.Waiting(ctx, token, login.Enrolment)
 	if err != nil {
 		return nil, err
 	}
@@ -60,19 +60,19 @@ func (s *Service) offer(ctx context.Context, user *models.User, asker string, bi
 	if errors.Is(err, models.NotFound) {
 		secret := make([]byte, totpSecretBytes)
 		_, _ = rand.Read(secret)
-		sealed = s.Sealer.Seal(secret, string(user.ID))
+		sealed = s.sealer.Seal(secret, string(user.ID))
 		err = s.offers().Put(ctx, ref, binding, sealed)
 	}
 	if err != nil {
 		return nil, err
 	}
-	secret, _, err := s.Sealer.Open(sealed, string(user.ID))
+	secret, _, err := s.sealer.Open(sealed, string(user.ID))
 	if err != nil {
 		return nil, err
 	}
 	// A colon separates the two names in the address.
 	plain := strings.NewReplacer(":", " ")
-	key, err := totp.Generate(totp.GenerateOpts{Issuer: plain.Replace(s.Brand), AccountName: plain.Replace(user.Label()), Secret: secret})
+	key, err := totp.Generate(totp.GenerateOpts{Issuer: plain.Replace(s.brand), AccountName: plain.Replace(user.Label()), Secret: secret})
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +84,7 @@ func (s *Service) offer(ctx context.Context, user *models.User, asker string, bi
 // shows a right code. With the caller's first factor it returns recovery codes.
 func (s *Service) ConfirmTOTP(ctx context.Context, caller *session.Caller, code string) ([]string, error) {
 	return s.enrol(ctx, caller.User, string(caller.Session.ID), code, func(change account.CredentialChange) (*models.User, error) {
-		return s.Accounts.ChangeOwn(ctx, caller, change)
+		return s.accounts.ChangeOwn(ctx, caller, change)
 	})
 }
 
@@ -98,7 +98,7 @@ func (s *Service) enrolAtStep(ctx context.Context, pending *login.Pending, code 
 			}
 			return add(user)
 		}
-		return s.Accounts.ChangeCredentials(ctx, pending.User, change)
+		return s.accounts.ChangeCredentials(ctx, pending.User, change)
 	})
 }
 
@@ -141,14 +141,14 @@ func (s *Service) spendTOTP(user *models.User, code string) error {
 	if user.TOTP == nil {
 		return errNoMatch
 	}
-	secret, outdated, err := s.Sealer.Open(user.TOTP.SealedSecret, string(user.ID))
+	secret, outdated, err := s.sealer.Open(user.TOTP.SealedSecret, string(user.ID))
 	if err != nil {
 		return models.InvalidCredentials.New("Your authenticator app no longer works here. Use a recovery code, or ask an admin.").Because("app_unreadable")
 	}
 	if outdated {
-		user.TOTP.SealedSecret = s.Sealer.Seal(secret, string(user.ID))
+		user.TOTP.SealedSecret = s.sealer.Seal(secret, string(user.ID))
 	}
-	present := s.Accounts.Clock.Now().Unix() / totpSeconds
+	present := s.clock.Now().Unix() / totpSeconds
 	for step := present + 1; step >= present-1 && step > user.TOTP.LastStep; step-- {
 		if hotp.Validate(code, uint64(step), base32.StdEncoding.EncodeToString(secret)) { //nolint:gosec // a time after 1970
 			user.TOTP.LastStep = step

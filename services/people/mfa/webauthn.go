@@ -30,17 +30,17 @@ type heldCeremony struct {
 }
 
 func (s *Service) ceremonies() onetime.Kind[heldCeremony] {
-	return onetime.Kind[heldCeremony]{Vault: s.Accounts.Vault, Name: "passkey-ceremony", Lifetime: ceremonyLifetime}
+	return onetime.Kind[heldCeremony]{Vault: s.vault, Name: "passkey-ceremony", Lifetime: ceremonyLifetime}
 }
 
 func (s *Service) relyingParty() (*webauthn.WebAuthn, error) {
-	cfg := s.Accounts.Config
+	cfg := s.config
 	if cfg.PasskeyDomain() == "" {
 		return nil, models.PermissionDenied.New("Passkeys are turned off, or the server's public address cannot have them.").Because("method_off")
 	}
 	timeout := webauthn.TimeoutConfig{Timeout: ceremonyLifetime, TimeoutUVD: ceremonyLifetime}
 	return webauthn.New(&webauthn.Config{
-		RPID: cfg.PasskeyDomain(), RPDisplayName: s.Brand, RPOrigins: slices.Concat([]string{cfg.Server.Origin()}, cfg.CORS.AllowedOrigins),
+		RPID: cfg.PasskeyDomain(), RPDisplayName: s.brand, RPOrigins: slices.Concat([]string{cfg.Server.Origin()}, cfg.CORS.AllowedOrigins),
 		Timeouts: webauthn.TimeoutsConfig{Login: timeout, Registration: timeout},
 	})
 }
@@ -55,14 +55,14 @@ func (s *Service) begin(ctx context.Context, purpose string, binding models.Bind
 	if err != nil {
 		return nil, err
 	}
-	ref, err := s.ceremonies().Issue(ctx, models.SystemTenant, binding, heldCeremony{Session: *data, For: s.Accounts.Vault.Digest(purpose)})
+	ref, err := s.ceremonies().Issue(ctx, models.SystemTenant, binding, heldCeremony{Session: *data, For: s.vault.Digest(purpose)})
 	return &Ceremony{Token: ref.Key, Options: options}, err
 }
 
 // finish spends a challenge before its answer is judged, so each is answered once.
 func (s *Service) finish(ctx context.Context, purpose, token string) (*webauthn.WebAuthn, webauthn.SessionData, models.Binding, error) {
 	held, binding, err := s.ceremonies().Spend(ctx, onetime.Ref{Tenant: models.SystemTenant, Key: token})
-	if errors.Is(err, models.NotFound) || err == nil && held.For != s.Accounts.Vault.Digest(purpose) {
+	if errors.Is(err, models.NotFound) || err == nil && held.For != s.vault.Digest(purpose) {
 		err = models.InvalidToken.New("The passkey request has expired or been used. Try again.").Because("passkey_refused")
 	}
 	if err != nil {

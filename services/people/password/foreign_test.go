@@ -11,7 +11,7 @@ import (
 )
 
 func TestForeignHashesTakeTheirPasswordAlone(t *testing.T) {
-	hasher := NewHasher(4, 8)
+	hasher := NewHasher(Deps{Cost: 4, MinLength: 8})
 	for hash, password := range map[string]string{
 		// Published vectors: Django's, Auth0's, Openwall's and Ory Kratos's.
 		"pbkdf2_sha256$390000$seasalt$8xBlGd3jVgvJ+92hWPxi5ww0uuAuAnKgC45eudxro7c=": "lètmein",
@@ -41,7 +41,7 @@ func TestForeignHashesTakeTheirPasswordAlone(t *testing.T) {
 }
 
 func TestCostlyAndDamagedHashesAreRefusedAndMatchNothing(t *testing.T) {
-	hasher := NewHasher(4, 8)
+	hasher := NewHasher(Deps{Cost: 4, MinLength: 8})
 	const key, tail = "MNzk5BtR2vUhrp6qQEjRNw", "CCCCCCCCCCCCCCCCCCCCC.E5YPO9kmyuRGyh0XouQYb4YMJKvyOeW"
 	for hash, reason := range map[string]string{
 		"$2a$31$" + tail:                                           "cost of 31",
@@ -76,16 +76,16 @@ func TestCostlyAndDamagedHashesAreRefusedAndMatchNothing(t *testing.T) {
 		assert.False(t, same, hash)
 	}
 	assert.ErrorContains(t, hasher.CheckImported("bcrypt-sha256$$2a$31$"+tail), "cost of 31")
-	assert.NoError(t, NewHasher(17, 8).CheckImported("bcrypt-sha256$$2a$17$"+tail), "the configured cost is never too much")
+	assert.NoError(t, NewHasher(Deps{Cost: 17, MinLength: 8}).CheckImported("bcrypt-sha256$$2a$17$"+tail), "the configured cost is never too much")
 }
 
 func TestOurOwnHashesImportWhereTheirPepperIs(t *testing.T) {
-	peppered := NewHasher(4, 8).WithRules(config.Password{Pepper: "a-pepper-for-this-test"})
+	peppered := NewHasher(Deps{Cost: 4, MinLength: 8, Rules: config.Password{Pepper: "a-pepper-for-this-test"}})
 	hash, err := peppered.Hash(t.Context(), "anything")
 	require.NoError(t, err)
 	assert.NoError(t, peppered.CheckImported(hash))
 	assert.True(t, LooksHashed(hash))
-	assert.True(t, NewHasher(4, 8).LacksPepper(hash))
+	assert.True(t, NewHasher(Deps{Cost: 4, MinLength: 8}).LacksPepper(hash))
 	for _, password := range []string{"plum-kettle-orbit-42", "pa$$word$", "$ecret$auce"} {
 		assert.False(t, LooksHashed(password), password)
 	}

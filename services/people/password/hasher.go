@@ -33,18 +33,18 @@ type Hasher struct {
 	typical atomic.Int64
 }
 
-// NewHasher hashes at a bcrypt cost and demands a length in characters.
-func NewHasher(cost, minLength int) *Hasher {
-	hasher := &Hasher{cost: cost, minLength: minLength, schemes: []scheme{plainScheme}, slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
-	// A first guess, from about 60 µs a round.
-	hasher.typical.Store(int64(60 * time.Microsecond << cost))
-	return hasher
+// Deps are what a Hasher is built from.
+type Deps struct {
+	Cost, MinLength int
+	Rules           config.Password
 }
 
-// WithRules adds the optional rules and the peppers. It must be called before the hasher is in use.
-func (h *Hasher) WithRules(rules config.Password) *Hasher {
-	h.rules, h.schemes = rules, schemesFor(rules)
-	return h
+// NewHasher hashes at a bcrypt cost and demands a length in characters.
+func NewHasher(deps Deps) *Hasher {
+	hasher := &Hasher{cost: deps.Cost, minLength: deps.MinLength, rules: deps.Rules, schemes: schemesFor(deps.Rules), slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
+	// A first guess, from about 60 µs a round.
+	hasher.typical.Store(int64(60 * time.Microsecond << deps.Cost))
+	return hasher
 }
 
 var errBusy = errors.New("too many password checks are waiting")

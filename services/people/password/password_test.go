@@ -13,7 +13,7 @@ import (
 )
 
 func TestEachWeaknessHasItsReason(t *testing.T) {
-	hasher, user := NewHasher(4, 8), &models.User{Username: "ouyangfeng", Phone: "+8613873920561", Profile: models.Profile{Name: "欧阳锋西毒先生啊"}}
+	hasher, user := NewHasher(Deps{Cost: 4, MinLength: 8}), &models.User{Username: "ouyangfeng", Phone: "+8613873920561", Profile: models.Profile{Name: "欧阳锋西毒先生啊"}}
 	long := strings.Repeat("plum-kettle-orbit-42/fern-ladder", 8)
 	for password, reason := range map[string]string{
 		"k7#vQ2p": "at least 8", long + "x": "at most 256", "password1": "common", "woaini1314": "common", "ouyangfeng1": "your name", "13873920561": "phone number",
@@ -28,7 +28,7 @@ func TestEachWeaknessHasItsReason(t *testing.T) {
 }
 
 func TestRequiredClasses(t *testing.T) {
-	hasher := NewHasher(4, 40).WithRules(config.Password{RequiredClasses: []string{"lower", "upper", "digit", "symbol"}})
+	hasher := NewHasher(Deps{Cost: 4, MinLength: 40, Rules: config.Password{RequiredClasses: []string{"lower", "upper", "digit", "symbol"}}})
 	assert.Empty(t, hasher.weakness(hasher.Generate(), &models.User{}))
 	hasher.minLength = 8
 	assert.Empty(t, hasher.weakness("Plum-kettle-orbit-42", &models.User{}))
@@ -38,7 +38,7 @@ func TestRequiredClasses(t *testing.T) {
 }
 
 func TestALongQueueIsRefusedAtOnce(t *testing.T) {
-	hasher := NewHasher(4, 8)
+	hasher := NewHasher(Deps{Cost: 4, MinLength: 8})
 	hasher.typical.Store(int64(maxWait))
 	var release func()
 	for range 2 * cap(hasher.slots) {
@@ -54,8 +54,8 @@ func TestALongQueueIsRefusedAtOnce(t *testing.T) {
 }
 
 func TestAnUnusableHashCostsAsMuchAsAReal(t *testing.T) {
-	hasher := NewHasher(5, 8)
-	lost, err := NewHasher(5, 8).WithRules(config.Password{Pepper: "a-pepper-that-was-lost"}).Hash(t.Context(), "")
+	hasher := NewHasher(Deps{Cost: 5, MinLength: 8})
+	lost, err := NewHasher(Deps{Cost: 5, MinLength: 8, Rules: config.Password{Pepper: "a-pepper-that-was-lost"}}).Hash(t.Context(), "")
 	require.NoError(t, err)
 	for _, stored := range []string{"", "plain text", "$2x$05$" + strings.Repeat("a", 53), plainScheme.prefix + "cut", lost} {
 		same, err := hasher.Matches(t.Context(), stored, "")

@@ -26,12 +26,12 @@ func tooManyCodes(wait time.Duration) error {
 }
 
 func (s *Service) allowances(ctx context.Context, target Target) []allowance {
-	settings := s.Config.SMS
+	settings := s.config.SMS
 	var all []allowance
 	if settings.ResendWait > 0 {
 		all = append(all, allowance{"sms-resend:" + target.Phone + string(target.Purpose), 1, settings.ResendWait, tooSoon})
 	}
-	if s.Config.RateLimit.Enabled {
+	if s.config.RateLimit.Enabled {
 		all = append(all, allowance{"sms-address:" + models.OriginOf(ctx).Network(), settings.DailyPerAddress, models.Day, tooManyCodes})
 	}
 	return append(all, allowance{"sms-number:" + target.Phone, settings.DailyPerNumber, models.Day, tooManyCodes})
@@ -43,8 +43,8 @@ func (s *Service) charged(ctx context.Context, allowances []allowance, send func
 		return send()
 	}
 	first := allowances[0]
-	taken, err := s.Counters.Update(ctx, models.SystemTenant, first.key, func(c *models.Counter) error {
-		now := s.Clock.Now()
+	taken, err := s.counters.Update(ctx, models.SystemTenant, first.key, func(c *models.Counter) error {
+		now := s.clock.Now()
 		if c.Count >= first.limit {
 			return first.refusal(max(c.ExpiresAt.Sub(now), time.Second))
 		}
@@ -59,7 +59,7 @@ func (s *Service) charged(ctx context.Context, allowances []allowance, send func
 	if err = s.charged(ctx, allowances[1:], send); err == nil {
 		return nil
 	}
-	_, refundErr := s.Counters.Update(ctx, models.SystemTenant, first.key, func(c *models.Counter) error {
+	_, refundErr := s.counters.Update(ctx, models.SystemTenant, first.key, func(c *models.Counter) error {
 		// A later window owes this message nothing.
 		if c.Count > 0 && c.ExpiresAt.Equal(taken.ExpiresAt) {
 			c.Count--

@@ -33,8 +33,8 @@ const (
 	Bind     Purpose = "bind"
 )
 
-// Service sends and checks codes.
-type Service struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	// Sender is nil if SMS is not set up.
 	Sender   sms.Sender
 	Brand    string
@@ -42,6 +42,25 @@ type Service struct {
 	Counters repository.Counters
 	Config   *config.Config
 	Clock    models.Clock
+}
+
+// Service sends and checks codes.
+type Service struct {
+	// sender is nil if SMS is not set up.
+	sender   sms.Sender
+	brand    string
+	vault    *onetime.Vault
+	counters repository.Counters
+	config   *config.Config
+	clock    models.Clock
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	return &Service{
+		sender: deps.Sender, brand: deps.Brand, vault: deps.Vault, counters: deps.Counters, config: deps.Config,
+		clock: deps.Clock,
+	}
 }
 
 // Target says which code is meant.
@@ -58,16 +77,16 @@ type sentCode struct {
 }
 
 func (s *Service) codes() onetime.Kind[sentCode] {
-	return onetime.Kind[sentCode]{Vault: s.Vault, Name: "sms-code", Lifetime: s.Config.SMS.CodeExpire}
+	return onetime.Kind[sentCode]{Vault: s.vault, Name: "sms-code", Lifetime: s.config.SMS.CodeExpire}
 }
 
 // locate puts the target's number into E.164 form.
 func (s *Service) locate(target *Target) (onetime.Ref, error) {
-	if s.Sender == nil {
+	if s.sender == nil {
 		return onetime.Ref{}, models.PermissionDenied.New("This server cannot send text messages. Sign in another way.").Because("method_off")
 	}
 	var checks models.Checks
-	checks.Clean("phone", &target.Phone, models.Phone(s.Config.SMS.DefaultRegion))
+	checks.Clean("phone", &target.Phone, models.Phone(s.config.SMS.DefaultRegion))
 	key := target.Phone + " " + string(target.Purpose)
 	if target.Purpose != Bind {
 		key += " " + models.TenantName(target.Tenant)
@@ -77,7 +96,7 @@ func (s *Service) locate(target *Target) (onetime.Ref, error) {
 
 // Reaches reports whether codes are sent to a number in E.164 form.
 func (s *Service) Reaches(phone string) bool {
-	return s.Sender != nil && slices.ContainsFunc(s.Config.SMS.AllowedRegions, func(region string) bool {
+	return s.sender != nil && slices.ContainsFunc(s.config.SMS.AllowedRegions, func(region string) bool {
 		return region == config.Any || models.PhoneInRegion(phone, region)
 	})
 }
@@ -88,7 +107,7 @@ func (s *Service) Send(ctx context.Context, target Target, binding models.Bindin
 	if err != nil {
 		return err
 	}
-	if target.Purpose == Register && !s.Config.Registration.TakesPhones() {
+	if target.Purpose == Register && !s.config.Registration.TakesPhones() {
 		return models.PermissionDenied.New("Accounts cannot be created with a phone number here.").Because("no_phone_registration")
 	}
 	if !s.Reaches(target.Phone) {
@@ -102,12 +121,12 @@ func (s *Service) Send(ctx context.Context, target Target, binding models.Bindin
 	// Hanging up must not turn a message that goes out into a failure that is refunded.
 	ctx = context.WithoutCancel(ctx)
 	err = s.charged(ctx, s.allowances(ctx, target), func() error {
-		return explain(s.Sender.SendSMS(ctx, sms.Message{To: target.Phone, Code: code, Purpose: string(target.Purpose), Text: s.text(ctx, target, code)}))
+		return explain(s.sender.SendSMS(ctx, sms.Message{To: target.Phone, Code: code, Purpose: string(target.Purpose), Text: s.text(ctx, target, code)}))
 	})
 	if err != nil {
 		return err
 	}
-	return s.codes().Put(ctx, ref, binding, sentCode{Digest: s.Vault.Digest(ref.Key, code)})
+	return s.codes().Put(ctx, ref, binding, sentCode{Digest: s.vault.Digest(ref.Key, code)})
 }
 
 func explain(err error) error {
@@ -125,13 +144,13 @@ func explain(err error) error {
 }
 
 func (s *Service) text(ctx context.Context, target Target, code string) string {
-	minutes := max(s.Config.SMS.CodeExpire/time.Minute, 1)
-	if cmp.Or(notify.Language(ctx), s.Config.Locale) == models.Chinese {
+	minutes := max(s.config.SMS.CodeExpire/time.Minute, 1)
+	if cmp.Or(notify.Language(ctx), s.config.Locale) == models.Chinese {
 		use := map[Purpose]string{Login: "登录", Register: "注册", Bind: "绑定手机号"}[target.Purpose]
-		return fmt.Sprintf("【%s】验证码 %s，用于%s，%d 分钟内有效。请勿告诉他人。", s.Brand, code, use, minutes)
+		return fmt.Sprintf("【%s】验证码 %s，用于%s，%d 分钟内有效。请勿告诉他人。", s.brand, code, use, minutes)
 	}
 	use := map[Purpose]string{Login: "sign in", Register: "create an account", Bind: "add this phone"}[target.Purpose]
-	return fmt.Sprintf("%s is your %s code to %s. It works for %d minutes. Do not share it.", code, s.Brand, use, minutes)
+	return fmt.Sprintf("%s is your %s code to %s. It works for %d minutes. Do not share it.", code, s.brand, use, minutes)
 }
 
 // Spend uses up a right code and returns the number that it proves, in E.164 form, and its binding.
@@ -141,7 +160,7 @@ func (s *Service) Spend(ctx context.Context, target Target, code string) (string
 	if err != nil {
 		return "", models.Binding{}, err
 	}
-	guess, right := s.Vault.Digest(ref.Key, models.CleanCode(code)), false
+	guess, right := s.vault.Digest(ref.Key, models.CleanCode(code)), false
 	sent, binding, err := s.codes().Update(ctx, ref, func(sent *sentCode) (bool, error) {
 		sent.Guesses++
 		right = hmac.Equal([]byte(sent.Digest), []byte(guess))

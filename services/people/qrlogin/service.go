@@ -11,6 +11,7 @@ import (
 	"errors"
 	"time"
 
+	"authcenter/config"
 	"authcenter/internal/qrimage"
 	"authcenter/models"
 	"authcenter/services/people/account"
@@ -51,16 +52,41 @@ type Request struct {
 	AuthTime time.Time
 }
 
+// Deps are what a Service is built from.
+type Deps struct {
+	Accounts *account.Service
+	Sessions *session.Service
+	Vault    *onetime.Vault
+	Audit    *audit.Recorder
+	Config   *config.Config
+	Clock    models.Clock
+}
+
 // Service keeps the requests.
-type Service struct{ Accounts *account.Service }
+type Service struct {
+	accounts *account.Service
+	sessions *session.Service
+	vault    *onetime.Vault
+	audit    *audit.Recorder
+	config   *config.Config
+	clock    models.Clock
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	return &Service{
+		accounts: deps.Accounts, sessions: deps.Sessions, vault: deps.Vault, audit: deps.Audit, config: deps.Config,
+		clock: deps.Clock,
+	}
+}
 
 func (s *Service) requests() onetime.Kind[Request] {
-	return onetime.Kind[Request]{Vault: s.Accounts.Vault, Name: "qr-login", Lifetime: Lifetime}
+	return onetime.Kind[Request]{Vault: s.vault, Name: "qr-login", Lifetime: Lifetime}
 }
 
 func (s *Service) locate(ticket string) onetime.Ref {
 	ref := onetime.ParseToken(ticket)
-	ref.Key = s.Accounts.Vault.Digest("qr-code", ref.Key)[:32]
+	ref.Key = s.vault.Digest("qr-code", ref.Key)[:32]
 	return ref
 }
 
@@ -73,16 +99,16 @@ func ended(err error) error {
 
 // Start records a request and returns its ticket.
 func (s *Service) Start(ctx context.Context, tenantName string) (string, error) {
-	if !s.Accounts.Config.SignIn.QR {
+	if !s.config.SignIn.QR {
 		return "", models.PermissionDenied.New("Signing in by QR code is turned off.").Because("method_off")
 	}
-	tenant, err := s.Accounts.OpenTenant(ctx, tenantName)
+	tenant, err := s.accounts.OpenTenant(ctx, tenantName)
 	if err != nil {
 		return "", err
 	}
 	ticket := onetime.Ref{Tenant: tenant.ID, Key: rand.Text()}.Token()
 	return ticket, s.requests().Put(ctx, s.locate(ticket), models.BindToTenant(tenant), Request{
-		Device: models.DeviceOf(models.OriginOf(ctx)), AskedAt: s.Accounts.Clock.Now(), Status: Waiting, Tenant: tenant.Name,
+		Device: models.DeviceOf(models.OriginOf(ctx)), AskedAt: s.clock.Now(), Status: Waiting, Tenant: tenant.Name,
 	})
 }
 
@@ -92,7 +118,7 @@ type Display struct{ Code, URL, Image string }
 // Show draws the code of a ticket.
 func (s *Service) Show(ticket string) (Display, error) {
 	display := Display{Code: s.locate(ticket).Token()}
-	display.URL = s.Accounts.Config.Server.URL() + ApprovalPage + "?code=" + display.Code
+	display.URL = s.config.Server.URL() + ApprovalPage + "?code=" + display.Code
 	var err error
 	display.Image, err = qrimage.DataURL(display.URL)
 	return display, err
@@ -117,7 +143,7 @@ func (s *Service) Answer(ctx context.Context, caller *session.Caller, code strin
 	}
 	request, err := s.advance(ctx, caller, code, status)
 	if err == nil {
-		s.Accounts.Audit.Record(ctx, audit.Event{
+		s.audit.Record(ctx, audit.Event{
 			Tenant: caller.Tenant.ID, Action: "auth.qr_answer", TargetType: "user", TargetID: caller.User.ID,
 			Details: map[string]string{"answer": string(status), "asking_ip": request.Device.IP},
 		})
@@ -166,7 +192,7 @@ func (s *Service) Collect(ctx context.Context, ticket string) (Status, *login.Pr
 	request, from, err := s.requests().Spend(ctx, s.locate(ticket))
 	var approver *session.Caller
 	if err == nil {
-		approver, err = s.Accounts.Sessions.Resume(ctx, request.Approver)
+		approver, err = s.sessions.Resume(ctx, request.Approver)
 	}
 	if session.Refused(err) || err == nil && approver.User.MustSignInAgain(request.AuthTime) {
 		err = models.NotFound

@@ -40,9 +40,9 @@ func (r *run) create(ctx context.Context, batch []*candidate) error {
 		return err
 	}
 	if r.actor == nil {
-		return r.Guard.AsOperator(ctx, r.tenant, insert)
+		return r.guard.AsOperator(ctx, r.tenant, insert)
 	}
-	return r.Guard.As(ctx, r.actor, insert)
+	return r.guard.As(ctx, r.actor, insert)
 }
 
 // blame lays a refusal on the row's roles, unless it has only the one that everybody gets.

@@ -48,7 +48,7 @@ func (r *run) draft(row *userfile.Row) *candidate {
 	c.user.MustChangePassword = truth(row, userfile.MustChangePassword, &checks)
 	r.takePassword(c, cells[userfile.Password], cells[userfile.PasswordHash], &checks)
 	for _, role := range r.roles.of(row, &checks) {
-		c.user.Roles = append(c.user.Roles, models.RoleGrant{RoleID: role.ID, RoleName: role.Name, GrantedBy: r.grantedBy(), GrantedAt: r.Clock.Now()})
+		c.user.Roles = append(c.user.Roles, models.RoleGrant{RoleID: role.ID, RoleName: role.Name, GrantedBy: r.grantedBy(), GrantedAt: r.clock.Now()})
 	}
 	if err := checks.Err(); err != nil {
 		c.fail(err)
@@ -76,7 +76,7 @@ func (r *run) cleanNames(user *models.User, checks *models.Checks) {
 	}
 	checks.Clean("username", &user.Username, models.Optional(models.CleanUsername))
 	checks.Clean("email", &user.Email, models.Optional(models.CleanEmail))
-	checks.Clean("phone", &user.Phone, models.Optional(models.Phone(r.Region)))
+	checks.Clean("phone", &user.Phone, models.Optional(models.Phone(r.region)))
 	checks.Clean("profile.name", &user.Profile.Name, models.Text(128))
 	checks.Clean("profile.avatar", &user.Profile.Avatar, models.Optional(models.CleanLink))
 	checks.Clean("profile.department", &user.Profile.Department, models.Text(128))
@@ -96,7 +96,7 @@ func (r *run) takePassword(c *candidate, plain, hash string, checks *models.Chec
 		// Django's mark of an account without a usable password.
 		c.password = plain
 	default:
-		if err := r.Hasher.CheckImported(hash); err != nil && field == userfile.Password {
+		if err := r.hasher.CheckImported(hash); err != nil && field == userfile.Password {
 			checks.Fail(field.String(), "looks like a hash, but %s", err)
 		} else if err != nil {
 			checks.Fail(field.String(), "%s", err)

@@ -26,7 +26,7 @@ func (s *Service) Export(ctx context.Context, tenant models.ID, w io.Writer, opt
 	if !opts.Format.Writable() {
 		return 0, models.InvalidParams.Field("format", "must be csv, xlsx or jsonl")
 	}
-	roles, err := s.Store.Roles.All(ctx, tenant)
+	roles, err := s.store.Roles.All(ctx, tenant)
 	if err != nil {
 		return 0, err
 	}
@@ -35,7 +35,7 @@ func (s *Service) Export(ctx context.Context, tenant models.ID, w io.Writer, opt
 		names[role.ID] = role.Name
 	}
 	details := map[string]string{"format": string(opts.Format), "hashes": strconv.FormatBool(opts.WithHashes)}
-	if err := s.Audit.Commit(ctx, audit.Event{Tenant: tenant, Action: "user.export", Details: details}); err != nil {
+	if err := s.audit.Commit(ctx, audit.Event{Tenant: tenant, Action: "user.export", Details: details}); err != nil {
 		return 0, err
 	}
 	if !opts.WithHashes {
@@ -43,7 +43,7 @@ func (s *Service) Export(ctx context.Context, tenant models.ID, w io.Writer, opt
 		ctx = repository.AsReport(ctx)
 	}
 	err = userfile.Write(w, opts.Format, opts.WithHashes, func(yield func(*userfile.Entry, error) bool) {
-		err := s.Store.Census.Each(ctx, tenant, func(user *models.User) error {
+		err := s.store.Census.Each(ctx, tenant, func(user *models.User) error {
 			// A registration whose address is only claimed is not an account yet.
 			if user.Claim != nil {
 				return nil

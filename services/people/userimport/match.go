@@ -52,7 +52,7 @@ func (r *run) matchExisting(ctx context.Context, batch []*candidate) error {
 				values = append(values, value)
 			}
 		}
-		found, err := r.Store.Users.FindAll(ctx, r.tenant, name.key, values)
+		found, err := r.store.Users.FindAll(ctx, r.tenant, name.key, values)
 		if err != nil {
 			return err
 		}

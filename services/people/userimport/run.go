@@ -36,7 +36,7 @@ type run struct {
 }
 
 func (r *run) all(ctx context.Context, file *userfile.File) (*Report, error) {
-	roles, err := r.Store.Roles.All(ctx, r.tenant)
+	roles, err := r.store.Roles.All(ctx, r.tenant)
 	if err != nil {
 		return nil, err
 	}
@@ -100,9 +100,9 @@ func (r *run) hashPasswords(ctx context.Context, batch []*candidate) error {
 		}
 		hashing.Go(func() (err error) {
 			if r.opts.DryRun {
-				err = r.Hasher.Judge(ctx, "password", c.password, c.user)
+				err = r.hasher.Judge(ctx, "password", c.password, c.user)
 			} else {
-				c.user.PasswordHash, err = r.Hasher.Accept(ctx, "password", c.password, c.user)
+				c.user.PasswordHash, err = r.hasher.Accept(ctx, "password", c.password, c.user)
 			}
 			if errors.Is(err, models.WeakPassword) {
 				c.fail(err)
@@ -119,7 +119,7 @@ func (r *run) recordRun(ctx context.Context) error {
 	if r.opts.DryRun || r.report.Created == 0 {
 		return nil
 	}
-	return r.Audit.Commit(context.WithoutCancel(ctx), audit.Event{Tenant: r.tenant, Action: "user.import", Details: map[string]string{
+	return r.audit.Commit(context.WithoutCancel(ctx), audit.Event{Tenant: r.tenant, Action: "user.import", Details: map[string]string{
 		"format": r.report.Format, "rows": strconv.Itoa(r.report.Total), "created": strconv.Itoa(r.report.Created),
 		"existing": strconv.Itoa(r.report.Existing), "failed": strconv.Itoa(r.report.Failed),
 	}})

@@ -27,8 +27,8 @@ const (
 	maxExpandedFile   = 8 << 30
 )
 
-// Parts are what the service is built from.
-type Parts struct {
+// Deps are what a Service is built from.
+type Deps struct {
 	Store  *repository.Store
 	Authz  *authz.Service
 	Guard  *guard.Service
@@ -41,13 +41,26 @@ type Parts struct {
 
 // Service imports and exports.
 type Service struct {
-	Parts
+	store  *repository.Store
+	authz  *authz.Service
+	guard  *guard.Service
+	hasher *password.Hasher
+	audit  *audit.Recorder
+	clock  models.Clock
+	region string
+
 	// uploads bounds the memory that unpacked files take.
 	uploads chan struct{}
 }
 
 // NewService builds the service.
-func NewService(parts Parts) *Service { return &Service{Parts: parts, uploads: make(chan struct{}, 2)} }
+func NewService(deps Deps) *Service {
+	return &Service{
+		store: deps.Store, authz: deps.Authz, guard: deps.Guard, hasher: deps.Hasher, audit: deps.Audit,
+		clock: deps.Clock, region: deps.Region,
+		uploads: make(chan struct{}, 2),
+	}
+}
 
 // Options say how to import.
 type Options struct {
@@ -72,7 +85,7 @@ func (s *Service) Import(ctx context.Context, tenantID models.ID, content *io.Se
 
 // ImportAs is Import for a signed-in caller, who grants only what they could grant one user at a time.
 func (s *Service) ImportAs(ctx context.Context, actor *authz.Subject, content []byte, opts Options) (*Report, error) {
-	if err := s.Authz.Require(ctx, actor, actor.Again(models.ManageUsers)); err != nil {
+	if err := s.authz.Require(ctx, actor, actor.Again(models.ManageUsers)); err != nil {
 		return nil, err
 	}
 	select {

@@ -73,10 +73,19 @@ type Recorder struct {
 	allowed, dropped atomic.Int64
 }
 
+// Deps are what a Recorder is built from.
+type Deps struct {
+	Store    *repository.Store
+	Sealer   Sealer
+	Settings config.Audit
+	Clock    models.Clock
+	Log      logrus.FieldLogger
+}
+
 // NewRecorder returns a recorder that queues events until Run.
-func NewRecorder(store *repository.Store, sealer Sealer, settings config.Audit, clock models.Clock, log logrus.FieldLogger) *Recorder {
+func NewRecorder(deps Deps) *Recorder {
 	return &Recorder{
-		events: store.Audit, chains: store.AuditChains, sealer: sealer, settings: settings, clock: clock, log: log,
+		events: deps.Store.Audit, chains: deps.Store.AuditChains, sealer: deps.Sealer, settings: deps.Settings, clock: deps.Clock, log: deps.Log,
 		queue: make(chan entry, queueSize), pastDays: bounded.New(cachedDays),
 	}
 }

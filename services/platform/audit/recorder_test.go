@@ -42,7 +42,7 @@ func TestNothingIsLostSilentlyOrStoredTwice(t *testing.T) {
 	lossy := *store
 	lossy.Audit = &lossyReply{Audit: store.Audit}
 	sealer := keys.Secrets{"a secret"}.Sealer("audit")
-	recorder, tenant := audit.NewRecorder(&lossy, sealer, config.Audit{Decisions: "all"}, time.Now, log), &models.Tenant{Meta: models.Meta{ID: models.NewID()}}
+	recorder, tenant := audit.NewRecorder(audit.Deps{Store: &lossy, Sealer: sealer, Settings: config.Audit{Decisions: "all"}, Clock: time.Now, Log: log}), &models.Tenant{Meta: models.Meta{ID: models.NewID()}}
 	for range 600 {
 		recorder.Record(t.Context(), audit.Event{Tenant: tenant.ID, Action: "test"})
 	}

@@ -47,7 +47,7 @@ func TestRetentionReadsOnlyNewAndDueChainsAndFinishesWhatWasCutShort(t *testing.
 	defer func() { assert.NoError(t, store.Close(t.Context())) }()
 	log, _ := test.NewNullLogger()
 	recorderOn := func(store repository.Store, kept time.Duration) *audit.Recorder {
-		return audit.NewRecorder(&store, keys.Secrets{"a secret"}.Sealer("audit"), config.Audit{Retention: config.Retention{SignIns: kept}}, clock, log)
+		return audit.NewRecorder(audit.Deps{Store: &store, Sealer: keys.Secrets{"a secret"}.Sealer("audit"), Settings: config.Audit{Retention: config.Retention{SignIns: kept}}, Clock: clock, Log: log})
 	}
 	stopped, stop := context.WithCancel(t.Context())
 	stop()

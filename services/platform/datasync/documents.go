@@ -67,15 +67,15 @@ func (s *Service) syncDocument(ctx context.Context, tenant, id models.ID) error 
 
 func (s *Service) mendDocument(ctx context.Context, head *models.Document) (wrote bool, err error) {
 	mends, err := s.Sources(head.TenantID).mends(ctx, head)
-	if err != nil || len(mends) == 0 && head.Search.WithContent == s.IndexContent {
+	if err != nil || len(mends) == 0 && head.Search.WithContent == s.indexContent {
 		return false, err
 	}
 	_, err = s.store.Documents.Update(ctx, head.TenantID, head.ID, func(doc *models.Document) error {
 		for _, mend := range mends {
 			mend.apply(doc)
 		}
-		if doc.Search.WithContent != s.IndexContent {
-			doc.Search = search.Index(&doc.Edition, s.IndexContent)
+		if doc.Search.WithContent != s.indexContent {
+			doc.Search = search.Index(&doc.Edition, s.indexContent)
 		}
 		return nil
 	})
@@ -145,7 +145,7 @@ func (s *Service) countTag(ctx context.Context, tenant, id models.ID) (wrote boo
 	}
 	_, err = s.store.Tags.Update(ctx, tenant, tag.ID, func(tag *models.Tag) error {
 		if count > tag.UsageCount {
-			tag.LastUsedAt = new(s.Clock.Now())
+			tag.LastUsedAt = new(s.clock.Now())
 		}
 		tag.UsageCount = count
 		return nil

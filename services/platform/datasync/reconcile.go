@@ -56,7 +56,7 @@ func (s *Service) EachTenant(ctx context.Context, visit func(models.ID) error) e
 // is safe beside a running server; a write under way may be reported as drift.
 func (s *Service) Reconcile(ctx context.Context, tenant models.ID, mend bool, report func(Drift)) error {
 	r := &review{
-		Service: s, tenant: tenant, mend: mend, report: report, began: s.Clock.Now(), sources: s.Sources(tenant),
+		Service: s, tenant: tenant, mend: mend, report: report, began: s.clock.Now(), sources: s.Sources(tenant),
 		outdated: map[task]bool{}, feedback: map[models.ID]models.Stats{}, published: map[models.ID]int64{},
 	}
 	// Each step relies on the tallies of those before it.

@@ -80,7 +80,7 @@ func (r *review) documents(ctx context.Context) error {
 				found(mend.field)
 			}
 		}
-		if head.Search.WithContent != r.IndexContent {
+		if head.Search.WithContent != r.indexContent {
 			found("search")
 		}
 		if tally := r.feedback[head.ID]; tally.CommentCount != head.Stats.CommentCount || tally.LikeCount != head.Stats.LikeCount {

@@ -28,28 +28,37 @@ const (
 
 // Service runs the sync job.
 type Service struct {
-	// IndexContent says whether documents' content is searched, beside their titles and summaries.
-	IndexContent bool
-	// Clock tells when a tag was used, and how long ago one was merged.
-	Clock models.Clock
+	indexContent bool
+	clock        models.Clock
 
 	store   *repository.Store
 	changes *invalidation.Log
 	queue   *jobs.Queue
 }
 
+// Deps are what a Service is built from.
+type Deps struct {
+	// IndexContent says whether documents' content is searched, beside their titles and summaries.
+	IndexContent bool
+	// Clock tells when a tag was used, and how long ago one was merged.
+	Clock   models.Clock
+	Store   *repository.Store
+	Changes *invalidation.Log
+	Jobs    *jobs.Queue
+}
+
 // NewService registers its handlers with the queue.
-func NewService(store *repository.Store, log *invalidation.Log, queue *jobs.Queue) *Service {
-	s := &Service{store: store, changes: log, queue: queue}
+func NewService(deps Deps) *Service {
+	s := &Service{store: deps.Store, changes: deps.Changes, queue: deps.Jobs, indexContent: deps.IndexContent, clock: deps.Clock}
 	for source, syncCopies := range s.syncers() {
-		queue.Handle(string(source), func(ctx context.Context, job *models.Job) error {
+		deps.Jobs.Handle(string(source), func(ctx context.Context, job *models.Job) error {
 			if err := syncCopies(ctx, job.TenantID, models.ID(job.Payload["id"])); err != nil {
 				return err
 			}
 			return s.recount(ctx, job.TenantID, splitIDs(job.Payload["categories"]), splitIDs(job.Payload["tags"]))
 		})
 	}
-	queue.Handle(reconciliation, func(ctx context.Context, job *models.Job) error {
+	deps.Jobs.Handle(reconciliation, func(ctx context.Context, job *models.Job) error {
 		return s.Reconcile(ctx, job.TenantID, true, func(Drift) {})
 	})
 	return s

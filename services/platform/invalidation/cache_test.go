@@ -16,7 +16,7 @@ import (
 func TestALoadThatRacedWithAChangeIsNotKept(t *testing.T) {
 	id, stored, loads := models.NewID(), "old", 0
 	var duringLoad func()
-	cache := invalidation.NewCache(invalidation.NewLog(nil, time.Minute, logrus.New()), models.UserChanged, 10, func(context.Context, models.ID, models.ID) (string, error) {
+	cache := invalidation.NewCache(invalidation.NewLog(invalidation.Deps{MaxStaleness: time.Minute, Log: logrus.New()}), models.UserChanged, 10, func(context.Context, models.ID, models.ID) (string, error) {
 		read := stored
 		loads++
 		duringLoad()

@@ -58,10 +58,17 @@ type Log struct {
 	polling, sweeping sync.Mutex
 }
 
+// Deps are what a Log is built from.
+type Deps struct {
+	Store        repository.Changes
+	MaxStaleness time.Duration
+	Log          logrus.FieldLogger
+}
+
 // NewLog starts out fresh: nothing is in memory yet that could be stale.
-func NewLog(entries repository.Changes, maxStaleness time.Duration, log logrus.FieldLogger) *Log {
+func NewLog(deps Deps) *Log {
 	return &Log{
-		entries: entries, maxStaleness: maxStaleness, log: log, started: time.Now(),
+		entries: deps.Store, maxStaleness: deps.MaxStaleness, log: deps.Log, started: time.Now(),
 		listeners: map[models.ChangeKind][]Listener{}, lookUps: map[models.ChangeKind]*lookUps{},
 	}
 }

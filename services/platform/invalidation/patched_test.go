@@ -38,7 +38,7 @@ func newShelf() *shelf {
 		s.duringPatch = func() error { return nil }
 		return next, during()
 	}
-	s.Patched = invalidation.NewPatched(invalidation.NewLog(nil, time.Minute, logrus.New()), 10, load, patch, models.RoleChanged)
+	s.Patched = invalidation.NewPatched(invalidation.NewLog(invalidation.Deps{MaxStaleness: time.Minute, Log: logrus.New()}), 10, load, patch, models.RoleChanged)
 	return s
 }
 

@@ -40,9 +40,16 @@ type Queue struct {
 	working sync.RWMutex
 }
 
+// Deps are what a Queue is built from.
+type Deps struct {
+	Store repository.Jobs
+	Clock models.Clock
+	Log   logrus.FieldLogger
+}
+
 // NewQueue returns a queue that does nothing until Run.
-func NewQueue(jobs repository.Jobs, clock models.Clock, log logrus.FieldLogger) *Queue {
-	return &Queue{jobs: jobs, clock: clock, log: log, handlers: map[string]Handler{}, wake: make(chan struct{}, 1)}
+func NewQueue(deps Deps) *Queue {
+	return &Queue{jobs: deps.Store, clock: deps.Clock, log: deps.Log, handlers: map[string]Handler{}, wake: make(chan struct{}, 1)}
 }
 
 // Handle must be called before Run.

@@ -10,23 +10,21 @@ import (
 // A Resealer moves what one service keeps sealed in the store to the current secret.
 type Resealer func(context.Context) error
 
-// ResealFirst has Prepare run resealers before it moves the signing keys to a new secret. A start
-// checks the secret against those keys alone, so it is refused until all the rest opens with it too.
-func (r *Ring) ResealFirst(resealers ...Resealer) { r.resealers = append(r.resealers, resealers...) }
-
 // ResealLatecomers catches up with what instances that still had the old secret have sealed since Prepare.
 // On such an instance it does nothing, or the two would undo each other's work.
-func (r *Ring) ResealLatecomers(ctx context.Context) error { return r.resealIf(ctx, false) }
+func (r *Ring) ResealLatecomers(ctx context.Context, resealers ...Resealer) error {
+	return r.resealIf(ctx, false, resealers)
+}
 
 // resealIf runs the resealers if the signing keys are, or are not, under a previous secret.
-func (r *Ring) resealIf(ctx context.Context, keysOutdated bool) error {
+func (r *Ring) resealIf(ctx context.Context, keysOutdated bool, resealers []Resealer) error {
 	if len(r.settings.PreviousSecrets) == 0 {
 		return nil
 	}
 	if outdated, err := r.underPreviousSecret(ctx); err != nil || outdated != keysOutdated {
 		return err
 	}
-	for _, reseal := range r.resealers {
+	for _, reseal := range resealers {
 		if err := reseal(ctx); err != nil {
 			return fmt.Errorf("moving the store to the new jwt.secret: %w", err)
 		}

@@ -37,16 +37,24 @@ type Ring struct {
 	fromFile   *Key
 	cache      *invalidation.Cache[[]*Key]
 	reloadedAt atomic.Int64
-	resealers  []Resealer
+}
+
+// Deps are what a Ring is built from.
+type Deps struct {
+	Store    *repository.Store
+	Changes  *invalidation.Log
+	Audit    *audit.Recorder
+	Settings config.JWT
+	Clock    models.Clock
 }
 
 // NewRing returns a ring that is usable after Prepare.
-func NewRing(store *repository.Store, log *invalidation.Log, recorder *audit.Recorder, settings config.JWT, clock models.Clock) *Ring {
+func NewRing(deps Deps) *Ring {
 	ring := &Ring{
-		sets: store.KeySets, changes: log, audit: recorder, clock: clock, settings: settings,
-		sealer: SecretsOf(settings).Sealer(signingPurpose),
+		sets: deps.Store.KeySets, changes: deps.Changes, audit: deps.Audit, clock: deps.Clock, settings: deps.Settings,
+		sealer: SecretsOf(deps.Settings).Sealer(signingPurpose),
 	}
-	ring.cache = invalidation.NewCache(log, models.KeysChanged, 16, ring.load)
+	ring.cache = invalidation.NewCache(deps.Changes, models.KeysChanged, 16, ring.load)
 	return ring
 }
 

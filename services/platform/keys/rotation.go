@@ -24,7 +24,9 @@ var errUnchanged = errors.New("the key set needs no change")
 
 // Prepare checks the secret against the stored keys, moves the store to the
 // current secret, and creates the keys that are missing. Instances may run it together.
-func (r *Ring) Prepare(ctx context.Context) error {
+// The resealers run before the signing keys move to a new secret. A start checks the secret
+// against those keys alone, so it is refused until all the rest opens with it too.
+func (r *Ring) Prepare(ctx context.Context, resealers ...Resealer) error {
 	if r.settings.PrivateKeyPath != "" {
 		private, err := r.settings.PrivateKey()
 		if err != nil {
@@ -39,7 +41,7 @@ func (r *Ring) Prepare(ctx context.Context) error {
 	if err != nil && !errors.Is(err, models.Conflict) {
 		return err
 	}
-	if err := r.resealIf(ctx, true); err != nil {
+	if err := r.resealIf(ctx, true, resealers); err != nil {
 		return err
 	}
 	if _, err := r.update(ctx, r.complete); err != nil {

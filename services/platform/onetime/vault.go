@@ -35,9 +35,17 @@ type Vault struct {
 	key []byte
 }
 
+// Deps are what a Vault is built from.
+type Deps struct {
+	Store    repository.Challenges
+	Sessions Sessions
+	Secrets  keys.Secrets
+	Clock    models.Clock
+}
+
 // NewVault derives its key from the current secret.
-func NewVault(store repository.Challenges, sessions Sessions, secrets keys.Secrets, clock models.Clock) *Vault {
-	return &Vault{store: store, sessions: sessions, clock: clock, key: secrets.Derive("challenges")[0]}
+func NewVault(deps Deps) *Vault {
+	return &Vault{store: deps.Store, sessions: deps.Sessions, clock: deps.Clock, key: deps.Secrets.Derive("challenges")[0]}
 }
 
 // Digest is a keyed hash, for a payload that must recognise a secret without holding it.

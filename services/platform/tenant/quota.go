@@ -16,9 +16,6 @@ const additionTime = 10 * time.Second
 // Counter counts what a tenant has of something.
 type Counter func(ctx context.Context, tenant models.ID) (int64, error)
 
-// Counts says how a quota on a stock, such as documents, is counted. Call it at wiring.
-func (s *Service) Counts(quota models.Quota, count Counter) { s.stocks[quota] = count }
-
 // Within runs create, which adds one to a stock, if the tenant has room.
 func (s *Service) Within(ctx context.Context, tenant *models.Tenant, quota models.Quota, create func(context.Context) error) error {
 	return s.withRoom(ctx, tenant, quota, func(ctx context.Context, room int64, full error) error {

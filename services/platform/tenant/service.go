@@ -36,13 +36,28 @@ type Service struct {
 	stocks map[models.Quota]Counter
 }
 
+// Deps are what a Service is built from.
+type Deps struct {
+	Store   *repository.Store
+	Changes *invalidation.Log
+	Jobs    *jobs.Queue
+	Audit   *audit.Recorder
+	Locale  string
+	Clock   models.Clock
+}
+
 // NewService registers the job that clears out deleted tenants.
-func NewService(store *repository.Store, log *invalidation.Log, queue *jobs.Queue, recorder *audit.Recorder, locale string, clock models.Clock) *Service {
+func NewService(deps Deps) *Service {
 	s := &Service{
-		store: store, changes: log, queue: queue, audit: recorder, clock: clock, locale: locale,
-		stocks: map[models.Quota]Counter{models.QuotaUsers: store.Users.Count},
+		store: deps.Store, changes: deps.Changes, queue: deps.Jobs, audit: deps.Audit, clock: deps.Clock, locale: deps.Locale,
+		stocks: map[models.Quota]Counter{
+			models.QuotaUsers: deps.Store.Users.Count,
+			models.QuotaDocuments: func(ctx context.Context, tenant models.ID) (int64, error) {
+				return deps.Store.Documents.Count(ctx, tenant, repository.DocumentFilter{Visible: repository.Visibility{{}}})
+			},
+		},
 	}
-	queue.Handle(purgeJob, s.purge)
+	deps.Jobs.Handle(purgeJob, s.purge)
 	return s
 }
 

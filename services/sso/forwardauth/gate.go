@@ -25,13 +25,21 @@ type Gate struct {
 	tickets   onetime.Kind[ticket]
 }
 
+// Deps are what a Gate is built from.
+type Deps struct {
+	Config   *config.Config
+	Sessions *session.Service
+	Authz    *authz.Service
+	Vault    *onetime.Vault
+}
+
 // NewGate takes rules that the settings have checked.
-func NewGate(cfg *config.Config, sessions *session.Service, decisions *authz.Service, vault *onetime.Vault) *Gate {
+func NewGate(deps Deps) *Gate {
 	g := &Gate{
-		rules: map[string][]*config.ForwardRule{}, httpsOnly: cfg.Server.Production(), sessions: sessions, authz: decisions,
-		tickets: onetime.Kind[ticket]{Vault: vault, Name: "forward_ticket", Lifetime: time.Minute},
+		rules: map[string][]*config.ForwardRule{}, httpsOnly: deps.Config.Server.Production(), sessions: deps.Sessions, authz: deps.Authz,
+		tickets: onetime.Kind[ticket]{Vault: deps.Vault, Name: "forward_ticket", Lifetime: time.Minute},
 	}
-	for _, rule := range cfg.ForwardAuth.Rules {
+	for _, rule := range deps.Config.ForwardAuth.Rules {
 		g.rules[rule.Host] = append(g.rules[rule.Host], &rule)
 	}
 	for _, rules := range g.rules {

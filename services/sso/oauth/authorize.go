@@ -29,13 +29,13 @@ func (s *Service) ReturnAddress(ctx context.Context, request url.Values) (*model
 	if len(request["client_id"]) != 1 || len(request["redirect_uri"]) != 1 {
 		return nil, invalidRequest("Send client_id and redirect_uri, once each.")
 	}
-	app, err := s.Apps.Active(ctx, request.Get("client_id"))
+	app, err := s.apps.Active(ctx, request.Get("client_id"))
 	switch {
 	case err != nil:
 		return nil, err
 	case app == nil:
 		return nil, &Error{"invalid_client", "client_id is not that of an active application."}
-	case s.Config.Server.Production() && models.Unencrypted(request.Get("redirect_uri")):
+	case s.config.Server.Production() && models.Unencrypted(request.Get("redirect_uri")):
 		return nil, invalidRequest("redirect_uri must use https in production, except on loopback.")
 	case !models.Registered(app.RedirectURIs, request.Get("redirect_uri")):
 		return nil, invalidRequest("redirect_uri is not registered for this application. Its scheme, host, port and path must be exactly those of one of the redirect_uris.")
@@ -64,12 +64,12 @@ func (s *Service) Authorize(ctx context.Context, app *models.Application, reques
 	if err := s.checkSignIn(ctx, request, signIn); err != nil {
 		return "", err
 	}
-	if s.Sessions.MayEnter(ctx, signIn, app) != nil {
+	if s.sessions.MayEnter(ctx, signIn, app) != nil {
 		return "", &Error{"access_denied", "The user has none of the roles that may enter this application."}
 	}
 	ref, err := s.codes().Issue(ctx, app.TenantID, signIn.Binding(), code{
 		ClientID: app.ClientID, RedirectURI: request.Get("redirect_uri"), Scope: grantable(app, request.Get("scope")), Nonce: request.Get("nonce"),
-		Challenge: request.Get("code_challenge"), SignIn: session.RefOf(signIn.Session), ExpiresAt: s.Clock().Add(codeLifetime),
+		Challenge: request.Get("code_challenge"), SignIn: session.RefOf(signIn.Session), ExpiresAt: s.clock().Add(codeLifetime),
 	})
 	return ref.Key, err
 }
@@ -128,7 +128,7 @@ func checkRequest(app *models.Application, request url.Values) error {
 func (s *Service) checkSignIn(ctx context.Context, request url.Values, signIn *session.Caller) error {
 	var expected models.ID
 	if raw := request.Get("id_token_hint"); raw != "" {
-		hint, err := s.Tokens.CheckHint(ctx, raw)
+		hint, err := s.tokens.CheckHint(ctx, raw)
 		if errors.Is(err, models.InvalidParams) {
 			return invalidRequest("id_token_hint is not an ID token of this server.")
 		} else if err != nil {
@@ -140,7 +140,7 @@ func (s *Service) checkSignIn(ctx context.Context, request url.Values, signIn *s
 	var signedInAt int64
 	if signIn != nil {
 		signedInAt = signIn.Session.AuthTime.UnixMilli()
-		age := s.Clock().Sub(signIn.Session.AuthTime)
+		age := s.clock().Sub(signIn.Session.AuthTime)
 		replaced, err := strconv.ParseInt(request.Get(replacesParameter), 10, 64)
 		justSignedIn := err == nil && replaced != signedInAt && age < returnTime
 		maxAge, err := strconv.ParseFloat(request.Get("max_age"), 64)

@@ -23,22 +23,22 @@ const (
 // SendLogout is the handler of session.LogoutJob. Each try carries a new token.
 func (s *Service) SendLogout(ctx context.Context, job *models.Job) error {
 	ended := session.EndedSession(job)
-	app, err := s.Apps.Listener(ctx, ended.TenantID, ended.ClientID)
+	app, err := s.apps.Listener(ctx, ended.TenantID, ended.ClientID)
 	if app == nil {
 		return err
 	}
-	tenant, err := s.Apps.Tenant(ctx, app)
+	tenant, err := s.apps.Tenant(ctx, app)
 	if errors.Is(err, models.NotFound) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	logoutToken, err := s.Tokens.SignLogout(ctx, ended)
+	logoutToken, err := s.tokens.SignLogout(ctx, ended)
 	if err != nil {
 		return err
 	}
 	// The default tenant's admins run the installation; another tenant's must not reach into its network.
-	private := tenant.Name == models.DefaultTenant || s.Config.OIDC.TenantsReachPrivateNetworks
+	private := tenant.Name == models.DefaultTenant || s.config.OIDC.TenantsReachPrivateNetworks
 	status, err := callback.PostForm(ctx, app.BackchannelLogoutURI, url.Values{"logout_token": {logoutToken}}, private)
 	if err == nil && status/100 == 2 {
 		return nil
@@ -46,10 +46,10 @@ func (s *Service) SendLogout(ctx context.Context, job *models.Job) error {
 		err = fmt.Errorf("the application answered %d", status)
 	}
 	hopeless := errors.Is(err, callback.ErrForbiddenAddress) || status == http.StatusBadRequest && job.Attempts >= triesAfterRefusal
-	if !hopeless && s.Clock().Sub(job.CreatedAt) < logoutPatience {
+	if !hopeless && s.clock().Sub(job.CreatedAt) < logoutPatience {
 		return fmt.Errorf("back-channel logout of %s: %w", app.ClientID, err)
 	}
-	return s.Audit.Commit(ctx, audit.Event{
+	return s.audit.Commit(ctx, audit.Event{
 		Tenant: app.TenantID, Action: "sso.backchannel_logout", Outcome: models.Failure, TargetType: "application", TargetID: app.ID,
 		Details: map[string]string{"session_id": string(ended.ID), "reason": models.Clip(err.Error(), 200)},
 	})

@@ -41,7 +41,7 @@ type device struct {
 
 // A request is kept beyond its life, so that the device can be told that it expired.
 func (s *Service) devices() onetime.Kind[device] {
-	return onetime.Kind[device]{Vault: s.Vault, Name: "device_code", Lifetime: 2 * DeviceLifetime}
+	return onetime.Kind[device]{Vault: s.vault, Name: "device_code", Lifetime: 2 * DeviceLifetime}
 }
 
 // deviceRef takes a user code however it was typed. It is in no tenant, since the code is all that a person brings.
@@ -65,14 +65,14 @@ func (s *Service) StartDevice(ctx context.Context, app *models.Application, scop
 	if err != nil {
 		return "", "", err
 	}
-	binding, err := s.Sessions.BindToTenant(ctx, app.TenantID)
+	binding, err := s.sessions.BindToTenant(ctx, app.TenantID)
 	if err != nil {
 		return "", "", err
 	}
 	secret := rand.Text()
 	return ref.Key + "." + secret, shown(ref), s.devices().Put(ctx, ref, binding, device{
-		ClientID: app.ClientID, Scope: grantable(app, scope), SecretDigest: s.Vault.Digest(secret),
-		IP: models.OriginOf(ctx).IP, ExpiresAt: s.Clock().Add(DeviceLifetime),
+		ClientID: app.ClientID, Scope: grantable(app, scope), SecretDigest: s.vault.Digest(secret),
+		IP: models.OriginOf(ctx).IP, ExpiresAt: s.clock().Add(DeviceLifetime),
 	})
 }
 
@@ -101,7 +101,7 @@ type DeviceRequest struct {
 func unknownUserCode() error { return models.NotFound.Field("user_code", "is wrong, used or expired") }
 
 func (s *Service) waiting(d *device) bool {
-	return !d.Denied && d.ApprovedBy == nil && s.Clock().Before(d.ExpiresAt)
+	return !d.Denied && d.ApprovedBy == nil && s.clock().Before(d.ExpiresAt)
 }
 
 // FindDevice returns the request that is waiting under a user code, or fails with NotFound.
@@ -113,7 +113,7 @@ func (s *Service) FindDevice(ctx context.Context, userCode string) (*DeviceReque
 	} else if err != nil {
 		return nil, err
 	}
-	app, err := s.Apps.Active(ctx, found.ClientID)
+	app, err := s.apps.Active(ctx, found.ClientID)
 	if err == nil && app == nil {
 		err = unknownUserCode()
 	}
@@ -125,7 +125,7 @@ func (s *Service) AnswerDevice(ctx context.Context, request *DeviceRequest, sign
 	action := "sso.device_deny"
 	if approve {
 		action = "sso.device_approve"
-		if err := s.Sessions.MayEnter(ctx, signIn, request.App); err != nil {
+		if err := s.sessions.MayEnter(ctx, signIn, request.App); err != nil {
 			return err
 		}
 	}
@@ -135,7 +135,7 @@ func (s *Service) AnswerDevice(ctx context.Context, request *DeviceRequest, sign
 	} else if err != nil {
 		return err
 	}
-	s.Audit.Record(ctx, audit.Event{
+	s.audit.Record(ctx, audit.Event{
 		Tenant: signIn.Tenant.ID, Action: action, TargetType: "application", TargetID: request.App.ID, Details: map[string]string{"device_ip": request.IP},
 	})
 	return nil
@@ -164,9 +164,9 @@ func (s *Service) PollDevice(ctx context.Context, app *models.Application, devic
 	userCode, secret, _ := strings.Cut(deviceCode, ".")
 	var early bool
 	found, from, err := s.devices().Update(ctx, deviceRef(userCode), func(d *device) (bool, error) {
-		now := s.Clock()
+		now := s.clock()
 		switch {
-		case d.ClientID != app.ClientID || !hmac.Equal([]byte(d.SecretDigest), []byte(s.Vault.Digest(secret))):
+		case d.ClientID != app.ClientID || !hmac.Equal([]byte(d.SecretDigest), []byte(s.vault.Digest(secret))):
 			return false, models.NotFound
 		case !now.Before(d.ExpiresAt):
 			return false, &Error{"expired_token", "The device code has expired."}

@@ -33,7 +33,7 @@ type code struct {
 
 // A code is kept beyond its life, so that a late replay still revokes what it issued.
 func (s *Service) codes() onetime.Kind[code] {
-	return onetime.Kind[code]{Vault: s.Vault, Name: "authorization_code", Lifetime: time.Hour}
+	return onetime.Kind[code]{Vault: s.vault, Name: "authorization_code", Lifetime: time.Hour}
 }
 
 var errCodeUnknown = invalidGrant("The code is unknown or has expired, or its sign-in has ended.")
@@ -56,7 +56,7 @@ func (s *Service) Exchange(ctx context.Context, app *models.Application, raw, re
 	switch {
 	case err != nil && !errors.Is(err, models.NotFound):
 		return nil, err
-	case found.ClientID != app.ClientID || !spent && !s.Clock().Before(found.ExpiresAt):
+	case found.ClientID != app.ClientID || !spent && !s.clock().Before(found.ExpiresAt):
 		return nil, errCodeUnknown
 	case found.RedirectURI != redirectURI:
 		return nil, invalidGrant("redirect_uri differs from that of the authorization request.")
@@ -78,7 +78,7 @@ func (s *Service) Exchange(ctx context.Context, app *models.Application, raw, re
 		return nil, s.replayed(ctx, found.Issued, session.RefOf(grant.Session))
 	} else if errors.Is(err, models.NotFound) {
 		// The sign-in ended meanwhile.
-		return nil, cmp.Or(s.Sessions.SignOut(context.WithoutCancel(ctx), session.RefOf(grant.Session)), errCodeUnknown)
+		return nil, cmp.Or(s.sessions.SignOut(context.WithoutCancel(ctx), session.RefOf(grant.Session)), errCodeUnknown)
 	} else if err != nil {
 		return nil, err
 	}
@@ -87,7 +87,7 @@ func (s *Service) Exchange(ctx context.Context, app *models.Application, raw, re
 
 func (s *Service) replayed(ctx context.Context, issued ...session.Ref) error {
 	for _, ref := range issued {
-		if err := s.Sessions.Withdraw(context.WithoutCancel(ctx), ref); err != nil {
+		if err := s.sessions.Withdraw(context.WithoutCancel(ctx), ref); err != nil {
 			return err
 		}
 	}
@@ -95,7 +95,7 @@ func (s *Service) replayed(ctx context.Context, issued ...session.Ref) error {
 }
 
 func (s *Service) delegate(ctx context.Context, app *models.Application, parent session.Ref, from models.Binding, scope string) (*session.Grant, error) {
-	signIn, err := s.Sessions.Resume(ctx, parent)
+	signIn, err := s.sessions.Resume(ctx, parent)
 	if err != nil {
 		return nil, asGrantError(err)
 	}
@@ -103,14 +103,14 @@ func (s *Service) delegate(ctx context.Context, app *models.Application, parent 
 	if !from.Allows(signIn.User) {
 		return nil, invalidGrant("The session has ended. Sign in again.")
 	}
-	grant, err := s.Sessions.Delegate(ctx, signIn, session.Delegation{App: app, Scope: scope, Brief: !app.Uses(models.GrantRefresh)})
+	grant, err := s.sessions.Delegate(ctx, signIn, session.Delegation{App: app, Scope: scope, Brief: !app.Uses(models.GrantRefresh)})
 	return grant, asGrantError(err)
 }
 
 // Refresh spends a refresh token. The scope stays as it was granted, and asking for more is refused.
 func (s *Service) Refresh(ctx context.Context, app *models.Application, raw, scope string) (*Tokens, error) {
 	if asked := strings.Fields(grantable(app, scope)); len(asked) > 0 {
-		caller, err := s.Sessions.Renewable(ctx, raw)
+		caller, err := s.sessions.Renewable(ctx, raw)
 		if err != nil && !session.Refused(err) {
 			return nil, err
 		}
@@ -118,7 +118,7 @@ func (s *Service) Refresh(ctx context.Context, app *models.Application, raw, sco
 			return nil, &Error{"invalid_scope", "scope asks for more than was granted."}
 		}
 	}
-	grant, err := s.Sessions.Refresh(ctx, raw, app.ClientID)
+	grant, err := s.sessions.Refresh(ctx, raw, app.ClientID)
 	if err != nil {
 		return nil, asGrantError(err)
 	}
@@ -133,7 +133,7 @@ func (s *Service) ClientCredentials(ctx context.Context, app *models.Application
 	if app.Public {
 		return nil, ErrInvalidClient
 	}
-	grant, err := s.Sessions.ServiceToken(ctx, app)
+	grant, err := s.sessions.ServiceToken(ctx, app)
 	if err != nil {
 		return nil, err
 	}

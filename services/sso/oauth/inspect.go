@@ -34,10 +34,10 @@ func (s *Service) Introspect(ctx context.Context, app *models.Application, raw s
 		return nil, ErrInvalidClient
 	}
 	tokenType := "Bearer"
-	caller, err := s.Sessions.Authenticate(ctx, raw)
+	caller, err := s.sessions.Authenticate(ctx, raw)
 	if errors.Is(err, models.InvalidToken) {
 		tokenType = "refresh_token"
-		if caller, err = s.Sessions.Renewable(ctx, raw); err == nil && caller.ClientID != app.ClientID {
+		if caller, err = s.sessions.Renewable(ctx, raw); err == nil && caller.ClientID != app.ClientID {
 			return &Introspection{}, nil
 		}
 	}
@@ -48,14 +48,14 @@ func (s *Service) Introspect(ctx context.Context, app *models.Application, raw s
 		return &Introspection{}, nil
 	}
 	answer := &Introspection{
-		Active: true, TokenType: tokenType, Issuer: s.Tokens.Issuer(), Audience: s.Tokens.Audience(caller.ClientID),
+		Active: true, TokenType: tokenType, Issuer: s.tokens.Issuer(), Audience: s.tokens.Audience(caller.ClientID),
 		Subject: caller.ClientID, ClientID: caller.ClientID, IssuedAt: caller.IssuedAt.Unix(), ExpiresAt: caller.ExpiresAt.Unix(),
 		TenantID: caller.Tenant.ID, Roles: caller.RoleNames(),
 	}
 	if caller.Application {
 		return answer, nil
 	}
-	user, err := s.Sessions.Disclosed(ctx, caller.User, caller.ClientID)
+	user, err := s.sessions.Disclosed(ctx, caller.User, caller.ClientID)
 	if session.Refused(err) {
 		return &Introspection{}, nil
 	} else if err != nil {
@@ -69,7 +69,7 @@ func (s *Service) Introspect(ctx context.Context, app *models.Application, raw s
 // Revoke ends the session of one of an application's own tokens, or one service token.
 // What is not a token of ours succeeds, as RFC 7009 asks.
 func (s *Service) Revoke(ctx context.Context, app *models.Application, raw string) error {
-	holder, end, err := s.Sessions.Holder(ctx, raw)
+	holder, end, err := s.sessions.Holder(ctx, raw)
 	switch {
 	case session.Refused(err):
 		return nil

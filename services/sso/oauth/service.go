@@ -10,13 +10,15 @@ import (
 	"authcenter/models"
 	"authcenter/services/access/application"
 	"authcenter/services/platform/audit"
+	"authcenter/services/platform/jobs"
 	"authcenter/services/platform/onetime"
 	"authcenter/services/tokens/session"
 	"authcenter/services/tokens/token"
 )
 
-// Service is the provider.
-type Service struct {
+// Deps are what a Service is built from.
+type Deps struct {
+	Jobs     *jobs.Queue
 	Apps     *application.Registry
 	Sessions *session.Service
 	Tokens   *token.Service
@@ -24,8 +26,30 @@ type Service struct {
 	Audit    *audit.Recorder
 	Config   *config.Config
 	Clock    models.Clock
+}
+
+// Service is the provider.
+type Service struct {
+	apps     *application.Registry
+	sessions *session.Service
+	tokens   *token.Service
+	vault    *onetime.Vault
+	audit    *audit.Recorder
+	config   *config.Config
+	clock    models.Clock
+
 	// failedAt holds when each application's last wrong secret was recorded.
 	failedAt sync.Map
+}
+
+// NewService returns a finished Service.
+func NewService(deps Deps) *Service {
+	s := &Service{
+		apps: deps.Apps, sessions: deps.Sessions, tokens: deps.Tokens, vault: deps.Vault, audit: deps.Audit,
+		config: deps.Config, clock: deps.Clock,
+	}
+	deps.Jobs.Handle(session.LogoutJob, s.SendLogout)
+	return s
 }
 
 // Error is a refusal under the name that the OAuth and OpenID Connect specifications give it.
@@ -48,7 +72,7 @@ var errNotAllowed = &Error{"unauthorized_client", "The application is not allowe
 
 // Client authenticates an application by any of the readings of its secret. A public one sends none.
 func (s *Service) Client(ctx context.Context, clientID string, secrets ...string) (*models.Application, error) {
-	app, err := s.Apps.Active(ctx, clientID)
+	app, err := s.apps.Active(ctx, clientID)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +80,7 @@ func (s *Service) Client(ctx context.Context, clientID string, secrets ...string
 		return nil, ErrInvalidClient
 	}
 	for _, secret := range secrets {
-		if app.Public && secret == "" || !app.Public && app.HasSecret(secret, s.Clock()) {
+		if app.Public && secret == "" || !app.Public && app.HasSecret(secret, s.clock()) {
 			return app, nil
 		}
 	}
@@ -66,12 +90,12 @@ func (s *Service) Client(ctx context.Context, clientID string, secrets ...string
 
 // recordWrongSecret records one a minute: these endpoints have no rate limit, and a flood must not push out other events.
 func (s *Service) recordWrongSecret(ctx context.Context, app *models.Application) {
-	now := s.Clock()
+	now := s.clock()
 	if last, ok := s.failedAt.Load(app.ID); ok && now.Sub(last.(time.Time)) < time.Minute {
 		return
 	}
 	s.failedAt.Store(app.ID, now)
-	s.Audit.Record(ctx, audit.Event{Tenant: app.TenantID, Action: "application.authenticate", Outcome: models.Failure, TargetType: "application", TargetID: app.ID})
+	s.audit.Record(ctx, audit.Event{Tenant: app.TenantID, Action: "application.authenticate", Outcome: models.Failure, TargetType: "application", TargetID: app.ID})
 }
 
 // Tokens are the result of a grant. Only AccessToken is always there.

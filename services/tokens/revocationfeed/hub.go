@@ -32,8 +32,8 @@ const (
 	clockSkew = 2 * time.Minute
 )
 
-// Sources are what the feed reads.
-type Sources struct {
+// Deps are what a Hub is built from.
+type Deps struct {
 	Changes  *invalidation.Log
 	Sessions *session.Service
 	Authz    *authz.Service
@@ -46,7 +46,15 @@ type Sources struct {
 
 // Hub serves all followers of an instance. Only Run reads the store, so many followers cost it no more than one.
 type Hub struct {
-	Sources
+	changes  *invalidation.Log
+	sessions *session.Service
+	authz    *authz.Service
+	keys     *keys.Ring
+	tokens   *token.Service
+	config   *config.Config
+	clock    models.Clock
+	log      logrus.FieldLogger
+
 	started time.Time
 	// margin is how long after a change a token can still be issued in ignorance of it.
 	margin time.Duration
@@ -69,14 +77,17 @@ type Hub struct {
 }
 
 // NewHub must be called after the services that it reads have been made, so that they hear of a change before it does.
-func NewHub(sources Sources) *Hub {
+func NewHub(deps Deps) *Hub {
 	h := &Hub{
-		Sources: sources, started: sources.Clock(), margin: sources.Config.Security.MaxStaleness + sources.Config.Server.RequestTimeout + clockSkew,
+
+		changes: deps.Changes, sessions: deps.Sessions, authz: deps.Authz, keys: deps.Keys, tokens: deps.Tokens,
+		config: deps.Config, clock: deps.Clock, log: deps.Log,
+		started: deps.Clock(), margin: deps.Config.Security.MaxStaleness + deps.Config.Server.RequestTimeout + clockSkew,
 		joins: make(chan *Follower), flushes: make(chan chan struct{}), wake: make(chan struct{}, 1), closed: make(chan struct{}),
 		tenants: map[models.ID]*tenant{}, pending: map[models.ID][]models.Change{},
 	}
 	h.Close = sync.OnceFunc(func() { close(h.closed) })
-	h.Changes.Subscribe(h, models.UserChanged, models.SessionChanged, models.ApplicationChanged,
+	h.changes.Subscribe(h, models.UserChanged, models.SessionChanged, models.ApplicationChanged,
 		models.TenantChanged, models.RoleChanged, models.PermissionChanged, models.PolicyChanged, models.KeysChanged)
 	return h
 }
@@ -98,7 +109,7 @@ var errClosed = errors.New("the server is shutting down")
 // Follow gives an application the feed of its tenant, until ctx ends or its service token stops counting.
 func (h *Hub) Follow(ctx context.Context, caller *session.Caller, serviceToken string) (*Follower, error) {
 	if !caller.Application {
-		return nil, h.Authz.Refuse(ctx, caller.Subject, "only an application's service token may follow the feed")
+		return nil, h.authz.Refuse(ctx, caller.Subject, "only an application's service token may follow the feed")
 	}
 	messages := make(chan []byte, backlog)
 	follower := &Follower{Messages: messages, messages: messages, tenant: caller.Tenant.ID, token: serviceToken, gone: ctx.Done(), admitted: make(chan error, 1)}

@@ -91,7 +91,7 @@ func (h *Hub) admit(ctx context.Context, follower *Follower) error {
 		return err
 	}
 	if t.snapshot == nil || time.Since(t.snapshotAt) > gathering {
-		t.snapshot = Message{Now: h.Clock().UnixMilli(), Horizon: t.horizon, Rules: t.rules, Changes: t.all()}.encode()
+		t.snapshot = Message{Now: h.clock().UnixMilli(), Horizon: t.horizon, Rules: t.rules, Changes: t.all()}.encode()
 		t.snapshotAt = time.Now()
 	}
 	follower.messages <- t.snapshot
@@ -111,7 +111,7 @@ func (h *Hub) hasRoom(id models.ID) bool {
 }
 
 // reach is how long a change is remembered: while a token that missed it can be alive.
-func (h *Hub) reach() time.Duration { return min(h.Config.JWT.AccessTokenExpire+h.margin, maxReach) }
+func (h *Hub) reach() time.Duration { return min(h.config.JWT.AccessTokenExpire+h.margin, maxReach) }
 
 // open fills the ledger of a tenant that nobody follows yet from the change log.
 func (h *Hub) open(ctx context.Context, id models.ID) (*tenant, error) {
@@ -120,8 +120,8 @@ func (h *Hub) open(ctx context.Context, id models.ID) (*tenant, error) {
 	}
 	// Collecting begins before the log is read, so nothing falls between the two.
 	h.take(id)
-	logged, err := h.Changes.Recent(ctx, h.reach())
-	now := h.Clock()
+	logged, err := h.changes.Recent(ctx, h.reach())
+	now := h.clock()
 	// Nothing is vouched for from before the start, since the store may have been restored from a backup.
 	horizon := max(now.Add(h.margin-h.reach()).Unix(), h.started.Unix())
 	t := &tenant{id: id, ledger: ledger{horizon: horizon, latest: map[models.ID]*Change{}}}
@@ -156,7 +156,7 @@ func (h *Hub) round(ctx context.Context, beat bool) {
 		if time.Since(t.followedAt) > linger {
 			h.drop(t)
 		} else if err := h.publish(ctx, t, beat); err != nil {
-			h.Log.WithError(err).WithField("tenant_id", t.id).Warn("the revocation feed of a tenant has ended")
+			h.log.WithError(err).WithField("tenant_id", t.id).Warn("the revocation feed of a tenant has ended")
 			h.drop(t)
 		}
 	}
@@ -173,7 +173,7 @@ func (h *Hub) dropDeparted(ctx context.Context, t *tenant) {
 		default:
 		}
 		if _, checked := valid[f.token]; !checked {
-			_, err := h.Sessions.Authenticate(ctx, f.token)
+			_, err := h.sessions.Authenticate(ctx, f.token)
 			valid[f.token] = err == nil
 		}
 		return valid[f.token]
@@ -193,7 +193,7 @@ func (h *Hub) publish(ctx context.Context, t *tenant, beat bool) error {
 	if !beat && message.Rules == nil && message.Changes == nil {
 		return nil
 	}
-	now := h.Clock()
+	now := h.clock()
 	t.trim(now.Add(h.margin - h.reach()))
 	t.snapshot, message.Now, message.Horizon = nil, now.UnixMilli(), t.horizon
 	encoded := message.encode()
@@ -210,7 +210,7 @@ func (h *Hub) publish(ctx context.Context, t *tenant, beat bool) error {
 
 // record enters the changes that a Basis names by id; the others show in the rules. It returns those that are new.
 func (h *Hub) record(ctx context.Context, t *tenant, changes []models.Change) (news []Change) {
-	began, until := time.Now(), h.Clock().Add(h.margin)
+	began, until := time.Now(), h.clock().Add(h.margin)
 	for _, change := range changes {
 		if change.Kind != models.UserChanged && change.Kind != models.SessionChanged && change.Kind != models.ApplicationChanged {
 			continue
@@ -221,7 +221,7 @@ func (h *Hub) record(ctx context.Context, t *tenant, changes []models.Change) (n
 		}
 		if time.Since(began) < judging {
 			// If this fails, followers ask.
-			entry.Refuse, _ = h.Sessions.RefusalAfter(ctx, change)
+			entry.Refuse, _ = h.sessions.RefusalAfter(ctx, change)
 		}
 		news = append(news, *entry)
 	}
@@ -230,12 +230,12 @@ func (h *Hub) record(ctx context.Context, t *tenant, changes []models.Change) (n
 
 // rulesOf fails when memory is stale, as verification does.
 func (h *Hub) rulesOf(ctx context.Context, tenant models.ID) (*Rules, error) {
-	version, policed, err := h.Authz.Rules(ctx, tenant)
+	version, policed, err := h.authz.Rules(ctx, tenant)
 	if err != nil {
 		return nil, err
 	}
-	rules := &Rules{TenantID: tenant, Issuer: h.Tokens.Issuer(), Audience: h.Config.Server.URL(), Version: version, Policed: policed}
-	published, err := h.Keys.Published(ctx)
+	rules := &Rules{TenantID: tenant, Issuer: h.tokens.Issuer(), Audience: h.config.Server.URL(), Version: version, Policed: policed}
+	published, err := h.keys.Published(ctx)
 	for _, key := range published {
 		if key.Use == models.AccessKey {
 			rules.Keys = append(rules.Keys, key.KID)

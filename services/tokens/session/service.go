@@ -15,6 +15,7 @@ import (
 	"authcenter/services/platform/audit"
 	"authcenter/services/platform/invalidation"
 	"authcenter/services/platform/jobs"
+	"authcenter/services/platform/tenant"
 	"authcenter/services/tokens/token"
 )
 
@@ -41,27 +42,39 @@ type Service struct {
 	cache           *invalidation.Cache[*models.Session]
 }
 
+// Deps are what a Service is built from.
+type Deps struct {
+	Store   *repository.Store
+	Changes *invalidation.Log
+	Authz   *authz.Service
+	Tokens  *token.Service
+	Apps    *application.Registry
+	Jobs    *jobs.Queue
+	Audit   *audit.Recorder
+	Config  *config.Config
+	Clock   models.Clock
+}
+
 // NewService checks sessions from memory, which log keeps current.
-func NewService(store *repository.Store, log *invalidation.Log, decisions *authz.Service, tokens *token.Service, apps *application.Registry,
-	queue *jobs.Queue, recorder *audit.Recorder, cfg *config.Config, clock models.Clock,
-) *Service {
+func NewService(deps Deps) *Service {
 	s := &Service{
-		store: store, changes: log, authz: decisions, tokens: tokens, apps: apps, queue: queue, audit: recorder, clock: clock,
-		settings: cfg.JWT, withPermissions: cfg.Performance.CacheUserPermissions,
-		maxSessions: cfg.Security.MaxSessionsPerUser,
-		cache:       invalidation.NewCache(log, models.SessionChanged, cachedSessions, store.Sessions.Get),
+		store: deps.Store, changes: deps.Changes, authz: deps.Authz, tokens: deps.Tokens, apps: deps.Apps, queue: deps.Jobs, audit: deps.Audit, clock: deps.Clock,
+		settings: deps.Config.JWT, withPermissions: deps.Config.Performance.CacheUserPermissions,
+		maxSessions: deps.Config.Security.MaxSessionsPerUser,
+		cache:       invalidation.NewCache(deps.Changes, models.SessionChanged, cachedSessions, deps.Store.Sessions.Get),
 	}
-	idle := cfg.Security.SessionIdleTimeout
+	idle := deps.Config.Security.SessionIdleTimeout
 	if idle > 0 {
 		s.settings.RefreshTokenExpire = min(s.settings.RefreshTokenExpire, idle)
 		// A client in use must refresh before its session would count as idle.
 		s.settings.AccessTokenExpire = min(s.settings.AccessTokenExpire, idle/2)
 	}
 	s.lifetimes = lifetimes{renewal: s.settings.RefreshTokenExpire, maxAge: s.settings.SessionMaxAge, idle: idle}
-	for _, role := range cfg.MFA.RequiredRoles {
+	for _, role := range deps.Config.MFA.RequiredRoles {
 		s.factorRoles = append(s.factorRoles, models.Fold(role))
 	}
-	queue.Handle(settleJob, s.settle)
+	deps.Jobs.Handle(settleJob, s.settle)
+	deps.Jobs.Handle(tenant.SessionsEndedJob, s.MarkOutlived)
 	return s
 }
 

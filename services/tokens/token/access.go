@@ -70,15 +70,22 @@ type Service struct {
 	verified                bounded.Map
 }
 
+// Deps are what a Service is built from.
+type Deps struct {
+	Keys   *keys.Ring
+	Config *config.Config
+	Clock  models.Clock
+}
+
 // NewService signs with the ring's keys and keys derived from jwt.secret.
-func NewService(ring *keys.Ring, cfg *config.Config, clock models.Clock) *Service {
+func NewService(deps Deps) *Service {
 	return &Service{
-		ring: ring, clock: clock, issuer: cmp.Or(cfg.JWT.Issuer, cfg.Server.URL()), audience: cfg.Server.URL(),
-		anyLocalPort: cfg.Server.PublicURL == "",
-		refreshKeys:  keys.SecretsOf(cfg.JWT).Derive("refresh-tokens"),
-		cookieKeys:   keys.SecretsOf(cfg.JWT).Derive("sign-in-cookies"),
+		ring: deps.Keys, clock: deps.Clock, issuer: cmp.Or(deps.Config.JWT.Issuer, deps.Config.Server.URL()), audience: deps.Config.Server.URL(),
+		anyLocalPort: deps.Config.Server.PublicURL == "",
+		refreshKeys:  keys.SecretsOf(deps.Config.JWT).Derive("refresh-tokens"),
+		cookieKeys:   keys.SecretsOf(deps.Config.JWT).Derive("sign-in-cookies"),
 		parser:       newParser("ES256", "RS256"),
-		verified:     bounded.NewExpiring(verifiedTokens, cfg.JWT.AccessTokenExpire),
+		verified:     bounded.NewExpiring(verifiedTokens, deps.Config.JWT.AccessTokenExpire),
 	}
 }
 

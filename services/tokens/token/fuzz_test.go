@@ -39,8 +39,8 @@ func serviceWithOneKey(f *testing.F) *Service {
 	stored := &fixedKeys{set: models.KeySet{Keys: []models.SigningKey{
 		{KID: "one", Use: models.AccessKey, Algorithm: "ES256", Sealed: keys.SecretsOf(cfg.JWT).Sealer("signing-keys").Seal(encoded, "one")},
 	}}}
-	ring := keys.NewRing(&repository.Store{KeySets: stored}, invalidation.NewLog(nil, 24*time.Hour, logrus.New()), nil, cfg.JWT, time.Now)
-	return NewService(ring, cfg, time.Now)
+	ring := keys.NewRing(keys.Deps{Store: &repository.Store{KeySets: stored}, Changes: invalidation.NewLog(invalidation.Deps{MaxStaleness: 24 * time.Hour, Log: logrus.New()}), Settings: cfg.JWT, Clock: time.Now})
+	return NewService(Deps{Keys: ring, Config: cfg, Clock: time.Now})
 }
 
 // Each process of the fuzzer has a key of its own, so an input is an edit of a token and not a token.
