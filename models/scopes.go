@@ -17,20 +17,26 @@ func (a *Application) Withholds(scope string) bool {
 	return len(a.AllowedScopes) > 0 && !slices.Contains(a.AllowedScopes, scope) && slices.Contains(OIDCScopes()[1:], scope)
 }
 
-// Sees is a user without what the application's AllowedScopes keep from it. It is for replies: never store it.
+// Sees is all that the application is told of a user, within its AllowedScopes. It lists what is
+// given, so a new field of User stays private until it is added here. It is for replies: never store it.
 func (a *Application) Sees(user *User) *User {
-	if len(a.AllowedScopes) == 0 {
-		return user
+	seen := &User{
+		Meta: user.Meta, Username: user.Username, Status: user.Status, Grants: Grants{Roles: user.Roles},
+		Credentials: Credentials{MustChangePassword: user.MustChangePassword},
 	}
-	seen := *user
-	if a.Withholds(ProfileScope) {
-		seen.Profile, seen.LoginHistory = Profile{}, LoginHistory{}
+	if user.HasSecondFactor() {
+		// Only that there is one.
+		seen.TOTP = &TOTP{}
 	}
-	if a.Withholds(EmailScope) {
-		seen.Email, seen.EmailVerified, seen.Claim = "", false, nil
+	if !a.Withholds(ProfileScope) {
+		seen.Profile = Profile{Name: user.Profile.Name, Avatar: user.Profile.Avatar, Department: user.Profile.Department, Position: user.Profile.Position}
+		seen.LoginHistory = user.LoginHistory
 	}
-	if a.Withholds(PhoneScope) {
-		seen.Phone = ""
+	if !a.Withholds(EmailScope) {
+		seen.Email, seen.EmailVerified = user.Email, user.EmailVerified
 	}
-	return &seen
+	if !a.Withholds(PhoneScope) {
+		seen.Phone = user.Phone
+	}
+	return seen
 }

@@ -51,7 +51,7 @@ func userClaims(user *models.User, roles []string, scope string) map[string]any 
 
 // UserInfo describes the user of an access token as they are now.
 func (s *Service) UserInfo(ctx context.Context, accessToken string) (map[string]any, error) {
-	caller, err := s.Sessions.Authenticate(ctx, accessToken)
+	caller, err := s.sessions.Authenticate(ctx, accessToken)
 	switch {
 	case session.Refused(err):
 		return nil, &Error{"invalid_token", err.Error()}
@@ -62,14 +62,15 @@ func (s *Service) UserInfo(ctx context.Context, accessToken string) (map[string]
 	}
 	// Tokens from the REST API and the plain redirect have no scope.
 	scope := cmp.Or(caller.Session.Scope, "profile email")
+	user := caller.User
 	if caller.ClientID != "" {
-		app, err := s.Apps.Active(ctx, caller.ClientID)
+		app, err := s.apps.Active(ctx, caller.ClientID)
 		if app == nil {
 			return nil, cmp.Or[error](err, &Error{"invalid_token", "The application is disabled."})
 		}
-		scope = grantable(app, scope)
+		user, scope = app.Sees(user), grantable(app, scope)
 	}
-	return userClaims(caller.User, caller.RoleNames(), scope), nil
+	return userClaims(user, caller.RoleNames(), scope), nil
 }
 
 // tokensOf is what an application is given of a session's grant.
@@ -81,7 +82,7 @@ func (s *Service) tokensOf(ctx context.Context, app *models.Application, grant *
 	if !hasScope(tokens.Scope, "openid") {
 		return tokens, nil
 	}
-	claims := userClaims(grant.User, grant.Roles, tokens.Scope)
+	claims := userClaims(app.Sees(grant.User), grant.Roles, tokens.Scope)
 	if len(strings.Join(grant.Roles, `","`)) > maxRolesInIDToken {
 		delete(claims, "roles")
 		delete(claims, "groups")
@@ -93,6 +94,6 @@ func (s *Service) tokensOf(ctx context.Context, app *models.Application, grant *
 		claims["nonce"] = nonce
 	}
 	var err error
-	tokens.IDToken, err = s.Tokens.SignID(ctx, grant.Session, s.Config.JWT.AccessTokenExpire, claims)
+	tokens.IDToken, err = s.tokens.SignID(ctx, grant.Session, s.config.JWT.AccessTokenExpire, claims)
 	return tokens, err
 }
