@@ -24,7 +24,6 @@ const (
 // scheduler to the load until ctx ends. What the environment sets is left alone.
 func (a *App) TuneRuntime(ctx context.Context) {
 	debug.FreeOSMemory()
-	releaseProgramPages()
 	var steps []func()
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		steps = append(steps, collectorPacer())

@@ -50,7 +50,7 @@ func (r *Run) BenchPasswords() {
 	admitted, refused := finished()
 	r.Report("Those logins", "%d succeeded, the last after %s; %d got 503 with Retry-After, p99 %s",
 		len(admitted.latencies), admitted.Percentile(100).Round(time.Second), len(refused.latencies), refused.Percentile(99))
-	r.Report("Resident after that", "%s", server.Memory())
+	r.Report("Memory after that", "%s", server.Memory())
 }
 
 func hashesPerSecond(cost, hashes int) float64 {

@@ -68,7 +68,7 @@ func (r *Run) BenchMixed() {
 		load.Duration, load.Pause = 8*time.Second, pause
 		r.Report(fmt.Sprintf("1,000 connections of mixed calls, %s between calls", pause), "%s, no errors", load.On(server))
 	}
-	r.Report("Resident after that", "%s", server.Memory())
+	r.Report("Memory after that", "%s", server.Memory())
 	r.profile("mixed", server, load)
 }
 

@@ -117,14 +117,14 @@ func (s *Server) processorTime() (used time.Duration) {
 	return used
 }
 
-// Memory is ResidentMB and, on Linux, the part of it that is not pages of the program's own file.
+// Memory is what the process holds for itself on Linux, without the pages of the program's file, which the kernel can drop and share.
 func (s *Server) Memory() string {
-	memory := fmt.Sprintf("%.0f MB", s.ResidentMB())
+	resident := fmt.Sprintf("%.0f MB resident", s.ResidentMB())
 	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.pid))
 	if _, rest, found := strings.Cut(string(status), "RssAnon:"); found {
-		memory += fmt.Sprintf(", of which %.0f MB private", must(strconv.ParseFloat(strings.Fields(rest)[0], 64))/1024)
+		return fmt.Sprintf("%.0f MB private; %s", must(strconv.ParseFloat(strings.Fields(rest)[0], 64))/1024, resident)
 	}
-	return memory
+	return resident
 }
 
 // Call makes one JSON request below /api/v1, for setting up. Any status but 2xx ends the benchmark.

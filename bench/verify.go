@@ -60,14 +60,14 @@ func (r *Run) BenchVerify() {
 	server := r.Serve()
 	r.Report("Ready on an existing store", "%s", server.ReadyAfter.Round(time.Millisecond))
 	time.Sleep(5 * time.Second)
-	r.Report("Resident when idle", "%s", server.Memory())
+	r.Report("Memory when idle", "%s", server.Memory())
 	server.Call(http.MethodGet, "/me", server.AdminToken(), nil)
 	time.Sleep(5 * time.Second)
-	r.Report("Resident when idle after a sign-in", "%s", server.Memory())
+	r.Report("Memory when idle after a sign-in", "%s", server.Memory())
 	r.Report("Verify, every token new to the instance", "%s", load.On(server))
 	load.Duration = 3 * time.Second
 	warm := r.AgainstEmpty("Verify with a permission, 10,000 live tokens", server, load)
-	r.Report("Resident after that", "%s", server.Memory())
+	r.Report("Memory after that", "%s", server.Memory())
 	r.Report("Audit's share of a verification", "%s of %s", counting, warm.CPU)
 
 	r.Settings["audit.decisions"] = "all"
