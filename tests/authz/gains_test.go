@@ -278,6 +278,9 @@ func TestMovingACategoryHandsOutNothing(t *testing.T) {
 			return func() *harness.Reply { return c.manager.Put("/categories/"+id, JSON{"parent_id": parent}) }
 		}
 		refuses(t, "you do not hold", map[string]func() *harness.Reply{"under one's own scoped role": place(loose, own)})
+		theirs := category("Theirs", "")
+		c.admin.Post("/users/"+c.hire("editor", "").ID+"/roles", JSON{"role_id": c.admin.RoleID("Editor"), "category_id": theirs}).Is(201)
+		refuses(t, "you do not hold", map[string]func() *harness.Reply{"under a colleague's": place(loose, theirs)})
 		refuses(t, "policy Freeze", map[string]func() *harness.Reply{"out from under a policy": place(inside, open)})
 		place(loose, open)().Is(200)
 	})
@@ -299,6 +302,10 @@ func TestEditingOthersDocumentsIsWeighedAsOneAbility(t *testing.T) {
 			"someone who may not edit gives PUBLISH": func() *harness.Reply {
 				return direct(c.manager, colleague, c.admin.PermissionID("KNOWLEDGE_PUBLISH"), "allow", nil)
 			},
+		})
+		put(c.admin, c.admin.NewRole("Reviewer", 1), c.admin.PermissionID("KNOWLEDGE_APPROVE"), "team").Is(201)
+		refuses(t, "knowledge:APPROVE", map[string]func() *harness.Reply{
+			"moving an author puts their documents in another team's scope": func() *harness.Reply { return move(c.manager, editor, "Sales") },
 		})
 		namedPolicy(c.admin, "Finance papers", "deny", "knowledge:READ", "resource.department == 'Finance'")
 		refuses(t, "policy Finance papers", map[string]func() *harness.Reply{

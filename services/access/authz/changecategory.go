@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"authcenter/models"
+	"authcenter/repository"
 )
 
 // CategoryChange is a change to a category's restriction or place, or its deletion.
@@ -13,12 +14,17 @@ type CategoryChange struct {
 	Tree *models.CategoryTree
 	// After has MergedInto if another category takes what this one holds, and is nil if it is deleted empty.
 	Before, After *models.Category
+
+	eachUser func(visit func(*models.User) error) error
 }
 
 // ApproveCategory is Approve for the knowledge base, which has checked the actor's right in each category and writes the change itself.
 func (s *Service) ApproveCategory(ctx context.Context, actor *Subject, change CategoryChange) error {
 	authority := s.authority(actor, treeAlone{tree: change.Tree})
 	authority.require = nil
+	change.eachUser = func(visit func(*models.User) error) error {
+		return repository.EachUser(ctx, s.store.Users, actor.Tenant.ID, visit)
+	}
 	return authority.Approve(ctx, change)
 }
 
@@ -74,19 +80,16 @@ func (c CategoryChange) treeAfter() *models.CategoryTree {
 	return models.NewCategoryTree(categories)
 }
 
-// weighMove checks what the new place gives the caller, and the policies that tell the two places apart.
+// weighMove checks what the new place gives to those who have a role there, and the policies that tell the two places apart.
 func (c CategoryChange) weighMove(ctx context.Context, a *Authority, from, to []string) error {
-	err := a.atEach(ctx, moments(a.caller), func(caller *Subject, _ bool) error {
-		for held := range caller.holdings {
-			arrives := held.inForce && slices.Contains(to, string(held.category)) && !slices.Contains(from, string(held.category))
-			if arrives && !caller.holdsIn(from, held) {
-				return lacksRight(held.right)
-			}
+	gained := slices.DeleteFunc(slices.Clone(to), func(id string) bool { return slices.Contains(from, id) })
+	if len(gained) > 0 {
+		if err := a.weighArrival(ctx, a.caller, from, gained); err != nil {
+			return err
 		}
-		return nil
-	})
-	if err != nil {
-		return err
+		if err := c.eachUser(func(user *models.User) error { return a.weighArrival(ctx, a.caller.As(user), from, gained) }); err != nil {
+			return err
+		}
 	}
 	differing := slices.DeleteFunc(slices.Concat(from, to), func(id string) bool { return slices.Contains(from, id) && slices.Contains(to, id) })
 	return a.atEach(ctx, moments(a.caller)[:1], func(caller *Subject, _ bool) error {
@@ -98,6 +101,45 @@ func (c CategoryChange) weighMove(ctx context.Context, a *Authority, from, to []
 		}
 		return nil
 	})
+}
+
+// weighArrival checks the rights that a person's roles in a category's new ancestors give them in it.
+func (a *Authority) weighArrival(ctx context.Context, person *Subject, from, gained []string) error {
+	arrives := func(category models.ID) bool { return slices.Contains(gained, string(category)) }
+	if !slices.ContainsFunc(person.User.Roles, func(grant models.RoleGrant) bool { return arrives(grant.CategoryID) }) {
+		return nil
+	}
+	return a.atEach(ctx, moments(a.caller, person), func(caller *Subject, wasAdmin bool) error {
+		if wasAdmin && person.User.ID != caller.User.ID {
+			return nil
+		}
+		then := person.later(caller.at)
+		for held := range then.holdings {
+			// The rights that administer count in no category.
+			if !held.inForce || !arrives(held.category) || slices.Contains(models.AdminRights(), held.right) || then.holdsIn(from, held) {
+				continue
+			}
+			if !caller.holdsIn(from, held) {
+				return lacksRight(held.right)
+			}
+			if held.scope == models.ScopeTeam && person.User.Profile.Department != caller.User.Profile.Department &&
+				!caller.holdsIn(from, holding{right: held.right, scope: models.ScopeAll}) {
+				return onlyTeam(held.right)
+			}
+			if err := caller.unhinderedInUse(ctx, held.right); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// unhinderedInUse is unhindered for a right with the editing that it gives.
+func (s *Subject) unhinderedInUse(ctx context.Context, right models.Right) error {
+	if err := s.unhindered(ctx, right); err != nil || !bearsOnEditing(right) {
+		return err
+	}
+	return s.unhindered(ctx, models.UpdateDocuments)
 }
 
 // holdsIn reports whether the subject has a right at least as widely in a category, given with its ancestors.

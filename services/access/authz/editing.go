@@ -3,6 +3,7 @@ package authz
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"authcenter/models"
 )
@@ -57,14 +58,18 @@ func (m moment) weighEditing(ctx context.Context, a *Authority, held holding) er
 	return nil
 }
 
-// weighTransfer covers a change of department, which a person's documents follow: into the
-// caller's team scope, or out from under a policy that reads a document's department.
+// weighTransfer covers a change of department, which a person's documents follow: into
+// another team's scope, or out from under a policy that reads a document's department.
 func (a *Authority) weighTransfer(ctx context.Context, before, after *models.User) error {
 	department := after.Profile.Department
 	if department == before.Profile.Department {
 		return nil
 	}
 	documents := models.Right{Resource: models.ReadDocuments.Resource, Action: models.Any}
+	var teamRights []models.Right
+	if department != "" {
+		teamRights = a.caller.catalog.heldByTeams(documents)
+	}
 	return a.atEach(ctx, moments(a.caller), func(caller *Subject, wasAdmin bool) error {
 		for i := range caller.policies {
 			p := &caller.policies[i]
@@ -73,12 +78,32 @@ func (a *Authority) weighTransfer(ctx context.Context, before, after *models.Use
 				return policyInTheWay(p.Policy, part)
 			}
 		}
-		for held := range caller.holdings {
-			joins := department != "" && department == caller.User.Profile.Department && held.inForce && held.scope == models.ScopeTeam
-			if joins && held.right.Overlaps(documents) && !caller.grantedEverywhere(held.right, held.scope, false) {
-				return onlyTeam(held.right)
+		for _, right := range teamRights {
+			ownTeam := before.Profile.Department != "" && before.Profile.Department == caller.User.Profile.Department
+			if caller.grantedEverywhere(right, models.ScopeTeam, ownTeam) || wasAdmin && department != caller.User.Profile.Department {
+				continue
 			}
+			if right == models.UpdateDocuments && caller.editsAll(ctx) == nil {
+				continue
+			}
+			if caller.grantedEverywhere(right, models.ScopeTeam, true) {
+				return onlyTeam(right)
+			}
+			return lacksRight(right)
 		}
 		return nil
 	})
+}
+
+// heldByTeams lists the parts of a right that some role has with the scope team.
+func (c *catalog) heldByTeams(whole models.Right) (rights []models.Right) {
+	for _, role := range c.roles {
+		for _, listed := range role.Permissions {
+			if permission := c.permissions[listed.PermissionID]; listed.Scope == models.ScopeTeam && permission != nil && permission.Right().Overlaps(whole) {
+				rights = append(rights, permission.Right())
+			}
+		}
+	}
+	slices.SortFunc(rights, func(a, b models.Right) int { return strings.Compare(a.String(), b.String()) })
+	return slices.Compact(rights)
 }

@@ -122,35 +122,20 @@ func (s *Service) RoleHolders(ctx context.Context, actor *Subject, role models.I
 	})
 }
 
-const holderBatch = 1000
-
 func (s *Service) holders(ctx context.Context, actor *Subject, query repository.ListQuery, holding func(*Subject) (Holder, error)) (repository.Page[Holder], error) {
 	page, text := repository.Page[Holder]{Items: []*Holder{}}, models.Fold(query.Q)
-	for after := models.ID(""); ; {
-		users, err := s.store.Users.After(ctx, actor.Tenant.ID, after, holderBatch)
-		if err != nil {
-			return page, err
+	err := repository.EachUser(ctx, s.store.Users, actor.Tenant.ID, func(user *models.User) error {
+		if !strings.Contains(user.Search, text) {
+			return nil
 		}
-		for _, user := range users {
-			if after = user.ID; !strings.Contains(user.Search, text) {
-				continue
-			}
-			if ctx.Err() != nil {
-				return page, models.Outage(ctx.Err())
-			}
-			holder, err := holding(actor.As(user))
-			if err != nil {
-				return page, err
-			}
-			if len(holder.Ways)+len(holder.Memberships) == 0 {
-				continue
-			}
-			if page.Total++; page.Total > query.Offset() && len(page.Items) < query.PageSize {
-				page.Items = append(page.Items, &Holder{user, holder.Ways, holder.Memberships})
-			}
+		holder, err := holding(actor.As(user))
+		if err != nil || len(holder.Ways)+len(holder.Memberships) == 0 {
+			return err
 		}
-		if len(users) < holderBatch {
-			return page, nil
+		if page.Total++; page.Total > query.Offset() && len(page.Items) < query.PageSize {
+			page.Items = append(page.Items, &Holder{user, holder.Ways, holder.Memberships})
 		}
-	}
+		return nil
+	})
+	return page, err
 }

@@ -94,22 +94,10 @@ func (s surroundings) EachHolder(ctx context.Context, roles map[models.ID]bool, 
 }
 
 func (s surroundings) scanHolders(ctx context.Context, roles map[models.ID]bool, visit func(*models.User) error) error {
-	for after := models.ID(""); ; {
-		users, err := s.store.Users.After(ctx, s.tenant, after, userBatch)
-		if err != nil {
-			return err
-		}
-		for _, user := range users {
-			after = user.ID
-			if user.Status != models.Active || !slices.ContainsFunc(user.Roles, func(grant models.RoleGrant) bool { return roles[grant.RoleID] }) {
-				continue
-			}
-			if err := visit(user); err != nil {
-				return err
-			}
-		}
-		if len(users) < userBatch {
+	return repository.EachUser(ctx, s.store.Users, s.tenant, func(user *models.User) error {
+		if user.Status != models.Active || !slices.ContainsFunc(user.Roles, func(grant models.RoleGrant) bool { return roles[grant.RoleID] }) {
 			return nil
 		}
-	}
+		return visit(user)
+	})
 }
