@@ -119,12 +119,18 @@ type survey struct {
 	people    []*person
 	of        map[*person]outlook
 	newcomer  outlook
+	// documents has each real document as the kind of resource that it is to anyone but its author.
+	documents map[*document]thing
 }
 
 func (w *world) survey() *survey {
 	s := &survey{abilities: w.abilities(), people: slices.Clone(w.people), of: map[*person]outlook{}}
 	for _, p := range w.people {
 		s.of[p] = w.outlook(p, s.abilities)
+	}
+	s.documents = map[*document]thing{}
+	for _, d := range w.documents {
+		s.documents[d] = d.to(nil)
 	}
 	s.newcomer = w.outlook(&person{roles: []roleGrant{{role: w.user, until: forever}}}, s.abilities)
 	return s
@@ -207,6 +213,25 @@ func (s *survey) takeover(caller, account *person) error {
 			exists := a.action != editing || !a.on.own || a.on.department == account.department
 			if held && exists && !exempt && !s.canOnAnothers(caller, later, i) {
 				return fmt.Errorf("%s has a way into the account of %s, and with it %s, %s", caller.name, account.name, a, fromHour(later))
+			}
+		}
+	}
+	return nil
+}
+
+// exposure finds a gain that comes of a document turning into another kind of resource, as when its author changes department.
+func (s *survey) exposure(caller *person, after *survey, d *document) error {
+	if s.documents[d] == after.documents[d] || s.isAdmin(caller, 0) {
+		return nil
+	}
+	for _, action := range where(append([]right{editing}, actions...), right("knowledge:*").covers) {
+		was := slices.Index(s.abilities, ability{action: action, on: s.documents[d]})
+		is := slices.Index(s.abilities, ability{action: action, on: after.documents[d]})
+		for _, p := range after.people {
+			for later := range longest + 1 {
+				if p != d.author && after.can(p, later, is) && !s.can(p, later, was) && !s.can(caller, later, was) {
+					return fmt.Errorf("%s gains %s on %s, %s, which %s could not do then", p.name, action, d.title, fromHour(later), caller.name)
+				}
 			}
 		}
 	}

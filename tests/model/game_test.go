@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
@@ -182,6 +183,9 @@ func (g *game) judge(op operation, c *change, caller *person) {
 	err := before.escalation(caller, differences)
 	if err == nil && c.opens != nil {
 		err = before.takeover(caller, c.opens)
+	}
+	for _, d := range g.documents {
+		err = cmp.Or(err, before.exposure(caller, after, d))
 	}
 	if err != nil {
 		g.fail("escalation: %s", err)
