@@ -17,7 +17,9 @@ func bearsOnEditing(right models.Right) bool {
 
 // editsAll checks that the subject can edit everyone's documents.
 func (s *Subject) editsAll(ctx context.Context) error {
-	if s.holds(ctx, models.PublishDocuments, "") == nil {
+	// A policy that stops PUBLISH on some documents leaves those to UPDATE.
+	everyPolicy := func(*compiledPolicy) bool { return true }
+	if s.holds(ctx, models.PublishDocuments, "") == nil && s.policies.hinders(models.PublishDocuments, s.account(nil), everyPolicy) == nil {
 		return s.unhindered(ctx, models.UpdateDocuments)
 	}
 	if err := s.holds(ctx, models.UpdateDocuments, ""); err != nil || s.holds(ctx, models.UpdateDocuments, models.ScopeAll) == nil {
