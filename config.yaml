@@ -3,7 +3,7 @@
 # Any key can also be set as AUTHCENTER_ plus its path (AUTHCENTER_SERVER_PORT), which wins.
 # ${NAME} in a value is replaced from the environment; an empty value means the default.
 # Keep secrets out of this file: use the environment, or KEY_file with a path.
-# `authcenter config check` reports every problem. See docs/configuration.md.
+# `authcenter config check` reports every problem. See docs/reference/configuration.md.
 
 server:
   host: 127.0.0.1 # 0.0.0.0 for every interface
@@ -19,7 +19,7 @@ server:
   request_timeout: 30s
   shutdown_timeout: 20s # how long requests under way may take to finish
 
-grpc: # see docs/grpc.md
+grpc: # see docs/reference/grpc.md
   port: 0 # off
   host: "" # default server.host
   tls: # default server.tls
@@ -89,12 +89,12 @@ log:
 
 locale: en # or zh-CN: the fallback language, and that of the built-in display names
 
-# How the hosted pages look. See docs/sso.md.
+# How the hosted pages look. See docs/concepts/sso.md.
 branding:
   name: AuthCenter
   # logo: ./logo.svg  # or a web address
 
-# Applications can be declared here as well as registered at /api/v1/applications. See docs/sso.md.
+# Applications can be declared here as well as registered at /api/v1/applications. See docs/concepts/sso.md.
 # applications:
 #   - client_id: wiki
 #     name: Wiki
@@ -109,13 +109,13 @@ oidc:
   # Lets tenants other than default have back-channel logouts sent to private addresses.
   tenants_reach_private_networks: false
 
-# Who may reach the sites behind nginx, Caddy or Traefik. Anything not listed is refused. See docs/forward-auth.md.
+# Who may reach the sites behind nginx, Caddy or Traefik. Anything not listed is refused. See docs/guides/forward-auth.md.
 # forward_auth:
 #   rules:
 #     - { host: wiki.example.com, permission: "knowledge:READ" }
 #     - { host: wiki.example.com, path: /admin, roles: [Admin] }
 
-# The ways to sign in: docs/sign-in.md.
+# The ways to sign in: docs/concepts/sign-in.md.
 sign_in:
   qr: true
   # Passkeys also need a public_url with a domain name, on https or localhost.
@@ -177,7 +177,7 @@ mail:
   #   password: ${SMTP_PASSWORD}
   #   ca_file: ""   # PEM certificates to trust, for a server with a private CA
 
-# Outside providers: docs/providers.md.
+# Outside providers: docs/guides/providers.md.
 # providers:
 #   - type: wechat   # or dingtalk, wecom, feishu, github, google, oidc
 #     client_id: wx0123456789abcdef
@@ -202,7 +202,7 @@ ai:
   max_tokens: 2048 # of an answer
   history_messages: 10
 
-# See docs/audit.md.
+# See docs/concepts/audit.md.
 audit:
   decisions: denied # all also stores every allowed check, which is many
   retention: # 0s keeps a kind for ever
@@ -212,7 +212,7 @@ audit:
     denials: 8760h
     decisions: 720h
 
-# Detection rules: docs/threats.md. respond takes mail, webhook, notify_user, demand_sign_in and end_sessions.
+# Detection rules: docs/guides/threats.md. respond takes mail, webhook, notify_user, demand_sign_in and end_sessions.
 threats:
   mail_to: []
   webhook:
@@ -227,7 +227,7 @@ threats:
   unusual_hour: { enabled: true, severity: low, respond: [], min_sign_ins: 20 }
   admin_grant: { enabled: true, severity: high, respond: [] }
 
-# Nobody can read the metrics until one of these is set. See docs/monitoring.md.
+# Nobody can read the metrics until one of these is set. See docs/guides/monitoring.md.
 metrics:
   listen: "" # a listener of their own, such as 127.0.0.1:9464
   token: "" # a bearer token for /metrics, on the main port too
@@ -238,7 +238,7 @@ tracing:
   authorization: "" # the value of that header, if the collector needs one
   sample_ratio: 1
 
-# See docs/backup.md.
+# See docs/guides/backup.md.
 backup:
   # With a folder, one instance writes a backup there every interval, and keeps the newest few.
   # dir: /var/backups/authcenter

@@ -3,7 +3,7 @@
 #   for name in MONGO_ROOT_PASSWORD MONGO_APP_PASSWORD JWT_SECRET; do echo "$name=$(openssl rand -hex 32)"; done > .env
 #   docker compose up
 #
-# For production, see docs/deployment.md.
+# For production, see docs/guides/deployment.md.
 
 services:
   authcenter:

@@ -5,7 +5,7 @@ import "time"
 // Rule names a detection rule. The values are the keys below threats.
 type Rule string
 
-// The rules; docs/threats.md states each.
+// The rules; docs/guides/threats.md states each.
 const (
 	BruteForce       Rule = "brute_force"
 	PasswordSpraying Rule = "password_spraying"

@@ -4,7 +4,7 @@
 set -euo pipefail
 
 cd "$(dirname "$0")/.."
-printf '%s\n' README.md CONTRIBUTING.md config.yaml docker-compose.yml
+printf '%s\n' README.md README.zh-CN.md CONTRIBUTING.md config.yaml docker-compose.yml
 find docs deploy examples proto/authcenter \
   \( -name '.*' -o -name secrets -o -name data -o -name node_modules -o -name target -o -name venv \) -prune -o -type f -print |
   grep -E '(\.(md|png|json|ya?ml|conf|service|sh|m?js|ts|go|py|java|cs|xml|proto)|/Caddyfile|/requirements\.txt)$' |

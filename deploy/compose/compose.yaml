@@ -3,7 +3,7 @@
 #   ./make-secrets.sh auth.example.com
 #   PUBLIC_URL=https://auth.example.com docker compose up --detach
 #
-# See docs/deployment.md.
+# See docs/guides/deployment.md.
 
 name: authcenter
 

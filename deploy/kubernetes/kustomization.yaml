@@ -1,4 +1,4 @@
-# Create the secret first, as docs/deployment.md shows, then: kubectl apply -k deploy/kubernetes
+# Create the secret first, as docs/guides/deployment.md shows, then: kubectl apply -k deploy/kubernetes
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: authcenter

@@ -21,7 +21,7 @@ const (
 	feedWriteTime = 10 * time.Second
 )
 
-// Feed is the revocation feed, as server-sent events. OpenAPI 3.0 cannot describe a stream, so docs/sdk.md does.
+// Feed is the revocation feed, as server-sent events. OpenAPI 3.0 cannot describe a stream, so docs/reference/revocation-feed.md does.
 type Feed struct{ Hub *revocationfeed.Hub }
 
 // Mount adds the route.

@@ -30,7 +30,7 @@ func TestSwaggerUIIsEnoughToGoBy(t *testing.T) {
 
 	source, err := os.ReadFile(filepath.Join(harness.Root(), "models", "error.go"))
 	require.NoError(t, err)
-	manual, err := os.ReadFile(filepath.Join(harness.Root(), "docs", "api.md"))
+	manual, err := os.ReadFile(filepath.Join(harness.Root(), "docs/reference/api.md"))
 	require.NoError(t, err)
 	codes := regexp.MustCompile(` Code = "(\w+)"`).FindAllStringSubmatch(string(source), -1)
 	require.NotEmpty(t, codes)

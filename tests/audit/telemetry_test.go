@@ -67,7 +67,7 @@ func TestMetricsCountWhatHappened(t *testing.T) {
 		}
 		assert.Regexp(t, `authcenter_cache_lookups_total{cache="tenants",result="hit"} [1-9]`, metrics)
 
-		for _, name := range []string{"deploy/monitoring/dashboard.json", "deploy/monitoring/alerts.yml", "docs/monitoring.md"} {
+		for _, name := range []string{"deploy/monitoring/dashboard.json", "deploy/monitoring/alerts.yml", "docs/guides/monitoring.md"} {
 			text, err := os.ReadFile(filepath.Join(harness.Root(), name))
 			require.NoError(t, err)
 			used := regexp.MustCompile(`\b(authcenter|process)_\w+`).FindAllString(string(text), -1)

@@ -97,7 +97,7 @@ func TestNoPolicyLocksAdminsOutOfPolicies(t *testing.T) {
 
 // The conditions come from the manual's table of recipes, so the two cannot drift apart.
 func TestTheRecipes(t *testing.T) {
-	manual, err := os.ReadFile(filepath.Join(harness.Root(), "docs/policies.md"))
+	manual, err := os.ReadFile(filepath.Join(harness.Root(), "docs/guides/policies.md"))
 	require.NoError(t, err)
 	recipes := map[string]JSON{}
 	for _, row := range regexp.MustCompile("(?m)^\\| ([^|]+) \\| (allow|deny) \\| `(.+)` \\|$").FindAllStringSubmatch(string(manual), -1) {

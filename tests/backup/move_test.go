@@ -45,7 +45,7 @@ func auditFindings(s *harness.Server) []string {
 // The commands are those of the manual.
 func TestTheMoveFromDevelopmentToProduction(t *testing.T) {
 	t.Parallel()
-	page, err := os.ReadFile(filepath.Join(harness.Root(), "docs/deployment.md"))
+	page, err := os.ReadFile(filepath.Join(harness.Root(), "docs/guides/deployment.md"))
 	require.NoError(t, err)
 	steps := regexp.MustCompile("(?s)## From development to production.*?```sh\n(.*?)```").FindStringSubmatch(string(page))
 	require.NotNil(t, steps)

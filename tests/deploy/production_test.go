@@ -128,7 +128,7 @@ func TestTheKubernetesManifestsFitTogether(t *testing.T) {
 	}
 	cfg, secrets := settingsWith(t, deployed(t, "kubernetes/config.yaml"), imageEnviron(t), mount("secrets"))
 	for _, name := range secrets {
-		assert.Contains(t, deployed(t, "../docs/deployment.md"), "--from-file="+name)
+		assert.Contains(t, deployed(t, "../docs/guides/deployment.md"), "--from-file="+name)
 	}
 	assert.Equal(t, mount("config"), container.Get("workingDir").Str)
 	assert.Equal(t, kustomization.Get("configMapGenerator.0.name").Str, pod.Get(`volumes.#(name=="config").configMap.name`).Str)

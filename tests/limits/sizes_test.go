@@ -1,4 +1,4 @@
-// Package limits_test shows the limits of docs/limits.md.
+// Package limits_test shows the limits of docs/reference/limits.md.
 package limits_test
 
 import (

@@ -41,5 +41,5 @@ func TestAnArchiveHasNoSecretOfTheCheckout(t *testing.T) {
 		require.NoError(t, os.MkdirAll(filepath.Join(root, filepath.Dir(name)), 0o700))
 		require.NoError(t, os.WriteFile(filepath.Join(root, name), []byte(read(t, "scripts/dist-files.sh")), 0o600))
 	}
-	assert.Equal(t, []string{"README.md", "CONTRIBUTING.md", "config.yaml", "docker-compose.yml", "docs/a.md", "proto/authcenter/a.proto"}, packed(t, root))
+	assert.Equal(t, []string{"README.md", "README.zh-CN.md", "CONTRIBUTING.md", "config.yaml", "docker-compose.yml", "docs/a.md", "proto/authcenter/a.proto"}, packed(t, root))
 }

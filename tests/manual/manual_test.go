@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"go/parser"
 	"go/token"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -26,15 +27,23 @@ func read(t *testing.T, name string) string {
 	return string(text)
 }
 
+// pages lists the Markdown files under docs, at any depth.
+func pages(t *testing.T) []string {
+	var found []string
+	require.NoError(t, fs.WalkDir(os.DirFS(harness.Root()), "docs", func(path string, _ fs.DirEntry, err error) error {
+		if filepath.Ext(path) == ".md" {
+			found = append(found, path)
+		}
+		return err
+	}))
+	require.NotEmpty(t, found)
+	return found
+}
+
 // each calls visit with the groups of every match of a pattern in the manual, and demands that there is one.
 func each(t *testing.T, pattern string, visit func(page string, groups []string)) {
-	pages, err := filepath.Glob(filepath.Join(harness.Root(), "docs", "*.md"))
-	require.NoError(t, err)
-	for i, page := range pages {
-		pages[i] = "docs/" + filepath.Base(page)
-	}
 	matches := 0
-	for _, page := range append(pages, "README.md", "CONTRIBUTING.md", "examples/README.md") {
+	for _, page := range append(pages(t), "README.md", "README.zh-CN.md", "CONTRIBUTING.md", "examples/README.md") {
 		for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(read(t, page), -1) {
 			matches++
 			visit(page, match[1:])
@@ -148,6 +157,15 @@ func TestLinksLeadSomewhere(t *testing.T) {
 		}
 		assert.Contains(t, anchors, groups[1], "%s links to %s", page, target)
 	})
+}
+
+func TestTheIndexListsEveryPage(t *testing.T) {
+	index := read(t, "docs/README.md")
+	for _, page := range pages(t) {
+		if page != "docs/README.md" {
+			assert.True(t, strings.Contains(index, "]("+strings.TrimPrefix(page, "docs/")+")"), "docs/README.md does not link to %s", page)
+		}
+	}
 }
 
 func TestNamedTestsExist(t *testing.T) {

@@ -19,7 +19,7 @@ func TestTheManualsFirstStepsGiveAWorkingApplication(t *testing.T) {
 	t.Parallel()
 	const home = "http://localhost:3000/"
 	s := Embedded(t).Start()
-	page, err := os.ReadFile(filepath.Join(Root(), "docs", "sso.md"))
+	page, err := os.ReadFile(filepath.Join(Root(), "docs/getting-started/add-sign-in.md"))
 	require.NoError(t, err)
 	_, script, _ := strings.Cut(string(page), "```sh\n")
 	script, _, _ = strings.Cut(script, "```")

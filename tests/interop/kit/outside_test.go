@@ -26,7 +26,7 @@ func read(t *testing.T, path string) string {
 
 // block is a piece of code in the SDK's manual, counting those in its language from 1.
 func block(t *testing.T, language string, number int) string {
-	parts := strings.Split(read(t, "docs/sdk.md"), "```"+language+"\n")
+	parts := strings.Split(read(t, "docs/guides/sdk.md"), "```"+language+"\n")
 	require.Greater(t, len(parts), number)
 	code, _, _ := strings.Cut(parts[number], "```")
 	return code
