@@ -2,7 +2,7 @@ package model_test
 
 import "slices"
 
-// The decision, from docs/authorization.md, docs/policies.md and docs/knowledge.md.
+// The decision, from docs/concepts/authorization.md, docs/guides/policies.md and docs/concepts/knowledge.md.
 
 // actions are the single actions that the model tells apart. OTHER stands for all that only a wildcard gives.
 var actions = []right{
