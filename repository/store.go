@@ -29,9 +29,11 @@ type Store struct {
 	Changes      Changes
 	Jobs         Jobs
 	Audit        Audit
+	AuditChains  AuditChains
+	Incidents    Incidents
+	Habits       Habits
 	Archive      Archive
 	KnowledgeStores
-	WatchStores
 }
 
 // Backend is the connection behind a Store.

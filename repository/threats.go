@@ -6,13 +6,6 @@ import (
 	"authcenter/models"
 )
 
-// WatchStores are the stores of the audit chains and of threat detection.
-type WatchStores struct {
-	AuditChains AuditChains
-	Incidents   Incidents
-	Habits      Habits
-}
-
 // IncidentFilter narrows a list of incidents; empty fields match all.
 type IncidentFilter struct {
 	Period
@@ -26,9 +19,12 @@ type IncidentFilter struct {
 var IncidentSorts = Sorts{Default: "-created_at", Fields: map[string]string{"created_at": "created_at"}}
 
 // Incidents stores incidents.
-type Incidents interface {
-	Entities[models.Incident]
-	List(ctx context.Context, tenant models.ID, filter IncidentFilter, query ListQuery) (Page[models.Incident], error)
+type Incidents struct{ Listed[models.Incident] }
+
+// List returns one page of the matches.
+func (i Incidents) List(ctx context.Context, tenant models.ID, by IncidentFilter, query ListQuery) (Page[models.Incident], error) {
+	equal := map[string]any{"rule": by.Rule, "severity": by.Severity, "status": by.Status, "user_id": by.UserID}
+	return i.Select(ctx, tenant, Filter{Period: by.Period, Equal: equal}, query, IncidentSorts)
 }
 
 // Habits stores what is usual for each user.

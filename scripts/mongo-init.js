@@ -18,8 +18,8 @@ const indexes = {
     {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
   ],
   ai_sessions: [
-    {"key":{"tenant_id":1,"session_id":1},"name":"tenant_id__session_id","unique":true},
     {"key":{"tenant_id":1,"user_id":1},"name":"tenant_id__user_id"},
+    {"key":{"tenant_id":1,"session_id":1},"name":"tenant_id__session_id","unique":true},
     {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
   ],
   applications: [
@@ -52,8 +52,8 @@ const indexes = {
   ],
   comments: [
     {"key":{"tenant_id":1,"document_id":1,"created_at":1,"_id":1},"name":"tenant_id__document_id__created_at___id"},
-    {"key":{"tenant_id":1,"author.id":1},"name":"tenant_id__author.id"},
     {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
+    {"key":{"tenant_id":1,"author.id":1},"name":"tenant_id__author.id"},
   ],
   counters: [
     {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
@@ -72,6 +72,8 @@ const indexes = {
     {"key":{"tenant_id":1,"kind":1},"name":"tenant_id__kind"},
   ],
   knowledge_documents: [
+    {"key":{"tenant_id":1,"edited_at":1,"_id":1},"name":"tenant_id__edited_at___id"},
+    {"key":{"tenant_id":1,"title_key":1,"_id":1},"name":"tenant_id__title_key___id"},
     {"key":{"tenant_id":1,"search.all":"text"},"name":"tenant_id__text","default_language":"none","language_override":"text_index_language"},
     {"key":{"tenant_id":1,"status":1,"category.id":1,"author.id":1,"author.department":1},"name":"tenant_id__status__category.id__author.id__author.department"},
     {"key":{"tenant_id":1,"category.id":1,"status":1,"author.id":1,"author.department":1},"name":"tenant_id__category.id__status__author.id__author.department"},
@@ -79,8 +81,6 @@ const indexes = {
     {"key":{"tenant_id":1,"tags.id":1,"status":1,"category.id":1,"author.id":1,"author.department":1},"name":"tenant_id__tags.id__status__category.id__author.id__author.department"},
     {"key":{"tenant_id":1,"in_review":1},"name":"tenant_id__in_review","partialFilterExpression":{"in_review":{"$exists":true}}},
     {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
-    {"key":{"tenant_id":1,"edited_at":1,"_id":1},"name":"tenant_id__edited_at___id"},
-    {"key":{"tenant_id":1,"title_key":1,"_id":1},"name":"tenant_id__title_key___id"},
     {"key":{"tenant_id":1,"stats.view_count":1,"_id":1},"name":"tenant_id__stats.view_count___id"},
     {"key":{"tenant_id":1,"editor.id":1},"name":"tenant_id__editor.id"},
     {"key":{"tenant_id":1,"revision.category.id":1},"name":"tenant_id__revision.category.id","partialFilterExpression":{"revision.category.id":{"$exists":true}}},
@@ -104,8 +104,8 @@ const indexes = {
     {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
   ],
   sessions: [
-    {"key":{"session_id":1},"name":"session_id","unique":true},
     {"key":{"tenant_id":1,"user_id":1},"name":"tenant_id__user_id"},
+    {"key":{"session_id":1},"name":"session_id","unique":true},
     {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
     {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
   ],
@@ -120,8 +120,8 @@ const indexes = {
     {"key":{"tenant_id":1,"name_key":1},"name":"tenant_id__name_key","unique":true,"partialFilterExpression":{"name_key":{"$exists":true}}},
     {"key":{"tenant_id":1,"created_by":1},"name":"tenant_id__created_by"},
     {"key":{"tenant_id":1,"usage_count":1,"_id":1},"name":"tenant_id__usage_count___id"},
-    {"key":{"tenant_id":1,"last_used_at":1,"_id":1},"name":"tenant_id__last_used_at___id"},
     {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
+    {"key":{"tenant_id":1,"last_used_at":1,"_id":1},"name":"tenant_id__last_used_at___id"},
   ],
   tenants: [
     {"key":{"name":1},"name":"name","unique":true},
@@ -131,11 +131,11 @@ const indexes = {
     {"key":{"tenant_id":1,"username_key":1},"name":"tenant_id__username_key","unique":true,"partialFilterExpression":{"username_key":{"$exists":true}}},
     {"key":{"tenant_id":1,"email":1},"name":"tenant_id__email","unique":true,"partialFilterExpression":{"email":{"$exists":true}}},
     {"key":{"tenant_id":1,"phone":1},"name":"tenant_id__phone","unique":true,"partialFilterExpression":{"phone":{"$exists":true}}},
+    {"key":{"tenant_id":1,"status":1},"name":"tenant_id__status"},
+    {"key":{"tenant_id":1,"created_at":1,"_id":1,"search":1},"name":"tenant_id__created_at___id__search"},
     {"key":{"tenant_id":1,"identity_keys":1},"name":"tenant_id__identity_keys","unique":true,"partialFilterExpression":{"identity_keys":{"$exists":true}}},
     {"key":{"tenant_id":1,"roles.role_id":1},"name":"tenant_id__roles.role_id"},
-    {"key":{"tenant_id":1,"status":1},"name":"tenant_id__status"},
     {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
-    {"key":{"tenant_id":1,"created_at":1,"_id":1,"search":1},"name":"tenant_id__created_at___id__search"},
     {"key":{"tenant_id":1,"username_key":1,"_id":1},"name":"tenant_id__username_key___id"},
     {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
   ],

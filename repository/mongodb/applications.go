@@ -9,10 +9,6 @@ import (
 	"authcenter/repository"
 )
 
-var applicationSpec = &spec{name: "applications", noun: "application", watched: true, indexes: []index{
-	on("client_id").unique(), inTenant("name_key"),
-}}
-
 type applications struct {
 	collection[models.Application, *models.Application]
 }

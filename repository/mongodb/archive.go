@@ -27,7 +27,7 @@ func (collection[T, P]) blank() repository.Document { return P(new(T)) }
 // dump reads in the order of insertion, which no update changes: no document is skipped or seen twice.
 func (c collection[T, P]) dump(ctx context.Context, visit func(repository.Record) error) error {
 	return c.walk(ctx, bson.M{}, options.Find().SetHint(bson.M{"$natural": 1}), func(doc *T) error {
-		return visit(repository.Record{Collection: c.spec.name, Doc: P(doc)})
+		return visit(repository.Record{Collection: c.spec.Name, Doc: P(doc)})
 	})
 }
 
@@ -96,8 +96,8 @@ func (a archive) Dump(ctx context.Context, wanted repository.Consistency, visit 
 func (a archive) dumpAll(ctx context.Context, visit func(repository.Record) error) error {
 	collections := a.collections()
 	// The audit events come last, so that they cover every change that the dump has.
-	names := slices.DeleteFunc(slices.Sorted(maps.Keys(collections)), func(name string) bool { return name == auditSpec.name })
-	for _, name := range append(names, auditSpec.name) {
+	names := slices.DeleteFunc(slices.Sorted(maps.Keys(collections)), func(name string) bool { return name == repository.AuditCollection.Name })
+	for _, name := range append(names, repository.AuditCollection.Name) {
 		if err := collections[name].dump(ctx, visit); err != nil {
 			return err
 		}

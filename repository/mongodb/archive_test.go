@@ -17,7 +17,7 @@ func TestEveryCollectionIsArchivedAsOnTheEmbeddedStore(t *testing.T) {
 	store, err := Open(t.Context(), optionsFor(t, db))
 	require.NoError(t, err)
 	defer func() { assert.NoError(t, store.Close(t.Context())) }()
-	names, err := db.ListCollectionNames(t.Context(), bson.M{"name": bson.M{"$nin": bson.A{metaCollection, changeSpec.name}}})
+	names, err := db.ListCollectionNames(t.Context(), bson.M{"name": bson.M{"$nin": bson.A{metaCollection, changeSpec.Name}}})
 	require.NoError(t, err)
 	ours, embedded := store.Archive.Blanks(), sqlite.Unopened().Archive.Blanks()
 	for _, name := range names {
@@ -41,4 +41,11 @@ func TestNobodyOpensOrLoadsAStoreDuringALoad(t *testing.T) {
 		assert.ErrorIs(t, store.Archive.Load(t.Context(), nil, nil), errHalfLoaded)
 	}, nil))
 	require.NoError(t, prepareWith(opts))
+}
+
+func TestEveryDeclaredCollectionIsOpened(t *testing.T) {
+	opened := sqlite.Unopened().Archive.Blanks()
+	for _, schema := range repository.Schemas() {
+		assert.Contains(t, opened, schema.Name, "open it in the store.go of both stores")
+	}
 }

@@ -15,15 +15,6 @@ import (
 	"authcenter/repository"
 )
 
-var auditSpec = &spec{name: "audit_events", noun: "audit event", indexes: []index{
-	inTenant("created_at", "_id"),
-	inTenant("actor_id", "created_at"),
-	inTenant("target_id", "created_at"),
-	inTenant("action", "outcome", "created_at"),
-}}
-
-var auditChainSpec = &spec{name: "audit_chains", noun: "audit chain", indexes: []index{inTenant()}}
-
 const duplicateKeyCode = 11000
 
 type audit struct {

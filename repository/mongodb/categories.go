@@ -8,11 +8,6 @@ import (
 	"authcenter/models"
 )
 
-var categorySpec = &spec{name: "categories", noun: "category", watched: true, indexes: []index{
-	inTenant("parent_id", "name_key").unique().wherePresent(), inTenant("path"), inTenant("level", "sort_order"), inTenant("ancestor_ids"),
-	byCreation,
-}}
-
 type categories struct {
 	collection[models.Category, *models.Category]
 }

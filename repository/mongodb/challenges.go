@@ -11,8 +11,6 @@ import (
 	"authcenter/repository"
 )
 
-var challengeSpec = &spec{name: "challenges", noun: "challenge", expiring: true}
-
 type challenges = replaceable[models.Challenge, *models.Challenge]
 
 // replaceable is a collection whose ids are chosen by the caller, and come back after they expire.

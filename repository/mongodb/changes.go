@@ -12,7 +12,7 @@ import (
 	"authcenter/repository"
 )
 
-var changeSpec = &spec{name: "changes", noun: "change", indexes: []index{
+var changeSpec = spec{Schema: repository.Schema{Name: "changes"}, own: []index{
 	on("created_at").with("expireAfterSeconds", int32(repository.ChangeRetention/time.Second)),
 }}
 
@@ -27,7 +27,7 @@ func (c changes) Append(ctx context.Context, entries []models.Change) error {
 			"$currentDate": bson.M{"created_at": true},
 		}))
 	}
-	return c.write(ctx, changeSpec.name, writes)
+	return c.write(ctx, changeSpec.Name, writes)
 }
 
 func (c changes) Settle(ctx context.Context, entries []models.Change) error {
@@ -66,7 +66,7 @@ func (c changes) Recent(ctx context.Context, window time.Duration) ([]models.Cha
 	}
 	// The window ends when we were called, however long the server took to tell the time.
 	from := server.LocalTime.Add(-window - time.Since(asked))
-	cursor, err := c.db.Collection(changeSpec.name).Find(ctx, bson.M{"created_at": bson.M{"$gte": from}})
+	cursor, err := c.db.Collection(changeSpec.Name).Find(ctx, bson.M{"created_at": bson.M{"$gte": from}})
 	return drain[models.Change](ctx, cursor, err)
 }
 
@@ -74,18 +74,18 @@ func (c changes) Unlogged(ctx context.Context, limit int) ([]models.Change, erro
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()
 	var entries []models.Change
-	for _, s := range specs() {
-		if !s.watched {
+	for _, s := range repository.Schemas() {
+		if !s.Watched {
 			continue
 		}
-		cursor, err := c.db.Collection(s.name).Find(ctx, bson.M{"unlogged": true},
+		cursor, err := c.db.Collection(s.Name).Find(ctx, bson.M{"unlogged": true},
 			options.Find().SetLimit(int64(limit)).SetProjection(bson.M{"tenant_id": 1, "rev": 1}))
 		docs, err := drain[*models.Meta](ctx, cursor, err)
 		if err != nil {
 			return nil, err
 		}
 		for _, doc := range docs {
-			entries = append(entries, models.ChangeKind(s.name).Of(doc))
+			entries = append(entries, models.ChangeKind(s.Name).Of(doc))
 		}
 	}
 	return entries, nil

@@ -17,14 +17,14 @@ import (
 // collection implements repository.Entities, and the queries that entities build on.
 type collection[T any, P models.Entity[T]] struct {
 	db   *database
-	spec *spec
+	spec repository.Schema
 	// docs is read on the primary, and lagging wherever searches and reports are.
 	docs, lagging *mongo.Collection
 }
 
-func open[T any, P models.Entity[T]](db *database, s *spec) collection[T, P] {
-	c := collection[T, P]{db: db, spec: s, docs: db.Collection(s.name), lagging: db.lagging(s.name)}
-	db.opened.Store(s.name, c)
+func open[T any, P models.Entity[T]](db *database, of repository.Collection[T]) collection[T, P] {
+	c := collection[T, P]{db: db, spec: of.Schema, docs: db.Collection(of.Name), lagging: db.lagging(of.Name)}
+	db.opened.Store(of.Name, c)
 	return c
 }
 
@@ -37,7 +37,7 @@ type marked[T any] struct {
 // in narrows a filter to a tenant's unexpired documents.
 func (c collection[T, P]) in(tenant models.ID, filter bson.M) bson.M {
 	filter["tenant_id"] = tenant
-	if c.spec.expiring {
+	if c.spec.Expiring {
 		filter["expires_at"] = bson.M{"$gt": c.db.clock.Now()}
 	}
 	return filter
@@ -49,7 +49,7 @@ func (c collection[T, P]) Create(ctx context.Context, doc *T) error {
 	}
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()
-	_, err := c.docs.InsertOne(ctx, marked[T]{doc, c.spec.watched})
+	_, err := c.docs.InsertOne(ctx, marked[T]{doc, c.spec.Watched})
 	return c.translate(err)
 }
 
@@ -93,7 +93,7 @@ func (c collection[T, P]) replace(ctx context.Context, doc *T) (bool, error) {
 	if err := repository.Stamp(P(doc), c.db.clock.Now()); err != nil {
 		return false, err
 	}
-	result, err := c.docs.ReplaceOne(ctx, unchanged, marked[T]{doc, c.spec.watched})
+	result, err := c.docs.ReplaceOne(ctx, unchanged, marked[T]{doc, c.spec.Watched})
 	if err != nil {
 		return false, c.translate(err)
 	}
@@ -126,7 +126,7 @@ func (c collection[T, P]) exists(ctx context.Context, filter bson.M) (bool, erro
 
 func (c collection[T, P]) find(ctx context.Context, filter bson.M, opts ...options.Lister[options.FindOptions]) ([]*T, error) {
 	// What is watched fills the caches that decisions rest on, even in the course of a report.
-	if c.spec.watched {
+	if c.spec.Watched {
 		return c.findIn(ctx, c.docs, filter, opts...)
 	}
 	return c.findIn(ctx, c.reading(ctx), filter, opts...)
@@ -137,6 +137,18 @@ func (c collection[T, P]) findIn(ctx context.Context, source *mongo.Collection, 
 	defer cancel()
 	cursor, err := source.Find(ctx, filter, opts...)
 	return drain[*T](ctx, cursor, err)
+}
+
+func (c collection[T, P]) Select(ctx context.Context, tenant models.ID, by repository.Filter, query repository.ListQuery, sorts repository.Sorts) (repository.Page[T], error) {
+	equal, err := by.Conditions(c.spec)
+	if err != nil {
+		return repository.Page[T]{}, err
+	}
+	filter := bson.M{}
+	for field, value := range equal {
+		filter[storedName(field)] = value
+	}
+	return c.list(ctx, during(c.in(tenant, filter), by.Period), query, sorts, "search")
 }
 
 // list returns one page of the matches, looking for the query's text in the searched fields.
@@ -152,7 +164,7 @@ func (c collection[T, P]) list(ctx context.Context, filter bson.M, query reposit
 	}
 	if text := models.Fold(query.Q); text != "" {
 		// Roles and the like are few, and are often looked up by name right after they are made.
-		if !c.spec.watched || c.spec == userSpec {
+		if !c.spec.Watched || c.spec.Name == repository.UserCollection.Name {
 			ctx = repository.AsReport(ctx)
 		}
 		// A pattern cannot hold a NUL byte, but it can hold its escape.
@@ -220,14 +232,14 @@ var duplicateIndex = regexp.MustCompile(`index: (\S+)`)
 func (c collection[T, P]) translate(err error) error {
 	switch {
 	case errors.Is(err, mongo.ErrNoDocuments):
-		return repository.Missing(c.spec.noun)
+		return repository.Missing(c.spec.Noun)
 	case mongo.IsDuplicateKeyError(err):
 		field := "id"
 		if match := duplicateIndex.FindStringSubmatch(err.Error()); match != nil && match[1] != "_id_" {
 			fields := strings.Split(match[1], "__")
 			field = fields[len(fields)-1]
 		}
-		return repository.Taken(c.spec.noun, field)
+		return repository.Taken(c.spec.Noun, field)
 	}
 	return outage(err)
 }

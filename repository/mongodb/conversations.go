@@ -9,13 +9,6 @@ import (
 	"authcenter/repository"
 )
 
-var (
-	conversationSpec = &spec{name: "ai_sessions", noun: "conversation", expiring: true, indexes: []index{
-		inTenant("session_id").unique(), inTenant("user_id"),
-	}}
-	messageSpec = &spec{name: "ai_messages", noun: "message", expiring: true, indexes: []index{inTenant("session_id", "timestamp", "_id")}}
-)
-
 type conversations struct {
 	collection[models.Conversation, *models.Conversation]
 	messages collection[models.ChatMessage, *models.ChatMessage]

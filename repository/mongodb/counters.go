@@ -12,8 +12,6 @@ import (
 	"authcenter/repository"
 )
 
-var counterSpec = &spec{name: "counters", noun: "counter", expiring: true}
-
 // A counter's id comes back after the TTL index deletes it. Its revisions start
 // from the clock, so that a stale read cannot match a later counter's revision.
 type counters struct {

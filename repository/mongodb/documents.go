@@ -26,13 +26,6 @@ var (
 var documentsByTerm = index{keys: bson.D{{Key: "tenant_id", Value: 1}, {Key: "search.all", Value: "text"}}}.
 	with("name", "tenant_id__text").with("default_language", "none").with("language_override", "text_index_language")
 
-var documentSpec = &spec{name: "knowledge_documents", noun: "document", indexes: []index{
-	documentsByTerm, documentsByStatus, documentsByCategory, documentsByAuthor, documentsByTag, documentsInReview,
-	byCreation, inTenant("edited_at", "_id"), inTenant("title_key", "_id"), inTenant("stats.view_count", "_id"),
-	inTenant("editor.id"),
-	inTenant("revision.category.id").wherePresent(), inTenant("revision.tags.id").wherePresent(), documentsRevised,
-}}
-
 // headOnly leaves out what can be megabytes long.
 var headOnly = bson.M{"content": 0, "revision.content": 0, "search.all": 0}
 

@@ -20,10 +20,6 @@ func (a attached[T, P]) DeleteFor(ctx context.Context, tenant, document models.I
 	return a.deleteWhere(ctx, a.in(tenant, bson.M{"document_id": document}))
 }
 
-var commentSpec = &spec{name: "comments", noun: "comment", indexes: []index{
-	inTenant("document_id", "created_at", "_id"), inTenant("author.id"), byCreation,
-}}
-
 type comments struct {
 	attached[models.Comment, *models.Comment]
 }
@@ -35,10 +31,6 @@ func (c comments) List(ctx context.Context, tenant, document models.ID, query re
 func (c comments) CopyAuthor(ctx context.Context, tenant models.ID, author models.Person) error {
 	return c.renew(ctx, tenant, "author", author.ID, author)
 }
-
-var favoriteSpec = &spec{name: "favorites", noun: "favourite", indexes: []index{
-	inTenant("user_id", "document_id").unique(), inTenant("document_id"), byCreation,
-}}
 
 type favorites struct {
 	attached[models.Favorite, *models.Favorite]

@@ -20,16 +20,16 @@ var initScriptTemplate string
 func InitScript() ([]byte, error) {
 	indexes := map[string][]bson.D{}
 	for _, s := range specs() {
-		indexes[s.name] = s.definitions()
+		indexes[s.Name] = s.definitions()
 	}
 	seeds := map[string]map[string][]any{}
 	for _, locale := range []string{"en", models.Chinese} {
-		seed := map[string][]any{tenantSpec.name: {models.NewDefaultTenant()}}
+		seed := map[string][]any{repository.TenantCollection.Name: {models.NewDefaultTenant()}}
 		for _, permission := range models.BuiltInPermissions(locale) {
-			seed[permissionSpec.name] = append(seed[permissionSpec.name], permission)
+			seed[repository.PermissionCollection.Name] = append(seed[repository.PermissionCollection.Name], permission)
 		}
 		for _, role := range models.BuiltInRoles(locale) {
-			seed[roleSpec.name] = append(seed[roleSpec.name], role)
+			seed[repository.RoleCollection.Name] = append(seed[repository.RoleCollection.Name], role)
 		}
 		seeds[locale] = seed
 	}

@@ -10,8 +10,6 @@ import (
 	"authcenter/models"
 )
 
-var jobSpec = &spec{name: "jobs", noun: "job", indexes: []index{on("run_at"), inTenant("kind")}}
-
 type jobs struct {
 	collection[models.Job, *models.Job]
 }

@@ -38,15 +38,15 @@ func (db *database) prepare(ctx context.Context, steps []migration) error {
 		return err
 	}
 	if version < newest {
-		lease := repository.Lease{Counters: counters{open[models.Counter](db, counterSpec)}, Clock: db.clock, Name: "migration", Work: migrationTime}
+		lease := repository.Lease{Counters: counters{open(db, repository.CounterCollection)}, Clock: db.clock, Name: "migration", Work: migrationTime}
 		if err := lease.Do(ctx, models.SystemTenant, func(ctx context.Context) error { return db.migrate(ctx, steps) }); err != nil {
 			return err
 		}
 	}
 	for _, s := range specs() {
-		command := bson.D{{Key: "createIndexes", Value: s.name}, {Key: "indexes", Value: s.definitions()}}
+		command := bson.D{{Key: "createIndexes", Value: s.Name}, {Key: "indexes", Value: s.definitions()}}
 		if err := db.RunCommand(ctx, command).Err(); err != nil {
-			return fmt.Errorf("creating the indexes of %s: %w", s.name, err)
+			return fmt.Errorf("creating the indexes of %s: %w", s.Name, err)
 		}
 	}
 	return nil

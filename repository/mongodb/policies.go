@@ -9,8 +9,6 @@ import (
 	"authcenter/repository"
 )
 
-var policySpec = &spec{name: "policies", noun: "policy", watched: true, indexes: []index{inTenant("name_key").unique()}}
-
 type policies struct {
 	collection[models.Policy, *models.Policy]
 }

@@ -9,10 +9,6 @@ import (
 	"authcenter/repository"
 )
 
-var roleSpec = &spec{name: "roles", noun: "role", watched: true, indexes: []index{
-	inTenant("name_key").unique(), inTenant("level"), inTenant("permissions.name"),
-}}
-
 type roles struct {
 	collection[models.Role, *models.Role]
 }
@@ -24,10 +20,6 @@ func (r roles) ByName(ctx context.Context, tenant models.ID, name string) (*mode
 func (r roles) List(ctx context.Context, tenant models.ID, query repository.ListQuery) (repository.Page[models.Role], error) {
 	return r.list(ctx, r.in(tenant, bson.M{}), query, repository.RoleSorts, "search")
 }
-
-var permissionSpec = &spec{name: "permissions", noun: "permission", watched: true, indexes: []index{
-	inTenant("name_key").unique(), inTenant("resource", "action"), inTenant("category"),
-}}
 
 type permissions struct {
 	collection[models.Permission, *models.Permission]

@@ -12,10 +12,6 @@ import (
 	"authcenter/repository"
 )
 
-var sessionSpec = &spec{name: "sessions", noun: "session", watched: true, expiring: true, indexes: []index{
-	on("session_id").unique(), inTenant("user_id"),
-}}
-
 const revokeBatch = 500
 
 type sessions struct {

@@ -5,18 +5,31 @@ import (
 	"strings"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"authcenter/repository"
 )
 
 // spec describes a collection. Start-up and the init script both build from it.
 type spec struct {
-	name string
-	// noun is what errors call one document.
-	noun string
-	// watched collections are kept in memory by instances; their name is a models.ChangeKind.
-	watched bool
-	// expiring collections have expires_at, which every read checks.
-	expiring bool
-	indexes  []index
+	repository.Schema
+	own []index
+}
+
+// specs lists every collection.
+func specs() []spec {
+	all := []spec{changeSpec}
+	for _, schema := range repository.Schemas() {
+		all = append(all, spec{Schema: schema, own: ownIndexes[schema.Name]})
+	}
+	return all
+}
+
+// storedName is MongoDB's name for a field of a schema.
+func storedName(field string) string {
+	if field == "id" {
+		return "_id"
+	}
+	return field
 }
 
 // index is one index, with options as createIndexes takes them.
@@ -50,15 +63,38 @@ func (ix index) wherePresent() index {
 	return ix.with("partialFilterExpression", bson.D{{Key: last, Value: bson.D{{Key: "$exists", Value: true}}}})
 }
 
+func indexOf(declared repository.Index) index {
+	var fields []string
+	for _, field := range declared.Fields {
+		fields = append(fields, storedName(field))
+	}
+	ix := on(fields...)
+	if declared.Unique {
+		ix = ix.unique()
+	}
+	if declared.Partial {
+		ix = ix.wherePresent()
+	}
+	return ix
+}
+
 // definitions are all of the collection's indexes, as createIndexes takes them.
-func (s *spec) definitions() []bson.D {
-	indexes := slices.Clone(s.indexes)
-	if s.watched {
+func (s spec) definitions() []bson.D {
+	var indexes []index
+	for _, declared := range s.Indexes {
+		indexes = append(indexes, indexOf(declared))
+	}
+	indexes = append(indexes, s.own...)
+	if s.Watched {
 		indexes = append(indexes, on("unlogged").wherePresent())
 	}
-	if s.expiring {
+	if s.Expiring {
 		// Lifetimes are in the documents, so changing a setting never changes an index.
 		indexes = append(indexes, on("expires_at").with("expireAfterSeconds", 0))
+	}
+	if len(indexes) == 0 {
+		// createIndexes takes no empty list, and every query names a tenant.
+		indexes = append(indexes, inTenant())
 	}
 	var definitions []bson.D
 	for _, ix := range indexes {

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 	"time"
 
@@ -54,36 +53,30 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 	}
 	store := &repository.Store{
 		Backend:      db,
-		Tenants:      tenants{open[models.Tenant](db, tenantSpec)},
-		Users:        users{open[models.User](db, userSpec)},
-		Roles:        roles{open[models.Role](db, roleSpec)},
-		Permissions:  permissions{open[models.Permission](db, permissionSpec)},
-		Policies:     policies{open[models.Policy](db, policySpec)},
-		Sessions:     sessions{open[models.Session](db, sessionSpec)},
-		Applications: applications{open[models.Application](db, applicationSpec)},
-		KeySets:      open[models.KeySet](db, keySetSpec),
-		Counters:     counters{open[models.Counter](db, counterSpec)},
-		Challenges:   challenges{open[models.Challenge](db, challengeSpec)},
+		Tenants:      tenants{open(db, repository.TenantCollection)},
+		Users:        users{open(db, repository.UserCollection)},
+		Roles:        roles{open(db, repository.RoleCollection)},
+		Permissions:  permissions{open(db, repository.PermissionCollection)},
+		Policies:     policies{open(db, repository.PolicyCollection)},
+		Sessions:     sessions{open(db, repository.SessionCollection)},
+		Applications: applications{open(db, repository.ApplicationCollection)},
+		KeySets:      open(db, repository.KeySetCollection),
+		Counters:     counters{open(db, repository.CounterCollection)},
+		Challenges:   challenges{open(db, repository.ChallengeCollection)},
 		Changes:      changes{db},
-		Jobs:         jobs{open[models.Job](db, jobSpec)},
-		Audit:        audit{open[models.AuditEvent](db, auditSpec)},
+		Jobs:         jobs{open(db, repository.JobCollection)},
+		Audit:        audit{open(db, repository.AuditCollection)},
+		AuditChains:  auditChains{open(db, repository.AuditChainCollection)},
+		Incidents:    repository.Incidents{Listed: open(db, repository.IncidentCollection)},
+		Habits:       replaceable[models.SignInHabits, *models.SignInHabits]{open(db, repository.HabitCollection)},
 		Archive:      archive{db},
 
 		KnowledgeStores: knowledgeStores(db),
-		WatchStores:     watchStores(db),
 	}
 	if opts.SecondaryReads {
 		store.Documents = searchedOnSecondaries{store.Documents.(documents)}
 	}
 	return store, nil
-}
-
-// specs lists every collection.
-func specs() []*spec {
-	return slices.Concat([]*spec{
-		tenantSpec, userSpec, roleSpec, permissionSpec, policySpec, sessionSpec,
-		keySetSpec, counterSpec, challengeSpec, changeSpec, jobSpec, auditSpec, auditChainSpec, incidentSpec, habitSpec, applicationSpec,
-	}, knowledgeSpecs())
 }
 
 func connect(ctx context.Context, opts Options) (*database, error) {

@@ -9,10 +9,6 @@ import (
 	"authcenter/repository"
 )
 
-var tagSpec = &spec{name: "tags", noun: "tag", indexes: []index{
-	inTenant("name_key").unique().wherePresent(), inTenant("created_by"), inTenant("usage_count", "_id"), inTenant("last_used_at", "_id"), byCreation,
-}}
-
 type tags struct {
 	collection[models.Tag, *models.Tag]
 }

@@ -9,11 +9,6 @@ import (
 	"authcenter/repository"
 )
 
-var (
-	tenantSpec = &spec{name: "tenants", noun: "tenant", watched: true, indexes: []index{on("name").unique()}}
-	keySetSpec = &spec{name: "signing_keys", noun: "key set", watched: true}
-)
-
 type tenants struct {
 	collection[models.Tenant, *models.Tenant]
 }
@@ -28,11 +23,11 @@ func (t tenants) List(ctx context.Context, query repository.ListQuery) (reposito
 
 // Purge is background work, so it is not bound by the time limit of a query.
 func (t tenants) Purge(ctx context.Context, tenant models.ID) error {
-	for _, s := range specs() {
-		if s == tenantSpec || s == auditSpec || s == changeSpec {
+	for _, s := range repository.Schemas() {
+		if s.Name == repository.TenantCollection.Name || s.Name == repository.AuditCollection.Name {
 			continue
 		}
-		if _, err := t.db.Collection(s.name).DeleteMany(ctx, bson.M{"tenant_id": tenant}); err != nil {
+		if _, err := t.db.Collection(s.Name).DeleteMany(ctx, bson.M{"tenant_id": tenant}); err != nil {
 			return outage(err)
 		}
 	}

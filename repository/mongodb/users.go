@@ -10,20 +10,6 @@ import (
 	"authcenter/repository"
 )
 
-var userSpec = &spec{name: "users", noun: "user", watched: true, indexes: []index{
-	inTenant("username_key").unique().wherePresent(),
-	inTenant("email").unique().wherePresent(),
-	inTenant("phone").unique().wherePresent(),
-	inTenant("identity_keys").unique().wherePresent(),
-	inTenant("roles.role_id"),
-	inTenant("status"),
-	byCreation,
-	// With search in it, a search reads this index alone.
-	inTenant("created_at", "_id", "search"),
-	// The unique index is partial, so it cannot give an order.
-	inTenant("username_key", "_id"),
-}}
-
 type users struct {
 	collection[models.User, *models.User]
 }

@@ -118,7 +118,7 @@ type census struct {
 }
 
 func (c census) TenantIDs(ctx context.Context) (ids []models.ID, err error) {
-	err = open[models.Tenant](c.db, tenantSpec).walk(ctx, bson.M{}, options.Find(), func(tenant *models.Tenant) error {
+	err = open(c.db, repository.TenantCollection).walk(ctx, bson.M{}, options.Find(), func(tenant *models.Tenant) error {
 		ids = append(ids, tenant.ID)
 		return nil
 	})

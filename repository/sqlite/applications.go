@@ -7,14 +7,6 @@ import (
 	"authcenter/repository"
 )
 
-var applicationSpec = &spec[models.Application]{
-	name: "applications", noun: "application", watched: true,
-	columns: []string{"client_id", "name_key", "search"},
-	values:  func(a *models.Application) []any { return []any{a.ClientID, a.NameKey, a.Search} },
-	unique:  []string{"client_id"},
-	indexes: []string{"tenant_id, name_key"},
-}
-
 type applications struct {
 	table[models.Application, *models.Application]
 }

@@ -24,8 +24,8 @@ type archived interface {
 func (table[T, P]) blank() repository.Document { return P(new(T)) }
 
 func (t table[T, P]) dump(ctx context.Context, on runner, visit func(repository.Record) error) error {
-	return t.stream(ctx, on, "SELECT doc, NULL FROM "+t.spec.name+" ORDER BY rowid", func(doc *T, _ []byte) error {
-		return visit(repository.Record{Collection: t.spec.name, Doc: P(doc)})
+	return t.stream(ctx, on, "SELECT doc, NULL FROM "+t.spec.Name+" ORDER BY rowid", func(doc *T, _ []byte) error {
+		return visit(repository.Record{Collection: t.spec.Name, Doc: P(doc)})
 	})
 }
 
@@ -62,7 +62,7 @@ func (d wholeDocuments) dump(ctx context.Context, on runner, visit func(reposito
 		if err := joinDocument(doc, encoded); err != nil {
 			return err
 		}
-		return visit(repository.Record{Collection: d.spec.name, Doc: doc})
+		return visit(repository.Record{Collection: d.spec.Name, Doc: doc})
 	})
 }
 
@@ -81,8 +81,8 @@ func (a archive) tables() map[string]archived {
 	for name, t := range a.db.opened.Range {
 		opened[name.(string)] = t.(archived)
 	}
-	opened[documentSpec.name] = wholeDocuments{documents{table: open(a.db, documentSpec), texts: open(a.db, documentTextSpec)}}
-	delete(opened, documentTextSpec.name)
+	opened[documentSpec.Name] = wholeDocuments{documents{table: open(a.db, documentSpec), texts: open(a.db, documentTextSpec)}}
+	delete(opened, documentTextSpec.Name)
 	return opened
 }
 

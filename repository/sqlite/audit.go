@@ -12,18 +12,10 @@ import (
 	"authcenter/repository"
 )
 
-var auditSpec = &spec[models.AuditEvent]{
-	name: "audit_events", noun: "audit event",
-	columns: []string{"action", "outcome", "actor_id", "target_id", "search"},
-	values: func(e *models.AuditEvent) []any {
-		return []any{e.Action, e.Outcome, orNull(e.ActorID), orNull(e.TargetID), e.Action + "\n" + models.Fold(e.ActorName)}
-	},
-	indexes: []string{
-		"tenant_id, created_at, id", "tenant_id, actor_id, created_at", "tenant_id, target_id, created_at", "tenant_id, action, outcome, created_at",
-	},
-}
-
-var auditChainSpec = &spec[models.AuditChain]{name: "audit_chains", noun: "audit chain"}
+var auditSpec = extended(repository.AuditCollection, own[models.AuditEvent]{
+	columns: []string{"search"},
+	values:  func(e *models.AuditEvent) []any { return []any{e.Action + "\n" + models.Fold(e.ActorName)} },
+})
 
 type audit struct {
 	events table[models.AuditEvent, *models.AuditEvent]
@@ -134,7 +126,7 @@ func (a audit) After(ctx context.Context, after models.ID, limit int) (events []
 }
 
 func (a audit) Purge(ctx context.Context, first, last models.ID) error {
-	return a.events.db.deleteAll(ctx, auditSpec.name, where("id BETWEEN ? AND ?", first, last))
+	return a.events.db.deleteAll(ctx, auditSpec.Name, where("id BETWEEN ? AND ?", first, last))
 }
 
 type auditChains struct {

@@ -6,13 +6,6 @@ import (
 	"authcenter/models"
 )
 
-var categorySpec = &spec[models.Category]{
-	name: "categories", noun: "category", watched: true,
-	columns: []string{"parent_id", "name_key"},
-	values:  func(c *models.Category) []any { return []any{c.ParentID, orNull(c.NameKey)} },
-	unique:  []string{"tenant_id, parent_id, name_key"},
-}
-
 type categories struct {
 	table[models.Category, *models.Category]
 }

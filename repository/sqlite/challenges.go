@@ -2,15 +2,9 @@ package sqlite
 
 import (
 	"context"
-	"time"
 
 	"authcenter/models"
 )
-
-var challengeSpec = &spec[models.Challenge]{
-	name: "challenges", noun: "challenge",
-	expiresAt: func(c *models.Challenge) time.Time { return c.ExpiresAt },
-}
 
 type challenges = replaceable[models.Challenge, *models.Challenge]
 

@@ -49,10 +49,10 @@ func (c changes) Recent(ctx context.Context, window time.Duration) ([]models.Cha
 func (c changes) Unlogged(ctx context.Context, limit int) ([]models.Change, error) {
 	var entries []models.Change
 	for _, table := range layouts() {
-		if !table.watched {
+		if !table.Watched {
 			continue
 		}
-		found, err := c.read(ctx, "SELECT '', tenant_id, ?, id, rev FROM "+table.name+" WHERE unlogged IS NOT NULL LIMIT ?", table.name, limit)
+		found, err := c.read(ctx, "SELECT '', tenant_id, ?, id, rev FROM "+table.Name+" WHERE unlogged IS NOT NULL LIMIT ?", table.Name, limit)
 		if err != nil {
 			return nil, err
 		}

@@ -2,29 +2,15 @@ package sqlite
 
 import (
 	"context"
-	"time"
 
 	"authcenter/models"
 	"authcenter/repository"
 )
 
-var conversationSpec = &spec[models.Conversation]{
-	name: "ai_sessions", noun: "conversation",
-	expiresAt: func(c *models.Conversation) time.Time { return c.ExpiresAt },
-	columns:   []string{"user_id", "title_key", "updated_at"},
-	values:    func(c *models.Conversation) []any { return []any{c.UserID, c.TitleKey, c.UpdatedAt.UnixMilli()} },
-	indexes:   []string{"tenant_id, user_id"},
-}
-
-var messageSpec = &spec[models.ChatMessage]{
-	name: "ai_messages", noun: "message",
-	expiresAt: func(m *models.ChatMessage) time.Time { return m.ExpiresAt },
-	columns:   []string{"session_id", "timestamp"},
-	values:    func(m *models.ChatMessage) []any { return []any{m.SessionID, m.Timestamp.UnixMilli()} },
-	indexes:   []string{"tenant_id, session_id, timestamp, id"},
+var messageSpec = extended(repository.MessageCollection, own[models.ChatMessage]{
 	extra: []string{`CREATE TRIGGER IF NOT EXISTS ai_sessions__deleted AFTER DELETE ON ai_sessions
 		BEGIN DELETE FROM ai_messages WHERE tenant_id = old.tenant_id AND session_id = old.id; END`},
-}
+})
 
 type conversations struct {
 	table[models.Conversation, *models.Conversation]

@@ -7,11 +7,6 @@ import (
 	"authcenter/models"
 )
 
-var counterSpec = &spec[models.Counter]{
-	name: "counters", noun: "counter",
-	expiresAt: func(c *models.Counter) time.Time { return c.ExpiresAt },
-}
-
 type counters struct {
 	all table[models.Counter, *models.Counter]
 }

@@ -115,7 +115,7 @@ func (d documents) List(ctx context.Context, tenant models.ID, filter repository
 		ids, page.Total, err = d.search(ctx, tenant, filter, order, window)
 	} else if page.Total, err = d.Count(ctx, tenant, filter); err == nil && page.Total > query.Offset() {
 		from, match := listed(tenant, filter)
-		if from == d.spec.name && page.Total > repository.FewDocuments {
+		if from == d.spec.Name && page.Total > repository.FewDocuments {
 			from += " INDEXED BY knowledge_documents__" + strings.ReplaceAll(documentOrders[key], ", ", "__")
 		} else if filter.TagID == "" {
 			// The plus keeps the planner off the index of the order.

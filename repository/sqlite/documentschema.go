@@ -3,9 +3,9 @@ package sqlite
 import (
 	"encoding/json"
 	"fmt"
-	"strings"
 
 	"authcenter/models"
+	"authcenter/repository"
 )
 
 // A document is two rows, written together: its head in knowledge_documents and
@@ -26,16 +26,16 @@ var documentOrders = map[string]string{
 	"edited_at":  "tenant_id, edited_at, id", "title_key": "tenant_id, title_key, id", "view_count": "tenant_id, view_count, id",
 }
 
-var documentSpec = &spec[models.Document]{
-	name: "knowledge_documents", noun: "document",
+var documentSpec = extended(repository.DocumentCollection, own[models.Document]{
+	numbered: true,
 	columns: []string{
 		"status", "category_id", "author_id", "department", "in_review", "title_terms", "summary_terms", "frequent_terms",
-		"edited_at", "title_key", "view_count", "editor_id", "revised", "tag_ids",
+		"view_count", "editor_id", "revised", "tag_ids",
 	},
 	values: func(d *models.Document) []any {
 		return []any{
 			d.Status, d.Category.ID, d.Author.ID, d.Author.Department, d.InReview, d.Search.Title, d.Search.Summary, d.Search.Frequent,
-			d.EditedAt.UnixMilli(), d.TitleKey, d.Stats.ViewCount, d.Editor.ID, d.Revision != nil, jsonList(d.TagIDs()),
+			d.Stats.ViewCount, d.Editor.ID, d.Revision != nil, jsonList(d.TagIDs()),
 		}
 	},
 	indexes: []string{
@@ -43,7 +43,7 @@ var documentSpec = &spec[models.Document]{
 		"tenant_id, status, category_id, author_id, department",
 		"tenant_id, category_id, status, author_id, department",
 		"tenant_id, author_id, status, category_id, department",
-		documentOrders["created_at"], documentOrders["edited_at"], documentOrders["title_key"], documentOrders["view_count"],
+		documentOrders["created_at"], documentOrders["view_count"],
 		"tenant_id, editor_id",
 	},
 	extra: []string{
@@ -53,13 +53,7 @@ var documentSpec = &spec[models.Document]{
 		`CREATE TRIGGER IF NOT EXISTS knowledge_documents__inserted AFTER INSERT ON knowledge_documents BEGIN ` + copyTags + ` END`,
 		`CREATE TRIGGER IF NOT EXISTS knowledge_documents__updated AFTER UPDATE OF tag_ids ON knowledge_documents BEGIN ` + dropTags + copyTags + ` END`,
 	},
-}
-
-// numbered gives a table a rowid that VACUUM keeps, for other tables to refer to.
-func numbered(l layout) layout {
-	l.schema[0] = strings.Replace(l.schema[0], "id TEXT NOT NULL PRIMARY KEY", "number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE", 1)
-	return l
-}
+})
 
 // documentText has the id of its document.
 type documentText struct {
@@ -95,8 +89,10 @@ func joinDocument(head *models.Document, encodedText []byte) error {
 
 const indexTerms = `REPLACE INTO document_terms (rowid, terms) SELECT number, new.doc ->> 'terms' FROM knowledge_documents WHERE id = new.id;`
 
-var documentTextSpec = &spec[documentText]{
-	name: "knowledge_texts", noun: "document",
+// documentTexts is no collection of its own to MongoDB or to a backup.
+var documentTexts = repository.Collection[documentText]{Schema: repository.Schema{Name: "knowledge_texts", Noun: "document"}}
+
+var documentTextSpec = extended(documentTexts, own[documentText]{
 	indexes: []string{"tenant_id"},
 	extra: []string{
 		// The terms are ours, and only which documents have them is asked.
@@ -107,7 +103,7 @@ var documentTextSpec = &spec[documentText]{
 		`CREATE TRIGGER IF NOT EXISTS knowledge_documents__deleted AFTER DELETE ON knowledge_documents BEGIN ` + dropTags + `
 			DELETE FROM document_terms WHERE rowid = old.number; DELETE FROM knowledge_texts WHERE id = old.id; END`,
 	},
-}
+})
 
 // jsonList passes any number of values as one argument, for json_each.
 func jsonList[V any](values []V) string {

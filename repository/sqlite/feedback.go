@@ -22,12 +22,11 @@ func (a attached[T, P]) DeleteFor(ctx context.Context, tenant, document models.I
 	return a.deleteWhere(ctx, a.of(tenant, document))
 }
 
-var commentSpec = &spec[models.Comment]{
-	name: "comments", noun: "comment",
-	columns: []string{"document_id", "author_id"},
-	values:  func(c *models.Comment) []any { return []any{c.DocumentID, c.Author.ID} },
-	indexes: []string{"tenant_id, document_id, created_at, id", "tenant_id, author_id", byCreation},
-}
+var commentSpec = extended(repository.CommentCollection, own[models.Comment]{
+	columns: []string{"author_id"},
+	values:  func(c *models.Comment) []any { return []any{c.Author.ID} },
+	indexes: []string{"tenant_id, author_id"},
+})
 
 type comments struct {
 	attached[models.Comment, *models.Comment]
@@ -41,14 +40,6 @@ func (c comments) CopyAuthor(ctx context.Context, tenant models.ID, author model
 	outdated := c.in(tenant).and("author_id = ?", author.ID).and(
 		"(doc ->> '$.author.username', doc ->> '$.author.name', doc ->> '$.author.department') != (?, ?, ?)", author.Username, author.Name, author.Department)
 	return c.modifyAll(ctx, outdated, quiet, func(comment *models.Comment) { comment.Author = author }, nil)
-}
-
-var favoriteSpec = &spec[models.Favorite]{
-	name: "favorites", noun: "favourite",
-	columns: []string{"user_id", "document_id"},
-	values:  func(f *models.Favorite) []any { return []any{f.UserID, f.DocumentID} },
-	unique:  []string{"tenant_id, user_id, document_id"},
-	indexes: []string{"tenant_id, document_id", byCreation},
 }
 
 type favorites struct {

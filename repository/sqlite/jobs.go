@@ -8,13 +8,6 @@ import (
 	"authcenter/models"
 )
 
-var jobSpec = &spec[models.Job]{
-	name: "jobs", noun: "job",
-	columns: []string{"kind", "run_at"},
-	values:  func(j *models.Job) []any { return []any{j.Kind, j.RunAt.UnixMilli()} },
-	indexes: []string{"run_at"},
-}
-
 type jobs struct {
 	table[models.Job, *models.Job]
 }

@@ -44,7 +44,10 @@ func (db *database) prepare(ctx context.Context, steps []migration) error {
 	}
 	schema := slices.Clone(changeSchema)
 	for _, table := range layouts() {
-		schema = append(schema, table.schema...)
+		schema = append(schema, table.create)
+	}
+	for _, table := range layouts() {
+		schema = append(schema, table.rest...)
 	}
 	if version != newest {
 		schema = append(schema, fmt.Sprintf("PRAGMA user_version = %d", newest))

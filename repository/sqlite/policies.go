@@ -7,13 +7,6 @@ import (
 	"authcenter/repository"
 )
 
-var policySpec = &spec[models.Policy]{
-	name: "policies", noun: "policy", watched: true,
-	columns: []string{"name_key", "search"},
-	values:  func(p *models.Policy) []any { return []any{p.NameKey, p.Search} },
-	unique:  []string{"tenant_id, name_key"},
-}
-
 type policies struct {
 	table[models.Policy, *models.Policy]
 }

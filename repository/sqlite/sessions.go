@@ -9,16 +9,6 @@ import (
 	"authcenter/repository"
 )
 
-var sessionSpec = &spec[models.Session]{
-	name: "sessions", noun: "session", watched: true,
-	expiresAt: func(s *models.Session) time.Time { return s.ExpiresAt },
-	columns:   []string{"user_id", "parent_session_id", "epoch", "gen", "is_revoked", "last_accessed_at"},
-	values: func(s *models.Session) []any {
-		return []any{s.UserID, orNull(s.ParentSessionID), s.Epoch, s.Gen, s.IsRevoked, s.LastAccessedAt.UnixMilli()}
-	},
-	indexes: []string{"tenant_id, user_id"},
-}
-
 type sessions struct {
 	table[models.Session, *models.Session]
 }

@@ -4,72 +4,101 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
+
+	"authcenter/repository"
 )
 
-// spec describes a table of documents. Every table also has id, tenant_id,
-// created_at, rev, unlogged and doc.
-type spec[T any] struct {
-	name string
-	// noun is what errors call one document.
-	noun string
-	// watched tables are kept in memory by instances; their name is a models.ChangeKind.
-	watched bool
-	// expiresAt, if set, fills an expires_at column that every read checks.
-	expiresAt func(*T) time.Time
-	// columns are copied out of the document at every write; values gives them in order.
+// own is what a table has beyond its collection's schema.
+type own[T any] struct {
+	// columns are computed at every write; values gives them in order. One may stand in for a field of the schema.
 	columns []string
 	values  func(*T) []any
-	// unique and indexes hold comma-separated columns. NULLs never collide.
-	unique, indexes []string
+	// indexes hold comma-separated columns.
+	indexes []string
 	// extra statements create whatever else the table needs, if it is missing.
 	extra []string
+	// numbered gives the table a rowid that VACUUM keeps, for other tables to refer to.
+	numbered bool
+}
+
+// spec describes a table of documents. Every table also has metaColumns and doc.
+type spec[T any] struct {
+	layout
+	// values gives the layout's columns in order.
+	values func(*T) []any
 }
 
 // layout is what start-up and clean-up need to know of a table.
 type layout struct {
-	name              string
-	watched, expiring bool
-	// documents is false for a side table, which triggers keep in step.
-	documents bool
-	schema    []string
+	repository.Schema
+	// columns are copied out of the document at every write.
+	columns []string
+	// create makes the table, and the rest its indexes, side tables and triggers.
+	create string
+	rest   []string
 }
 
-func (s *spec[T]) ownColumns() []string {
-	if s.expiresAt != nil {
-		return append(slices.Clip(s.columns), "expires_at")
+var metaColumns = []string{"id", "tenant_id", "created_at", "rev", "unlogged"}
+
+// plain is the table of a collection whose schema says everything.
+func plain[T any](of repository.Collection[T]) *spec[T] { return extended(of, own[T]{}) }
+
+// extended is a table with a column for each field of the schema, and more.
+func extended[T any](of repository.Collection[T], more own[T]) *spec[T] {
+	fields := of.Fields()
+	if of.Expiring && !slices.Contains(fields, "expires_at") {
+		fields = append(fields, "expires_at")
 	}
-	return s.columns
+	s := &spec[T]{layout: layout{Schema: of.Schema, columns: slices.Clone(more.columns)}}
+	var readers []func(*T) any
+	for _, field := range fields {
+		if !slices.Contains(metaColumns, field) && !slices.Contains(s.columns, field) {
+			s.columns, readers = append(s.columns, field), append(readers, fieldReader[T](field))
+		}
+	}
+	s.values = func(doc *T) (values []any) {
+		if more.values != nil {
+			values = more.values(doc)
+		}
+		for _, read := range readers {
+			values = append(values, read(doc))
+		}
+		return values
+	}
+
+	key := "id TEXT NOT NULL PRIMARY KEY"
+	if more.numbered {
+		key = "number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE"
+	}
+	s.create = fmt.Sprintf("CREATE TABLE IF NOT EXISTS %s (%s)", s.Name, strings.Join(slices.Concat(
+		[]string{key, "tenant_id TEXT NOT NULL", "created_at INTEGER NOT NULL", "rev INTEGER NOT NULL", "unlogged INTEGER"},
+		s.columns, []string{"doc TEXT NOT NULL"},
+	), ", "))
+	s.rest = append(s.indexStatements(more.indexes), more.extra...)
+	return s
 }
 
-func (s *spec[T]) layout() layout {
-	columns := slices.Concat([]string{
-		"id TEXT NOT NULL PRIMARY KEY", "tenant_id TEXT NOT NULL", "created_at INTEGER NOT NULL", "rev INTEGER NOT NULL", "unlogged INTEGER",
-	}, s.ownColumns(), []string{"doc TEXT NOT NULL"})
-	schema := []string{fmt.Sprintf("CREATE TABLE IF NOT EXISTS %s (%s)", s.name, strings.Join(columns, ", "))}
-	index := func(kind, columns, filter string) {
-		name := s.name + "__" + strings.ReplaceAll(columns, ", ", "__")
-		schema = append(schema, fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s (%s)%s", kind, name, s.name, columns, filter))
+func (l layout) indexStatements(own []string) (statements []string) {
+	add := func(kind, columns, filter string) {
+		name := l.Name + "__" + strings.ReplaceAll(columns, ", ", "__")
+		statements = append(statements, fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s (%s)%s", kind, name, l.Name, columns, filter))
 	}
-	for _, columns := range s.unique {
-		index("UNIQUE INDEX", columns, "")
+	for _, index := range l.Indexes {
+		kind := "INDEX"
+		if index.Unique {
+			// NULLs never collide, so a partial one needs no filter.
+			kind = "UNIQUE INDEX"
+		}
+		add(kind, strings.Join(index.Fields, ", "), "")
 	}
-	for _, columns := range s.indexes {
-		index("INDEX", columns, "")
+	for _, columns := range own {
+		add("INDEX", columns, "")
 	}
-	if s.watched {
-		index("INDEX", "unlogged", " WHERE unlogged IS NOT NULL")
+	if l.Watched {
+		add("INDEX", "unlogged", " WHERE unlogged IS NOT NULL")
 	}
-	if s.expiresAt != nil {
-		index("INDEX", "expires_at", "")
+	if l.Expiring {
+		add("INDEX", "expires_at", "")
 	}
-	return layout{name: s.name, documents: true, watched: s.watched, expiring: s.expiresAt != nil, schema: append(schema, s.extra...)}
-}
-
-// orNull stores an empty value as NULL.
-func orNull[V ~string](value V) any {
-	if value == "" {
-		return nil
-	}
-	return string(value)
+	return statements
 }

@@ -63,34 +63,38 @@ func Unopened() *repository.Store { return new(database).store() }
 func (db *database) store() *repository.Store {
 	return &repository.Store{
 		Backend:      db,
-		Tenants:      tenants{open(db, tenantSpec)},
+		Tenants:      tenants{open(db, plain(repository.TenantCollection))},
 		Users:        users{open(db, userSpec)},
-		Roles:        roles{open(db, roleSpec)},
-		Permissions:  permissions{open(db, permissionSpec)},
-		Policies:     policies{open(db, policySpec)},
-		Sessions:     sessions{open(db, sessionSpec)},
-		Applications: applications{open(db, applicationSpec)},
-		KeySets:      open(db, keySetSpec),
-		Counters:     counters{open(db, counterSpec)},
-		Challenges:   challenges{open(db, challengeSpec)},
+		Roles:        roles{open(db, plain(repository.RoleCollection))},
+		Permissions:  permissions{open(db, plain(repository.PermissionCollection))},
+		Policies:     policies{open(db, plain(repository.PolicyCollection))},
+		Sessions:     sessions{open(db, plain(repository.SessionCollection))},
+		Applications: applications{open(db, plain(repository.ApplicationCollection))},
+		KeySets:      open(db, plain(repository.KeySetCollection)),
+		Counters:     counters{open(db, plain(repository.CounterCollection))},
+		Challenges:   challenges{open(db, plain(repository.ChallengeCollection))},
 		Changes:      changes{db},
-		Jobs:         jobs{open(db, jobSpec)},
+		Jobs:         jobs{open(db, plain(repository.JobCollection))},
 		Audit:        audit{open(db, auditSpec)},
+		AuditChains:  auditChains{open(db, plain(repository.AuditChainCollection))},
+		Incidents:    repository.Incidents{Listed: open(db, plain(repository.IncidentCollection))},
+		Habits:       replaceable[models.SignInHabits, *models.SignInHabits]{open(db, plain(repository.HabitCollection))},
 		Archive:      archive{db},
 
 		KnowledgeStores: knowledgeStores(db),
-		WatchStores:     watchStores(db),
 	}
 }
 
-// layouts lists every table of documents.
-func layouts() []layout {
-	return slices.Concat([]layout{
-		tenantSpec.layout(), userSpec.layout(), roleSpec.layout(), permissionSpec.layout(), policySpec.layout(), sessionSpec.layout(),
-		keySetSpec.layout(), counterSpec.layout(), challengeSpec.layout(), jobSpec.layout(), auditSpec.layout(),
-		auditChainSpec.layout(), incidentSpec.layout(), habitSpec.layout(), applicationSpec.layout(), identityLayout(),
-	}, knowledgeLayouts())
-}
+// layouts are those of every table that a store opens, by name.
+var layouts = sync.OnceValue(func() (all []layout) {
+	db := new(database)
+	db.store()
+	for _, opened := range db.opened.Range {
+		all = append(all, opened.(interface{ layout() layout }).layout())
+	}
+	slices.SortFunc(all, func(a, b layout) int { return strings.Compare(a.Name, b.Name) })
+	return all
+})
 
 func connect(opts Options) (*database, error) {
 	path, err := filepath.Abs(opts.Path)
@@ -204,8 +208,8 @@ const batchSize = 500
 func (db *database) RemoveExpired(ctx context.Context) error {
 	expired := map[string]clause{"changes": where("created_at < ?", time.Now().Add(-repository.ChangeRetention).UnixMilli())}
 	for _, table := range layouts() {
-		if table.expiring {
-			expired[table.name] = where("expires_at <= ?", db.clock.Now().UnixMilli())
+		if table.Expiring {
+			expired[table.Name] = where("expires_at <= ?", db.clock.Now().UnixMilli())
 		}
 	}
 	for table, match := range expired {

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -21,17 +22,19 @@ type table[T any, P models.Entity[T]] struct {
 }
 
 func open[T any, P models.Entity[T]](db *database, s *spec[T]) table[T, P] {
-	columns := slices.Concat([]string{"tenant_id", "created_at", "rev", "unlogged", "doc"}, s.ownColumns())
+	columns := slices.Concat([]string{"tenant_id", "created_at", "rev", "unlogged", "doc"}, s.columns)
 	t := table[T, P]{
 		db: db, spec: s,
-		insertSQL: fmt.Sprintf("INSERT INTO %s (%s, id) VALUES (%s)", s.name, strings.Join(columns, ", "), placeholders(len(columns)+1)),
+		insertSQL: fmt.Sprintf("INSERT INTO %s (%s, id) VALUES (%s)", s.Name, strings.Join(columns, ", "), placeholders(len(columns)+1)),
 		// An unmarked write keeps a mark that is still waiting to be logged.
-		updateSQL: strings.Replace(fmt.Sprintf("UPDATE %s SET %s = ? WHERE id = ?", s.name, strings.Join(columns, " = ?, ")),
+		updateSQL: strings.Replace(fmt.Sprintf("UPDATE %s SET %s = ? WHERE id = ?", s.Name, strings.Join(columns, " = ?, ")),
 			"unlogged = ?", "unlogged = coalesce(?, unlogged)", 1),
 	}
-	db.opened.Store(s.name, t)
+	db.opened.Store(s.Name, t)
 	return t
 }
+
+func (t table[T, P]) layout() layout { return t.spec.layout }
 
 // replaceSQL is insertSQL for a row that may exist, expired or not.
 func (t table[T, P]) replaceSQL() string {
@@ -49,7 +52,7 @@ const (
 // in matches a tenant's unexpired documents.
 func (t table[T, P]) in(tenant models.ID) clause {
 	match := where("tenant_id = ?", tenant)
-	if t.spec.expiresAt != nil {
+	if t.spec.Expiring {
 		// The plus keeps the planner off the expiry index, which nearly every row matches.
 		return match.and("+expires_at > ?", t.db.clock.Now().UnixMilli())
 	}
@@ -77,9 +80,9 @@ func (t table[T, P]) Update(ctx context.Context, tenant, id models.ID, change fu
 
 func (t table[T, P]) Delete(ctx context.Context, tenant, id models.ID) error {
 	match := t.byID(tenant, id)
-	deleted, err := t.db.exec(ctx, "DELETE FROM "+t.spec.name+" WHERE "+match.sql, match.args...)
+	deleted, err := t.db.exec(ctx, "DELETE FROM "+t.spec.Name+" WHERE "+match.sql, match.args...)
 	if err == nil && deleted == 0 {
-		return repository.Missing(t.spec.noun)
+		return repository.Missing(t.spec.Noun)
 	}
 	return err
 }
@@ -101,20 +104,15 @@ func (t table[T, P]) put(ctx context.Context, tx runner, statement string, doc *
 		return err
 	}
 	var unlogged any
-	if t.spec.watched && mark == announced {
+	if t.spec.Watched && mark == announced {
 		unlogged = 1
 	}
 	meta := P(doc).Base()
 	args := []any{meta.TenantID, meta.CreatedAt.UnixMilli(), meta.Rev, unlogged, string(encoded)}
-	if t.spec.values != nil {
-		args = append(args, t.spec.values(doc)...)
-	}
-	if t.spec.expiresAt != nil {
-		args = append(args, t.spec.expiresAt(doc).UnixMilli())
-	}
+	args = append(args, t.spec.values(doc)...)
 	if _, err = tx.ExecContext(ctx, statement, append(args, meta.ID)...); err != nil {
 		if match := duplicateColumn.FindStringSubmatch(err.Error()); match != nil {
-			return repository.Taken(t.spec.noun, match[1])
+			return repository.Taken(t.spec.Noun, match[1])
 		}
 	}
 	return outage(err)
@@ -123,7 +121,7 @@ func (t table[T, P]) put(ctx context.Context, tx runner, statement string, doc *
 // load reads the matches; tail is an ORDER BY or LIMIT. The result is never nil.
 func (t table[T, P]) load(ctx context.Context, on runner, match clause, tail string) ([]*T, error) {
 	docs := []*T{}
-	err := t.db.each(ctx, on, "SELECT doc FROM "+t.spec.name+" WHERE "+match.sql+" "+tail, match.args, func(rows *sql.Rows) error {
+	err := t.db.each(ctx, on, "SELECT doc FROM "+t.spec.Name+" WHERE "+match.sql+" "+tail, match.args, func(rows *sql.Rows) error {
 		var encoded sql.RawBytes
 		if err := rows.Scan(&encoded); err != nil {
 			return err
@@ -148,14 +146,26 @@ func (t table[T, P]) first(docs []*T, err error) (*T, error) {
 		return nil, err
 	}
 	if len(docs) == 0 {
-		return nil, repository.Missing(t.spec.noun)
+		return nil, repository.Missing(t.spec.Noun)
 	}
 	return docs[0], nil
 }
 
 func (t table[T, P]) exists(ctx context.Context, match clause) (bool, error) {
-	found, err := t.db.number(ctx, t.db.reader, "SELECT EXISTS (SELECT 1 FROM "+t.spec.name+" WHERE "+match.sql+")", match.args...)
+	found, err := t.db.number(ctx, t.db.reader, "SELECT EXISTS (SELECT 1 FROM "+t.spec.Name+" WHERE "+match.sql+")", match.args...)
 	return found == 1, err
+}
+
+func (t table[T, P]) Select(ctx context.Context, tenant models.ID, by repository.Filter, query repository.ListQuery, sorts repository.Sorts) (repository.Page[T], error) {
+	equal, err := by.Conditions(t.spec.Schema)
+	if err != nil {
+		return repository.Page[T]{}, err
+	}
+	match := during(t.in(tenant), by.Period)
+	for _, field := range slices.Sorted(maps.Keys(equal)) {
+		match = match.and(field+" = ?", equal[field])
+	}
+	return t.list(ctx, match, query, sorts, "search")
 }
 
 // list returns one page of the matches, looking for the query's text in the searched expression.
@@ -165,7 +175,7 @@ func (t table[T, P]) list(ctx context.Context, match clause, query repository.Li
 	page := repository.Page[T]{Items: items, Total: int64(len(items))}
 	// A first page that is not full has counted the matches already.
 	if err == nil && (query.Page > 1 || len(items) == query.PageSize) {
-		page.Total, err = t.db.number(ctx, t.db.reader, "SELECT count(*) FROM "+t.spec.name+" WHERE "+match.sql, match.args...)
+		page.Total, err = t.db.number(ctx, t.db.reader, "SELECT count(*) FROM "+t.spec.Name+" WHERE "+match.sql, match.args...)
 	}
 	return page, err
 }
@@ -208,7 +218,7 @@ func (t table[T, P]) modify(ctx context.Context, match clause, tail string, mark
 func (t table[T, P]) modifyAll(ctx context.Context, match clause, mark marking, change func(*T), done func([]*T)) error {
 	// Found on a reader, so that the search does not hold the write lock.
 	var ids []any
-	err := t.db.each(ctx, t.db.reader, "SELECT id FROM "+t.spec.name+" WHERE "+match.sql, match.args, func(rows *sql.Rows) error {
+	err := t.db.each(ctx, t.db.reader, "SELECT id FROM "+t.spec.Name+" WHERE "+match.sql, match.args, func(rows *sql.Rows) error {
 		var id string
 		err := rows.Scan(&id)
 		ids = append(ids, id)

@@ -7,19 +7,15 @@ import (
 	"authcenter/repository"
 )
 
-var tagSpec = &spec[models.Tag]{
-	name: "tags", noun: "tag",
-	columns: []string{"name_key", "created_by", "usage_count", "last_used_at"},
+var tagSpec = extended(repository.TagCollection, own[models.Tag]{
+	columns: []string{"last_used_at"},
 	values: func(t *models.Tag) []any {
-		var lastUsed int64
-		if t.LastUsedAt != nil {
-			lastUsed = t.LastUsedAt.UnixMilli()
+		if t.LastUsedAt == nil {
+			return []any{0}
 		}
-		return []any{orNull(t.NameKey), t.CreatedBy, t.UsageCount, lastUsed}
+		return []any{t.LastUsedAt.UnixMilli()}
 	},
-	unique:  []string{"tenant_id, name_key"},
-	indexes: []string{"tenant_id, created_by", "tenant_id, usage_count, id", byCreation},
-}
+})
 
 type tags struct {
 	table[models.Tag, *models.Tag]

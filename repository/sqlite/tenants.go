@@ -7,15 +7,6 @@ import (
 	"authcenter/repository"
 )
 
-var tenantSpec = &spec[models.Tenant]{
-	name: "tenants", noun: "tenant", watched: true,
-	columns: []string{"name"},
-	values:  func(t *models.Tenant) []any { return []any{t.Name} },
-	unique:  []string{"name"},
-}
-
-var keySetSpec = &spec[models.KeySet]{name: "signing_keys", noun: "key set", watched: true}
-
 type tenants struct {
 	table[models.Tenant, *models.Tenant]
 }
@@ -30,10 +21,10 @@ func (t tenants) List(ctx context.Context, query repository.ListQuery) (reposito
 
 func (t tenants) Purge(ctx context.Context, tenant models.ID) error {
 	for _, table := range layouts() {
-		if !table.documents || table.name == tenantSpec.name || table.name == auditSpec.name {
+		if table.Name == repository.TenantCollection.Name || table.Name == auditSpec.Name {
 			continue
 		}
-		if err := t.db.deleteAll(ctx, table.name, where("tenant_id = ?", tenant)); err != nil {
+		if err := t.db.deleteAll(ctx, table.Name, where("tenant_id = ?", tenant)); err != nil {
 			return err
 		}
 	}

@@ -13,24 +13,16 @@ import (
 // copyGrants fills user_roles, which stands in for an index on roles.role_id.
 const copyGrants = `INSERT OR IGNORE INTO user_roles SELECT value ->> 'role_id', new.id FROM json_each(new.doc, '$.roles') WHERE type = 'object';`
 
-var userSpec = &spec[models.User]{
-	name: "users", noun: "user", watched: true,
-	columns: []string{"username_key", "email", "phone", "status", "search"},
-	values: func(u *models.User) []any {
-		return []any{orNull(u.UsernameKey), orNull(u.Email), orNull(u.Phone), u.Status, u.Search}
-	},
-	unique: []string{"tenant_id, username_key", "tenant_id, email", "tenant_id, phone"},
-	// With search in it, a search reads this index alone.
-	indexes: []string{"tenant_id, status", "tenant_id, created_at, id, search"},
-	extra: []string{
+var userSpec = extended(repository.UserCollection, own[models.User]{
+	extra: append([]string{
 		`CREATE TABLE IF NOT EXISTS user_roles (role_id TEXT, user_id TEXT, PRIMARY KEY (role_id, user_id)) WITHOUT ROWID`,
 		`CREATE INDEX IF NOT EXISTS user_roles__user_id ON user_roles (user_id)`,
 		`CREATE TRIGGER IF NOT EXISTS users__inserted AFTER INSERT ON users BEGIN ` + copyGrants + ` END`,
 		`CREATE TRIGGER IF NOT EXISTS users__regranted AFTER UPDATE OF doc ON users WHEN old.doc -> 'roles' IS NOT new.doc -> 'roles'
 			BEGIN DELETE FROM user_roles WHERE user_id = old.id; ` + copyGrants + ` END`,
 		`CREATE TRIGGER IF NOT EXISTS users__deleted AFTER DELETE ON users BEGIN DELETE FROM user_roles WHERE user_id = old.id; END`,
-	},
-}
+	}, identitySchema...),
+})
 
 type users struct {
 	table[models.User, *models.User]

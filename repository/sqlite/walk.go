@@ -38,11 +38,11 @@ func (t table[T, P]) adjust(ctx context.Context, tenant, id models.ID, change fu
 }
 
 func (t table[T, P]) countWhere(ctx context.Context, match clause) (int64, error) {
-	return t.db.number(ctx, t.db.reader, "SELECT count(*) FROM "+t.spec.name+" WHERE "+match.sql, match.args...)
+	return t.db.number(ctx, t.db.reader, "SELECT count(*) FROM "+t.spec.Name+" WHERE "+match.sql, match.args...)
 }
 
 func (t table[T, P]) deleteWhere(ctx context.Context, match clause) error {
-	_, err := t.db.exec(ctx, "DELETE FROM "+t.spec.name+" WHERE "+match.sql, match.args...)
+	_, err := t.db.exec(ctx, "DELETE FROM "+t.spec.Name+" WHERE "+match.sql, match.args...)
 	return err
 }
 
