@@ -26,7 +26,7 @@ test:
 # of their own. .ci/run shows what to install.
 test-interop: tests/interop/node_modules
 	$(WITH_MONGO) go test -tags interop -timeout 20m -count=1 ./tests/interop/...
-	$(WITH_MONGO) go test -tags interop -count=1 -run 'FormatOne|ReplicaSet' ./tests/backup
+	$(WITH_MONGO) go test -tags interop -count=1 -run ReplicaSet ./tests/backup
 
 # What talks to MongoDB directly, on the oldest release that we support.
 test-oldest:

@@ -95,7 +95,7 @@ func (r *Run) bulkLoad(size int) (used []*models.User) {
 		return nil
 	}))
 	now, ids := instance.Clock.Now(), make([]models.ID, size)
-	check(instance.Store.Archive.Load(r.Ctx, func(yield func(repository.Record, error) bool) {
+	check(instance.Store.Archive.Load(r.Ctx, repository.StepNames(repository.AllSteps()), func(yield func(repository.Record, error) bool) {
 		for _, record := range seeded {
 			if !yield(record, nil) {
 				return

@@ -40,9 +40,14 @@ type Archive interface {
 	// Dump visits every document in bounded memory, and says which consistency it
 	// gave: the one wanted or the best that the store has.
 	Dump(ctx context.Context, wanted Consistency, visit func(Record) error) (Consistency, error)
+	// Steps names the migration steps that the documents have had. It fails if a newer program has begun one.
+	Steps(ctx context.Context) ([]string, error)
 	// Load fills a store that has never been used, wholly or not at all. A record
-	// that a unique index refuses is passed to refused and left out.
-	Load(ctx context.Context, records iter.Seq2[Record, error], refused func(Record, error)) error
+	// that a unique index refuses is passed to refused and left out. The records have
+	// had the named steps; the rest run when the store is next opened.
+	Load(ctx context.Context, steps []string, records iter.Seq2[Record, error], refused func(Record, error)) error
+	// Rewrite is the function Rewrite for documents of any type, which change has stamped.
+	Rewrite(ctx context.Context, collection string, change func(Document) (changed bool, err error)) error
 }
 
 // seeded are the collections that have documents before a store is first used.

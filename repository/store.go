@@ -41,6 +41,9 @@ type Backend interface {
 	Ping(ctx context.Context) error
 	// RemoveExpired frees the space of expired documents.
 	RemoveExpired(ctx context.Context) error
+	// Superseded ends, with an ErrNewerFormat as its cause, once a newer program has
+	// begun to migrate the store. Every operation fails from then on.
+	Superseded() context.Context
 	Close(ctx context.Context) error
 }
 

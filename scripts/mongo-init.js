@@ -10,7 +10,8 @@
 // With MONGO_APP_PASSWORD set it also creates the user "authcenter", who can use
 // that database alone.
 
-const formatVersion = 1;
+const formatVersion = 2;
+const steps = [];
 
 const indexes = {
   ai_messages: [
@@ -218,9 +219,12 @@ function stamped(fields) {
   return { ...fields, created_at: now, updated_at: now, rev: Long.fromNumber(1) };
 }
 
-const format = ensure("meta", { _id: "format" }, { version: formatVersion });
+const format = ensure("meta", { _id: "format" }, { version: formatVersion, begun: steps, finished: steps });
 if (format.version !== formatVersion) {
   throw new Error(`the store has format version ${format.version} and this script is for ${formatVersion}; nothing was changed`);
+}
+if (format.begun.some((step) => !steps.includes(step)) || steps.some((step) => !format.finished.includes(step))) {
+  throw new Error("the store has had other migration steps than this script is for; nothing was changed");
 }
 
 for (const [collection, definitions] of Object.entries(indexes)) {

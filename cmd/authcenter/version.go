@@ -19,6 +19,6 @@ func versionCommand() *cobra.Command {
 		if build, ok := debug.ReadBuildInfo(); ok {
 			stamped = build.Main.Version
 		}
-		cmd.Printf("authcenter %s, store format %d, %s\n", cmp.Or(release, stamped, "(devel)"), repository.FormatVersion, runtime.Version())
+		cmd.Printf("authcenter %s, store format %d, %s, %d migration steps\n", cmp.Or(release, stamped, "(devel)"), repository.FormatVersion, runtime.Version(), len(repository.AllSteps()))
 	}}
 }

@@ -3,6 +3,12 @@
 #   ./make-secrets.sh auth.example.com
 #   PUBLIC_URL=https://auth.example.com docker compose up --detach
 #
+# To upgrade, stop both instances first, since the new version may migrate the store:
+#
+#   docker compose build
+#   docker compose stop authcenter-1 authcenter-2
+#   docker compose up --detach
+#
 # See docs/guides/deployment.md.
 
 name: authcenter

@@ -4,8 +4,9 @@ metadata:
   name: authcenter
 spec:
   replicas: 2
+  # The old pods end before a new one starts, since a new version may migrate the store.
   strategy:
-    rollingUpdate: { maxUnavailable: 0, maxSurge: 1 }
+    type: Recreate
   selector:
     matchLabels: { app.kubernetes.io/name: authcenter }
   template:

@@ -58,7 +58,7 @@ func (s *Suite) TestALoadIsWholeOrNothing() {
 	}
 	var refused []models.ID
 	load := func(failure error, records ...repository.Record) error {
-		return s.store.Archive.Load(s.ctx, thenFailing(failure, records...), func(record repository.Record, err error) {
+		return s.store.Archive.Load(s.ctx, nil, thenFailing(failure, records...), func(record repository.Record, err error) {
 			s.ErrorIs(err, models.Conflict)
 			refused = append(refused, record.Doc.Base().ID)
 		})

@@ -20,6 +20,7 @@ type archived interface {
 	blank() repository.Document
 	dump(ctx context.Context, visit func(repository.Record) error) error
 	insertEach(ctx context.Context, docs any) (refused map[int]error, err error)
+	rewrite(ctx context.Context, change rewriter) error
 }
 
 func (collection[T, P]) blank() repository.Document { return P(new(T)) }
@@ -66,6 +67,11 @@ func (a archive) Blanks() map[string]func() repository.Document {
 		blanks[name] = c.blank
 	}
 	return blanks
+}
+
+func (a archive) Steps(ctx context.Context) ([]string, error) {
+	format, err := a.db.format(ctx)
+	return format.Finished, err
 }
 
 const snapshotTooOldCode = 239
@@ -119,7 +125,7 @@ func (db *database) refuseHalfLoaded(ctx context.Context) error {
 	return outage(err)
 }
 
-func (a archive) Load(ctx context.Context, records iter.Seq2[repository.Record, error], refused func(repository.Record, error)) error {
+func (a archive) Load(ctx context.Context, steps []string, records iter.Seq2[repository.Record, error], refused func(repository.Record, error)) error {
 	if err := a.checkUnused(ctx); err != nil {
 		return err
 	}
@@ -133,7 +139,10 @@ func (a archive) Load(ctx context.Context, records iter.Seq2[repository.Record, 
 	// Checked again, as another load may have ended before the mark was set.
 	err := a.checkUnused(ctx)
 	if err == nil {
-		if err = a.replaceAll(ctx, records, refused); err != nil {
+		if err = a.replaceAll(ctx, records, refused); err == nil {
+			err = outage(a.db.updateFormat(ctx, "$set", "finished", steps))
+		}
+		if err != nil {
 			if left := a.clear(tidying); left != nil {
 				return errors.Join(err, errHalfLoaded)
 			}

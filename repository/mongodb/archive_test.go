@@ -35,12 +35,14 @@ func TestNobodyOpensOrLoadsAStoreDuringALoad(t *testing.T) {
 	store, err := Open(t.Context(), opts)
 	require.NoError(t, err)
 	defer func() { assert.NoError(t, store.Close(t.Context())) }()
-	require.NoError(t, store.Archive.Load(t.Context(), func(func(repository.Record, error) bool) {
+	require.NoError(t, store.Archive.Load(t.Context(), nil, func(func(repository.Record, error) bool) {
 		_, err := Open(t.Context(), opts)
 		assert.ErrorIs(t, err, errHalfLoaded)
-		assert.ErrorIs(t, store.Archive.Load(t.Context(), nil, nil), errHalfLoaded)
+		assert.ErrorIs(t, store.Archive.Load(t.Context(), nil, nil, nil), errHalfLoaded)
 	}, nil))
-	require.NoError(t, prepareWith(opts))
+	reopened, err := Open(t.Context(), opts)
+	require.NoError(t, err)
+	require.NoError(t, reopened.Close(t.Context()))
 }
 
 func TestEveryDeclaredCollectionIsOpened(t *testing.T) {

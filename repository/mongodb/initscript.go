@@ -3,6 +3,7 @@ package mongodb
 import (
 	"bytes"
 	_ "embed"
+	"encoding/json"
 	"slices"
 	"text/template"
 
@@ -37,10 +38,14 @@ func InitScript() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	steps, err := json.Marshal(repository.StepNames(repository.AllSteps()))
+	if err != nil {
+		return nil, err
+	}
 	var out bytes.Buffer
 	err = script.Execute(&out, map[string]any{
 		"FormatVersion": repository.FormatVersion, "MetaCollection": metaCollection, "FormatID": formatID,
-		"Indexes": indexes, "Seeds": seeds,
+		"Steps": string(steps), "Indexes": indexes, "Seeds": seeds,
 	})
 	return out.Bytes(), err
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 	"go.mongodb.org/mongo-driver/v2/mongo"
@@ -19,27 +18,33 @@ import (
 type migration func(ctx context.Context, db *mongo.Database) error
 
 // migrations[n] leads from version n+1 to n+2.
-var migrations = make([]migration, repository.FormatVersion-1)
+var migrations = []migration{startRecordingSteps}
 
+func startRecordingSteps(ctx context.Context, db *mongo.Database) error {
+	_, err := db.Collection(metaCollection).UpdateOne(ctx,
+		bson.M{"_id": formatID, "begun": bson.M{"$exists": false}}, bson.M{"$set": bson.M{"begun": bson.A{}, "finished": bson.A{}}})
+	return err
+}
+
+// The document formatID in metaCollection is a repository.Format.
 const (
 	metaCollection = "meta"
 	formatID       = "format"
-	migrationTime  = 30 * time.Minute
 )
 
-// prepare brings the store to the newest format and creates the indexes.
-func (db *database) prepare(ctx context.Context, steps []migration) error {
-	newest := len(steps) + 1
-	version, err := db.formatVersion(ctx, newest)
+// prepare brings the store to the newest version, creates the indexes and records every step as begun.
+func (db *database) prepare(ctx context.Context, versions []migration) error {
+	newest := len(versions) + 1
+	format, err := db.ensureFormat(ctx, newest)
 	if err != nil {
 		return err
 	}
 	if err := db.refuseHalfLoaded(ctx); err != nil {
 		return err
 	}
-	if version < newest {
-		lease := repository.Lease{Counters: counters{open(db, repository.CounterCollection)}, Clock: db.clock, Name: "migration", Work: migrationTime}
-		if err := lease.Do(ctx, models.SystemTenant, func(ctx context.Context) error { return db.migrate(ctx, steps) }); err != nil {
+	if format.Version < newest {
+		lease := repository.MigrationLease(counters{open(db, repository.CounterCollection)}, db.clock)
+		if err := lease.Keep(ctx, models.SystemTenant, func(ctx context.Context) error { return db.migrate(ctx, versions) }); err != nil {
 			return err
 		}
 	}
@@ -49,34 +54,49 @@ func (db *database) prepare(ctx context.Context, steps []migration) error {
 			return fmt.Errorf("creating the indexes of %s: %w", s.Name, err)
 		}
 	}
-	return nil
+	return db.updateFormat(ctx, "$addToSet", "begun", bson.M{"$each": repository.StepNames(db.steps)})
 }
 
-// formatVersion reads the version, recording newest in a store that has none.
-func (db *database) formatVersion(ctx context.Context, newest int) (int, error) {
-	var format struct{ Version int }
-	err := db.Collection(metaCollection).FindOneAndUpdate(ctx,
-		bson.M{"_id": formatID}, bson.M{"$setOnInsert": bson.M{"version": newest}},
-		options.FindOneAndUpdate().SetUpsert(true).SetReturnDocument(options.After)).Decode(&format)
-	if err != nil {
-		return 0, fmt.Errorf("reading the store's format version: %w", err)
+// ensureFormat is format, but first records the newest in a store that has none.
+func (db *database) ensureFormat(ctx context.Context, newest int) (repository.Format, error) {
+	all := repository.StepNames(db.steps)
+	return db.decodeFormat(newest, db.Collection(metaCollection).FindOneAndUpdate(ctx,
+		bson.M{"_id": formatID}, bson.M{"$setOnInsert": bson.M{"version": newest, "begun": all, "finished": all}},
+		options.FindOneAndUpdate().SetUpsert(true).SetReturnDocument(options.After)))
+}
+
+// format reads the record, and refuses one beyond this program's version or steps.
+func (db *database) format(ctx context.Context) (repository.Format, error) {
+	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
+	defer cancel()
+	return db.decodeFormat(repository.FormatVersion, db.Collection(metaCollection).FindOne(ctx, bson.M{"_id": formatID}))
+}
+
+func (db *database) decodeFormat(newest int, found *mongo.SingleResult) (format repository.Format, err error) {
+	if err := found.Decode(&format); err != nil {
+		return format, fmt.Errorf("reading the store's format version: %w", err)
 	}
 	if format.Version < 1 {
-		return 0, errors.New("the store's format version is damaged")
+		return format, errors.New("the store's format version is damaged")
 	}
-	return format.Version, repository.CheckFormat(format.Version, newest)
+	return format, format.Check(newest, db.steps)
 }
 
-func (db *database) migrate(ctx context.Context, steps []migration) error {
+func (db *database) updateFormat(ctx context.Context, operator, field string, value any) error {
+	_, err := db.Collection(metaCollection).UpdateByID(ctx, formatID, bson.M{operator: bson.M{field: value}})
+	return err
+}
+
+func (db *database) migrate(ctx context.Context, versions []migration) error {
 	// Another instance may have migrated while this one waited for the lease.
-	version, err := db.formatVersion(ctx, len(steps)+1)
+	format, err := db.ensureFormat(ctx, len(versions)+1)
 	if err != nil {
 		return err
 	}
-	for ; version <= len(steps); version++ {
-		err := steps[version-1](ctx, db.Database)
+	for version := format.Version; version <= len(versions); version++ {
+		err := versions[version-1](ctx, db.Database)
 		if err == nil {
-			_, err = db.Collection(metaCollection).UpdateByID(ctx, formatID, bson.M{"$set": bson.M{"version": version + 1}})
+			err = db.updateFormat(ctx, "$max", "version", version+1)
 		}
 		if err != nil {
 			return fmt.Errorf("migrating to format version %d: %w", version+1, err)
@@ -84,3 +104,19 @@ func (db *database) migrate(ctx context.Context, steps []migration) error {
 	}
 	return nil
 }
+
+// runSteps also starts to look out for a newer program's.
+func (db *database) runSteps(ctx context.Context, store *repository.Store) error {
+	db.stopMonitor = repository.MonitorFormat(func(ctx context.Context) error {
+		_, err := db.format(ctx)
+		return err
+	}, db.supersede)
+	return repository.Migrator{
+		Store: store, Clock: db.clock, Steps: db.steps, Format: db.format, Notice: repository.NoticeTime,
+		Finish: func(ctx context.Context, step string) error {
+			return db.updateFormat(ctx, "$addToSet", "finished", step)
+		},
+	}.Run(ctx)
+}
+
+func (db *database) Superseded() context.Context { return db.superseded }

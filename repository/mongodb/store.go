@@ -40,17 +40,36 @@ type database struct {
 	secondaryReads bool
 	// opened has an archived for each name, so that no collection can be left out of a backup.
 	opened sync.Map
+
+	steps []repository.Step
+	// superseded ends once a newer program has begun to migrate the store.
+	superseded  context.Context
+	supersede   context.CancelCauseFunc
+	stopMonitor func()
 }
 
 // Open connects, migrates and creates the indexes.
 func Open(ctx context.Context, opts Options) (*repository.Store, error) {
+	return openWith(ctx, opts, repository.AllSteps())
+}
+
+func openWith(ctx context.Context, opts Options, steps []repository.Step) (*repository.Store, error) {
 	db, err := connect(ctx, opts)
 	if err != nil {
 		return nil, err
 	}
-	if err := db.prepare(ctx, migrations); err != nil {
+	db.steps = steps
+	store := db.store()
+	if err = db.prepare(ctx, migrations); err == nil {
+		err = db.runSteps(ctx, store)
+	}
+	if err != nil {
 		return nil, errors.Join(explained(err, opts.Database), db.Close(ctx))
 	}
+	return store, nil
+}
+
+func (db *database) store() *repository.Store {
 	store := &repository.Store{
 		Backend:      db,
 		Tenants:      tenants{open(db, repository.TenantCollection)},
@@ -73,10 +92,10 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 
 		KnowledgeStores: knowledgeStores(db),
 	}
-	if opts.SecondaryReads {
+	if db.secondaryReads {
 		store.Documents = searchedOnSecondaries{store.Documents.(documents)}
 	}
-	return store, nil
+	return store
 }
 
 func connect(ctx context.Context, opts Options) (*database, error) {
@@ -94,6 +113,7 @@ func connect(ctx context.Context, opts Options) (*database, error) {
 		return nil, errors.New("mongodb.uri is not usable: check its form, its host names and files, and that special characters in the password are percent-encoded")
 	}
 	db := &database{Database: client.Database(opts.Database), clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, secondaryReads: opts.SecondaryReads}
+	db.superseded, db.supersede = context.WithCancelCause(context.Background())
 	if err := client.Ping(ctx, nil); err != nil {
 		return nil, errors.Join(explained(fmt.Errorf("cannot reach MongoDB at mongodb.uri: %w", err), opts.Database), db.Close(ctx))
 	}
@@ -114,16 +134,31 @@ func monitor(observe repository.Observer) *event.CommandMonitor {
 	}
 }
 
+// bound limits an operation's time, to none at all in a store that is superseded.
 func (db *database) bound(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(ctx, db.maxQueryTime)
+	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
+	if db.superseded.Err() != nil {
+		cancel()
+	}
+	return ctx, cancel
 }
 
-func (db *database) Ping(ctx context.Context) error { return outage(db.Client().Ping(ctx, nil)) }
+func (db *database) Ping(ctx context.Context) error {
+	if err := context.Cause(db.superseded); err != nil {
+		return outage(err)
+	}
+	return outage(db.Client().Ping(ctx, nil))
+}
 
 // RemoveExpired has nothing to do: the TTL indexes do it.
 func (db *database) RemoveExpired(context.Context) error { return nil }
 
-func (db *database) Close(ctx context.Context) error { return db.Client().Disconnect(ctx) }
+func (db *database) Close(ctx context.Context) error {
+	if db.stopMonitor != nil {
+		db.stopMonitor()
+	}
+	return db.Client().Disconnect(ctx)
+}
 
 func outage(err error) error {
 	if err == nil {

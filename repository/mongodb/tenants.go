@@ -27,6 +27,9 @@ func (t tenants) Purge(ctx context.Context, tenant models.ID) error {
 		if s.Name == repository.TenantCollection.Name || s.Name == repository.AuditCollection.Name {
 			continue
 		}
+		if err := context.Cause(t.db.superseded); err != nil {
+			return outage(err)
+		}
 		if _, err := t.db.Collection(s.Name).DeleteMany(ctx, bson.M{"tenant_id": tenant}); err != nil {
 			return outage(err)
 		}

@@ -19,6 +19,7 @@ type archived interface {
 	blank() repository.Document
 	dump(ctx context.Context, on runner, visit func(repository.Record) error) error
 	insert(ctx context.Context, tx runner, doc repository.Document) error
+	rewrite(ctx context.Context, change rewriter) error
 }
 
 func (table[T, P]) blank() repository.Document { return P(new(T)) }
@@ -94,6 +95,11 @@ func (a archive) Blanks() map[string]func() repository.Document {
 	return blanks
 }
 
+func (a archive) Steps(ctx context.Context) ([]string, error) {
+	format, err := a.db.format(ctx, a.db.reader, repository.FormatVersion)
+	return format.Finished, err
+}
+
 // Dump reads in one transaction, which sees one instant and holds up no writer.
 func (a archive) Dump(ctx context.Context, _ repository.Consistency, visit func(repository.Record) error) (repository.Consistency, error) {
 	tx, err := a.db.reader.BeginTx(ctx, nil)
@@ -110,12 +116,15 @@ func (a archive) Dump(ctx context.Context, _ repository.Consistency, visit func(
 	return repository.Snapshot, nil
 }
 
-func (a archive) Load(ctx context.Context, records iter.Seq2[repository.Record, error], refused func(repository.Record, error)) error {
+func (a archive) Load(ctx context.Context, steps []string, records iter.Seq2[repository.Record, error], refused func(repository.Record, error)) error {
 	tx, err := a.db.writer.BeginTx(ctx, nil)
 	if err != nil {
 		return outage(err)
 	}
 	defer func() { _ = tx.Rollback() }()
+	if err := a.db.checkFormat(ctx, tx); err != nil {
+		return err
+	}
 	tables := a.tables()
 	if err := a.clearUnused(ctx, tx, slices.Sorted(maps.Keys(tables))); err != nil {
 		return err
@@ -136,6 +145,9 @@ func (a archive) Load(ctx context.Context, records iter.Seq2[repository.Record, 
 		}
 	}
 	narrow()
+	if _, err := tx.ExecContext(ctx, "UPDATE "+stepTable+" SET finished = name IN (SELECT value FROM json_each(?))", jsonList(steps)); err != nil {
+		return outage(err)
+	}
 	return outage(tx.Commit())
 }
 

@@ -23,6 +23,6 @@ func TestEveryTableIsArchivedOrFilledByATrigger(t *testing.T) {
 	for _, name := range tables {
 		_, archived := store.Archive.Blanks()[name]
 		derived := strings.Contains(strings.Join(triggers, "\n"), "INTO "+name+" ")
-		assert.True(t, archived || derived || name == "changes" || name == documentTextSpec.Name, "a backup would leave out %s: open it when the store is built", name)
+		assert.True(t, archived || derived || name == "changes" || name == stepTable || name == documentTextSpec.Name, "a backup would leave out %s: open it when the store is built", name)
 	}
 }

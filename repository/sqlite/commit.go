@@ -68,6 +68,9 @@ func (db *database) writeAlone(ctx context.Context, work func(context.Context, r
 		return outage(err)
 	}
 	defer func() { _ = tx.Rollback() }()
+	if err := db.checkFormat(ctx, tx); err != nil {
+		return outage(err)
+	}
 	narrow := db.widenCache(ctx, tx)
 	if err := work(ctx, preparing(tx)); err != nil {
 		return err
@@ -129,6 +132,9 @@ func (db *database) begin(ctx context.Context) (err error) {
 	}
 	if err := db.run(ctx, "BEGIN IMMEDIATE"); err != nil {
 		return err
+	}
+	if err := db.checkFormat(ctx, db.statements); err != nil {
+		return errors.Join(err, db.run(ctx, "ROLLBACK"))
 	}
 	db.open = &group{ended: make(chan struct{})}
 	return nil

@@ -1,6 +1,7 @@
 package sqlite
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -33,6 +34,8 @@ type layout struct {
 	repository.Schema
 	// columns are copied out of the document at every write.
 	columns []string
+	// valuesOf gives the columns of a document as it is stored.
+	valuesOf func(encoded []byte) ([]any, error)
 	// create makes the table, and the rest its indexes, side tables and triggers.
 	create string
 	rest   []string
@@ -64,6 +67,11 @@ func extended[T any](of repository.Collection[T], more own[T]) *spec[T] {
 			values = append(values, read(doc))
 		}
 		return values
+	}
+	s.valuesOf = func(encoded []byte) ([]any, error) {
+		doc := new(T)
+		err := json.Unmarshal(encoded, doc)
+		return s.values(doc), err
 	}
 
 	key := "id TEXT NOT NULL PRIMARY KEY"

@@ -43,18 +43,33 @@ type database struct {
 	observe      repository.Observer
 	// opened has an archived for each name, so that no table can be left out of a backup.
 	opened sync.Map
+
+	steps []repository.Step
+	// superseded ends once a newer program has begun to migrate the store.
+	superseded  context.Context
+	supersede   context.CancelCauseFunc
+	stopMonitor func()
 }
 
 // Open opens or creates the file, migrates it and creates the tables.
 func Open(ctx context.Context, opts Options) (*repository.Store, error) {
+	return openWith(ctx, opts, repository.AllSteps())
+}
+
+func openWith(ctx context.Context, opts Options, steps []repository.Step) (*repository.Store, error) {
 	db, err := connect(opts)
 	if err != nil {
 		return nil, err
 	}
-	if err := db.prepare(ctx, migrations); err != nil {
-		return nil, errors.Join(fmt.Errorf("opening %s: %w", opts.Path, err), db.Close(ctx))
+	db.steps = steps
+	store := db.store()
+	if err = db.prepare(ctx, migrations); err == nil {
+		err = db.runSteps(ctx, store)
 	}
-	return db.store(), nil
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("opening %s: %w", opts.Path, err), db.Close(context.WithoutCancel(ctx)))
+	}
+	return store, nil
 }
 
 // Unopened is a store that must not be used, for wiring that only describes the program.
@@ -113,6 +128,7 @@ func connect(opts Options) (*database, error) {
 	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
 	source := fmt.Sprintf("%s?_pragma=busy_timeout(%d)", address.String(), opts.MaxQueryTime.Milliseconds())
 	db := &database{clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, observe: opts.Observe}
+	db.superseded, db.supersede = context.WithCancelCause(context.Background())
 	// synchronous(FULL): what was acknowledged survives a power cut. temp_store: savepoints need no file.
 	if db.writer, err = sql.Open("sqlite", source+"&_pragma=synchronous(FULL)&_pragma=temp_store(MEMORY)&_txlock=immediate"); err != nil {
 		return nil, err
@@ -166,6 +182,9 @@ func (db *database) exec(ctx context.Context, statement string, args ...any) (ch
 // each calls scan for every row of a query.
 func (db *database) each(ctx context.Context, on runner, query string, args []any, scan func(*sql.Rows) error) (err error) {
 	defer db.observed(ctx, "read", time.Now(), &err)
+	if db.superseded.Err() != nil {
+		return outage(context.Cause(db.superseded))
+	}
 	switch on {
 	case db.lookUps:
 		// Watching a context takes two goroutines, which costs more than the look-up.
@@ -231,6 +250,9 @@ func (db *database) deleteAll(ctx context.Context, table string, match clause) e
 }
 
 func (db *database) Close(ctx context.Context) error {
+	if db.stopMonitor != nil {
+		db.stopMonitor()
+	}
 	db.lookUps.close()
 	return errors.Join(db.release(ctx), db.finder.Close(), db.reader.Close(), db.writer.Close())
 }

@@ -1,12 +1,13 @@
-//go:build interop
-
 package backup_test
 
 import (
+	"bytes"
+	"compress/gzip"
 	"database/sql"
 	"encoding/base32"
 	"encoding/base64"
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -22,6 +23,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 
 	"authcenter/app"
+	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/platform/datasync"
 	"authcenter/services/platform/keys"
@@ -34,28 +36,60 @@ const (
 	format1Secret   = "a-made-up-secret-for-the-format-1-fixture"
 )
 
-func format1(t *testing.T, name string) string {
-	content, err := os.ReadFile("testdata/format1/" + name)
+// fixture is a folder of testdata.
+type fixture string
+
+const (
+	earlyFormat1    fixture = "format1"
+	releasedFormat1 fixture = "format1-release"
+)
+
+func (f fixture) read(t *testing.T, name string) []byte {
+	content, err := os.ReadFile(filepath.Join("testdata", string(f), name))
 	require.NoError(t, err)
-	return string(content)
+	return content
 }
 
-// loadFormat1 writes the old store as it was, past all of the present code, and returns what is expected of it.
-func loadFormat1(t *testing.T, store *harness.Store) gjson.Result {
-	if store.Mongo == nil {
-		db, err := sql.Open("sqlite", filepath.Join(store.Base["data_dir"], app.EmbeddedFile))
-		require.NoError(t, err)
-		_, err = db.Exec(format1(t, "embedded.sql"))
-		require.NoError(t, err)
-		require.NoError(t, db.Close())
-		return gjson.Parse(format1(t, "embedded.expected.json"))
+// expected is what a kind of store must answer. It gives the stores the secret and the time of its writing.
+func (f fixture) expected(t *testing.T, kind string, stores ...*harness.Store) gjson.Result {
+	expected := gjson.ParseBytes(f.read(t, kind+".expected.json"))
+	for _, each := range stores {
+		each.Base["jwt.secret"] = format1Secret
+		each.Advance(time.Until(expected.Get("written_at").Time()) + 2*time.Minute)
 	}
-	for line := range strings.Lines(format1(t, "mongodb.jsonl")) {
-		var command bson.D
-		require.NoError(t, bson.UnmarshalExtJSON([]byte(line), true, &command))
-		require.NoError(t, store.Mongo.RunCommand(t.Context(), command).Err())
+	return expected
+}
+
+// load writes the old store as it was, past all of the present code.
+func (f fixture) load(t *testing.T, store *harness.Store) {
+	switch {
+	case store.Mongo != nil:
+		for line := range bytes.Lines(f.read(t, "mongodb.jsonl")) {
+			var command bson.D
+			require.NoError(t, bson.UnmarshalExtJSON(line, true, &command))
+			require.NoError(t, store.Mongo.RunCommand(t.Context(), command).Err())
+		}
+	case f == earlyFormat1:
+		_, err := embeddedFile(t, store).Exec(string(f.read(t, "embedded.sql")))
+		require.NoError(t, err)
+	default:
+		require.NoError(t, os.WriteFile(filepath.Join(store.Base["data_dir"], app.EmbeddedFile), f.unzip(t, "embedded.db.gz"), 0o600))
 	}
-	return gjson.Parse(format1(t, "mongodb.expected.json"))
+}
+
+func (f fixture) unzip(t *testing.T, name string) []byte {
+	unzipped, err := gzip.NewReader(bytes.NewReader(f.read(t, name)))
+	require.NoError(t, err)
+	content, err := io.ReadAll(unzipped)
+	require.NoError(t, err)
+	return content
+}
+
+func embeddedFile(t *testing.T, store *harness.Store) *sql.DB {
+	db, err := sql.Open("sqlite", filepath.Join(store.Base["data_dir"], app.EmbeddedFile)+"?_pragma=busy_timeout(60000)")
+	require.NoError(t, err)
+	t.Cleanup(func() { assert.NoError(t, db.Close()) })
+	return db
 }
 
 // includes demands all of an old reply in a new one, which may have more fields.
@@ -82,25 +116,118 @@ func TestAStoreInFormatOneOpensWhole(t *testing.T) {
 	server := mongotest.StartAlone(t, "--setParameter", "ttlMonitorEnabled=false")
 	onMongoDB := func(t *testing.T) *harness.Store {
 		store := harness.Embedded(t)
-		store.Mongo = server.Client.Database("format1_" + filepath.Base(t.Name()))
+		store.Mongo = server.Client.Database("format1_" + string(models.NewID()))
 		store.Base["mongodb.uri"], store.Base["mongodb.database"] = server.URI(), store.Mongo.Name()
 		return store
 	}
-	for name, kinds := range map[string][2]func(*testing.T) *harness.Store{"embedded": {harness.Embedded, onMongoDB}, "mongodb": {onMongoDB, harness.Embedded}} {
-		t.Run(name, func(t *testing.T) {
+	kinds := map[string]func(*testing.T) *harness.Store{"embedded": harness.Embedded, "mongodb": onMongoDB}
+	for kind, otherKind := range map[string]string{"embedded": "mongodb", "mongodb": "embedded"} {
+		for _, from := range []fixture{earlyFormat1, releasedFormat1} {
+			t.Run(fmt.Sprintf("the %s store of %s", kind, from), func(t *testing.T) {
+				t.Parallel()
+				store, other := kinds[kind](t), kinds[otherKind](t)
+				from.load(t, store)
+				expected := from.expected(t, kind, store, other)
+				s := store.Start(samePlace)
+				require.NoError(t, restore(other, backUp(s), false))
+				checkFormat1(t, s, expected)
+				checkFormat1(t, other.Start(samePlace), expected)
+			})
+		}
+		t.Run("instances that start together migrate the released "+kind+" store and lose nothing", func(t *testing.T) {
 			t.Parallel()
-			store, other := kinds[0](t), kinds[1](t)
-			expected := loadFormat1(t, store)
-			for _, each := range []*harness.Store{store, other} {
-				each.Base["jwt.secret"] = format1Secret
-				each.Advance(time.Until(expected.Get("written_at").Time()) + 2*time.Minute)
+			store := kinds[kind](t)
+			releasedFormat1.load(t, store)
+			releasedFormat1.expected(t, kind, store)
+			for _, err := range harness.AtOnce(4, func(int) error {
+				instance, err := store.Open(&harness.Buffer{})
+				if err != nil {
+					return err
+				}
+				return instance.Close()
+			}) {
+				require.NoError(t, err)
 			}
-			s := store.Start(samePlace)
-			require.NoError(t, restore(other, backUp(s), false))
-			checkFormat1(t, s, expected)
-			checkFormat1(t, other.Start(samePlace), expected)
+			assert.Equal(t, repository.FormatVersion, formatVersion(t, store))
+			hasEveryDocument(t, store, releasedFormat1.unzip(t, kind+".backup.jsonl.gz"))
 		})
+		t.Run("a new "+kind+" store has the released names of indexes and columns", func(t *testing.T) {
+			t.Parallel()
+			released, fresh := kinds[kind](t), kinds[kind](t)
+			releasedFormat1.load(t, released)
+			fresh.Start().Stop()
+			assert.Subset(t, schemaOf(t, fresh), schemaOf(t, released))
+		})
+		for into, open := range kinds {
+			t.Run(fmt.Sprintf("the released backup of %s into %s", kind, into), func(t *testing.T) {
+				t.Parallel()
+				store := open(t)
+				expected := releasedFormat1.expected(t, kind, store)
+				require.NoError(t, restore(store, releasedFormat1.read(t, kind+".backup.jsonl.gz"), false))
+				assert.Equal(t, repository.FormatVersion, formatVersion(t, store))
+				hasEveryDocument(t, store, releasedFormat1.unzip(t, kind+".backup.jsonl.gz"))
+				checkFormat1(t, store.Start(samePlace), expected)
+			})
+		}
 	}
+}
+
+func formatVersion(t *testing.T, store *harness.Store) int {
+	var format repository.Format
+	if store.Mongo == nil {
+		require.NoError(t, embeddedFile(t, store).QueryRow("PRAGMA user_version").Scan(&format.Version))
+	} else {
+		require.NoError(t, store.Mongo.Collection("meta").FindOne(t.Context(), bson.M{"_id": "format"}).Decode(&format))
+	}
+	return format.Version
+}
+
+// hasEveryDocument demands each document of an unzipped backup, with all its fields.
+func hasEveryDocument(t *testing.T, store *harness.Store, backup []byte) {
+	instance, err := store.Open(&harness.Buffer{})
+	require.NoError(t, err)
+	defer func() { assert.NoError(t, instance.Close()) }()
+	documents := contents(t, instance.Store)
+	for line := range strings.Lines(strings.ReplaceAll(string(backup), ":null", ":[]")) {
+		collection, doc := gjson.Get(line, "in").Str, gjson.Get(line, "doc")
+		key := collection + "/" + doc.Get("id").Str
+		switch collection {
+		case "", "counters", "audit_chains":
+			// A start writes to leases and chains.
+		default:
+			require.Contains(t, documents, key)
+			for field, value := range doc.Map() {
+				// A migration step raises it.
+				if field != "rev" {
+					includes(t, key+"."+field, value, gjson.Get(documents[key], field))
+				}
+			}
+		}
+	}
+}
+
+// schemaOf lists a store's indexes with their definitions, and its columns.
+func schemaOf(t *testing.T, store *harness.Store) (parts []string) {
+	if store.Mongo == nil {
+		var all string
+		require.NoError(t, embeddedFile(t, store).QueryRow(`SELECT group_concat(part, '|') FROM (
+			SELECT sql AS part FROM sqlite_schema WHERE type = 'index' AND sql IS NOT NULL UNION ALL
+			SELECT name FROM sqlite_schema WHERE type = 'trigger' UNION ALL
+			SELECT t.name || '.' || c.name || ' ' || c.type FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table')`).Scan(&all))
+		return strings.Split(all, "|")
+	}
+	names, err := store.Mongo.ListCollectionNames(t.Context(), bson.M{})
+	require.NoError(t, err)
+	for _, name := range names {
+		cursor, err := store.Mongo.Collection(name).Indexes().List(t.Context())
+		require.NoError(t, err)
+		var indexes []bson.M
+		require.NoError(t, cursor.All(t.Context(), &indexes))
+		for _, index := range indexes {
+			parts = append(parts, fmt.Sprint(name, map[string]any(index)))
+		}
+	}
+	return parts
 }
 
 func checkFormat1(t *testing.T, s *harness.Server, expected gjson.Result) {
@@ -113,6 +240,9 @@ func checkFormat1(t *testing.T, s *harness.Server, expected gjson.Result) {
 	document := admin.Get("/documents/" + expected.Get("document").Str).Is(http.StatusOK)
 	assert.Equal(t, []string{"The quokka signs in once.", "An unpublished revision."}, []string{document.Str("content"), document.Str("revision.content")})
 	require.NoError(t, s.App.Sync.Reconcile(t.Context(), s.App.DefaultTenant, false, func(drift datasync.Drift) { t.Error(drift) }))
+	verdict, err := s.App.Audit.Verify(t.Context(), nil)
+	require.NoError(t, err)
+	assert.Empty(t, verdict.Findings)
 
 	refresh := func(name string) *harness.Reply {
 		part := func(i int) string {

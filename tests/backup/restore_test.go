@@ -132,7 +132,7 @@ func TestDamageAndWrongSecretsAreRefusedBeforeAnythingIsWritten(t *testing.T) {
 		string(plain) + lines[1]: "checksum",
 		strings.Replace(string(plain), lines[3], "", 1):                                      "checksum",
 		strings.Replace(string(plain), `"username":"admin"`, `"username":"admix"`, 1):        "checksum",
-		strings.Replace(string(plain), `"authcenter_backup":1`, `"authcenter_backup":99`, 1): "format version 99",
+		strings.Replace(string(plain), `"authcenter_backup":2`, `"authcenter_backup":99`, 1): "format version 99",
 		strings.Replace(string(plain), `"in":"users"`, `"in":"robots"`, 1):                   "newer AuthCenter",
 		strings.Replace(string(plain), `"username":`, `"shoe_size":9,"username":`, 1):        "newer AuthCenter",
 		string(sealed): "is encrypted",

@@ -143,6 +143,10 @@ func TestTheKubernetesManifestsFitTogether(t *testing.T) {
 	assert.Greater(t, time.Duration(stopTime)*time.Second, cfg.Server.ShutdownTimeout+flushTime)
 }
 
+func TestKubernetesNeverRunsTwoVersionsAtOnce(t *testing.T) {
+	assert.JSONEq(t, `{"type": "Recreate"}`, manifest(t, "deployment.yaml").Get("spec.strategy").Raw)
+}
+
 func TestTheUnitCanWriteWhereItsSettingsDo(t *testing.T) {
 	unit := deployed(t, "systemd/authcenter.service")
 	cfg, _ := settingsWith(t, deployed(t, "systemd/config.yaml"), nil, "/etc/authcenter")

@@ -22,7 +22,9 @@ import (
 
 type header struct {
 	// Format is the repository.FormatVersion of the documents.
-	Format    int       `json:"authcenter_backup"`
+	Format int `json:"authcenter_backup"`
+	// Steps are the migration steps that they have had.
+	Steps     []string  `json:"steps,omitempty"`
 	CreatedAt time.Time `json:"created_at"`
 }
 
@@ -40,6 +42,9 @@ type Summary struct {
 	// Counts are the documents by collection.
 	Counts map[string]int64 `json:"counts"`
 	SHA256 string           `json:"sha256"`
+
+	// steps are those of the header.
+	steps []string
 }
 
 // Documents is the sum of the counts.
@@ -59,7 +64,10 @@ func encode(ctx context.Context, w io.Writer, store repository.Archive, wanted r
 	digest, summary := sha256.New(), &Summary{CreatedAt: now, Counts: map[string]int64{}}
 	lines := json.NewEncoder(io.MultiWriter(zipped, digest))
 	lines.SetEscapeHTML(false)
-	if err := lines.Encode(header{Format: repository.FormatVersion, CreatedAt: now}); err != nil {
+	if summary.steps, err = store.Steps(ctx); err != nil {
+		return nil, err
+	}
+	if err := lines.Encode(header{Format: repository.FormatVersion, Steps: summary.steps, CreatedAt: now}); err != nil {
 		return nil, err
 	}
 	summary.Consistency, err = store.Dump(ctx, wanted, func(record repository.Record) error {
@@ -67,6 +75,10 @@ func encode(ctx context.Context, w io.Writer, store repository.Archive, wanted r
 		return lines.Encode(line[repository.Document]{Collection: record.Collection, Doc: record.Doc})
 	})
 	if err != nil {
+		return nil, err
+	}
+	// If a newer program began to migrate meanwhile, the dump may lack its fields.
+	if _, err := store.Steps(ctx); err != nil {
 		return nil, err
 	}
 	summary.SHA256 = hex.EncodeToString(digest.Sum(nil))
@@ -88,6 +100,10 @@ func decode(r io.Reader, blanks map[string]func() repository.Document, visit fun
 	if err != nil {
 		return nil, err
 	}
+	first, err := headerOf(lines)
+	if err != nil {
+		return nil, err
+	}
 	digest := sha256.New()
 	for number := 2; ; number++ {
 		digest.Write(lines.Bytes())
@@ -101,6 +117,7 @@ func decode(r io.Reader, blanks map[string]func() repository.Document, visit fun
 			if next.End.SHA256 != hex.EncodeToString(digest.Sum(nil)) || lines.Scan() || lines.Err() != nil {
 				return nil, damaged("its checksum does not match")
 			}
+			next.End.steps = first.Steps
 			return next.End, nil
 		}
 		doc, err := documentOf(next, blanks)
@@ -113,7 +130,7 @@ func decode(r io.Reader, blanks map[string]func() repository.Document, visit fun
 	}
 }
 
-// linesOf checks the header, which is the scanner's current line. The file may have been unzipped on its way.
+// linesOf also takes a file that has been unzipped on its way.
 func linesOf(r io.Reader) (*bufio.Scanner, error) {
 	buffered := bufio.NewReader(r)
 	if magic, _ := buffered.Peek(len(sqliteMagic)); string(magic) == sqliteMagic {
@@ -128,14 +145,21 @@ func linesOf(r io.Reader) (*bufio.Scanner, error) {
 	}
 	lines := bufio.NewScanner(r)
 	lines.Buffer(nil, maxLine)
-	var first header
-	if !lines.Scan() || json.Unmarshal(lines.Bytes(), &first) != nil || first.Format < 1 {
-		return nil, errNotABackup
-	}
-	if first.Format != repository.FormatVersion {
-		return nil, fmt.Errorf("the backup has format version %d, and this program has %d: restore it with the AuthCenter that wrote it", first.Format, repository.FormatVersion)
-	}
 	return lines, nil
+}
+
+// headerOf reads the first line. The documents of format 1 are those of format 2 before any step.
+func headerOf(lines *bufio.Scanner) (first header, err error) {
+	if !lines.Scan() || json.Unmarshal(lines.Bytes(), &first) != nil || first.Format < 1 {
+		return first, errNotABackup
+	}
+	if first.Format > repository.FormatVersion {
+		return first, fmt.Errorf("the backup has format version %d, and this program knows only up to %d: restore it with a newer AuthCenter", first.Format, repository.FormatVersion)
+	}
+	if name, found := repository.UnknownStep(first.Steps, repository.AllSteps()); found {
+		return first, fmt.Errorf("the backup has had the migration step %.80q, which this program does not know: restore it with a newer AuthCenter", name)
+	}
+	return first, nil
 }
 
 // documentOf refuses a collection or a field that it does not know, which would otherwise be lost.

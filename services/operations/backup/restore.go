@@ -77,6 +77,7 @@ var errLoadStopped = errors.New("the store takes no more documents")
 
 // Restore loads the backup into an unused store. With endSessions it leaves out
 // the sessions, codes and links, which may have been ended or spent since the backup.
+// The steps that the backup has not had run when the store is next opened.
 func (c *Checked) Restore(ctx context.Context, store repository.Archive, endSessions bool) error {
 	records := func(yield func(repository.Record, error) bool) {
 		summary, err := c.source.read(ctx, func(record repository.Record) error {
@@ -102,7 +103,7 @@ func (c *Checked) Restore(ctx context.Context, store repository.Archive, endSess
 		}
 	}
 	// Without a snapshot, a name that changed hands during the backup can be in it twice.
-	return store.Load(ctx, records, func(record repository.Record, conflict error) {
+	return store.Load(ctx, c.steps, records, func(record repository.Record, conflict error) {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("%s %s was left out: %s", record.Collection, record.Doc.Base().ID, conflict))
 	})
 }
