@@ -32,11 +32,3 @@ func fieldReader[T any](name string) func(*T) any {
 	}
 	panic(fmt.Sprintf("%s has no field with the json name %s", reflect.TypeFor[T](), name))
 }
-
-// orNull stores an empty value as NULL.
-func orNull[V ~string](value V) any {
-	if value == "" {
-		return nil
-	}
-	return string(value)
-}
