@@ -44,7 +44,7 @@ func Restore(ctx context.Context, cfg *config.Config, opts Options, checked *bac
 	if err != nil {
 		return fmt.Errorf("the backup was restored, but the store does not open: %w", err)
 	}
-	err = instance.Audit.Commit(ctx, audit.Event{Tenant: models.SystemTenant, Action: "backup.restore", Details: map[string]string{
+	err = instance.Audit.Commit(ctx, audit.Event{Tenant: models.SystemTenant, Action: audit.BackupRestore, Details: map[string]string{
 		"backup_time": checked.CreatedAt.Format(time.RFC3339), "sha256": checked.SHA256, "end_sessions": strconv.FormatBool(endSessions),
 	}})
 	return errors.Join(err, instance.Close())

@@ -7,6 +7,7 @@ import (
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/people/account"
+	"authcenter/services/platform/audit"
 	"authcenter/services/tokens/session"
 )
 
@@ -80,7 +81,7 @@ func (r *request) ownSessions() error {
 	if err != nil {
 		return err
 	}
-	filter := repository.AuditFilter{Action: "auth.login", TargetID: r.actor.User.ID}
+	filter := repository.AuditFilter{Action: audit.AuthLogin.Name(), TargetID: r.actor.User.ID}
 	recent, err := r.Audit.List(r.ctx, r.actor.Tenant, filter, repository.ListQuery{Page: 1, PageSize: 10})
 	if err != nil {
 		return err

@@ -3,7 +3,6 @@ package knowledge
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"authcenter/models"
@@ -49,15 +48,8 @@ func (p CategoryPatch) apply(category *models.Category) audit.Diff {
 	audit.Set(diff, "parent_id", &category.ParentID, p.ParentID)
 	audit.Set(diff, "sort_order", &category.SortOrder, p.SortOrder)
 	audit.Set(diff, "status", &category.Status, p.Status)
-	setList(diff, "role_ids", &category.RoleIDs, p.RoleIDs)
+	audit.SetList(diff, "role_ids", &category.RoleIDs, p.RoleIDs)
 	return diff
-}
-
-// setList is audit.Set for a list.
-func setList[V comparable](diff audit.Diff, field string, target, patch *[]V) {
-	if patch != nil && !slices.Equal(*target, *patch) {
-		diff[field], *target = models.Clip(fmt.Sprintf("%v -> %v", *target, *patch), 2000), *patch
-	}
 }
 
 // distinct keeps the first of equal values.
@@ -160,7 +152,7 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 	if err != nil {
 		return nil, err
 	}
-	return &Branch{Category: *created}, s.record(ctx, "category", "create", created.Meta, diff)
+	return &Branch{Category: *created}, s.record(ctx, audit.CategoryCreate, created.Meta, created.Name, diff)
 }
 
 // UpdateCategory changes a category. With a new parent, its whole subtree moves.
@@ -199,7 +191,7 @@ func (s *Service) UpdateCategory(ctx context.Context, actor *authz.Subject, id m
 		if err != nil {
 			return err
 		}
-		return s.record(ctx, "category", "update", category.Meta, diff)
+		return s.record(ctx, audit.CategoryUpdate, category.Meta, trial.Name, diff)
 	})
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/datasync"
 	"authcenter/services/platform/invalidation"
 )
@@ -34,7 +35,7 @@ func (s *Service) DeleteCategory(ctx context.Context, actor *authz.Subject, id, 
 		if err != nil {
 			return err
 		}
-		return s.record(ctx, "category", "delete", category.Meta, details)
+		return s.record(ctx, audit.CategoryDelete, category.Meta, category.Name, details)
 	})
 }
 

@@ -42,7 +42,7 @@ func (s *Service) CreateDocument(ctx context.Context, actor *authz.Subject, patc
 	if err != nil {
 		return nil, err
 	}
-	return doc, s.record(ctx, "document", "create", doc.Meta, diff)
+	return doc, s.record(ctx, audit.DocumentCreate, doc.Meta, doc.Title, diff)
 }
 
 // filing runs a write that puts a document into a category, unless that has been deleted meanwhile.
@@ -63,7 +63,7 @@ func (a *access) filing(ctx context.Context, category models.ID, write func(cont
 
 // A step is one change to a document.
 type step struct {
-	verb string
+	action audit.Action
 	// version, if set, is the version that the actor has seen.
 	version *int64
 	permit  func(context.Context, *access, *models.Document) error
@@ -121,7 +121,7 @@ func (a *access) try(ctx context.Context, id models.ID, step step) (*models.Docu
 	if diff["title"] == "" {
 		diff["title"] = doc.Title
 	}
-	return doc, a.record(ctx, "document", step.verb, doc.Meta, diff)
+	return doc, a.record(ctx, step.action, doc.Meta, doc.Title, diff)
 }
 
 // save writes after in the place of before, keeping the counts and the author's copy, which others write.
@@ -176,7 +176,7 @@ func (s *Service) DeleteDocument(ctx context.Context, actor *authz.Subject, id m
 	if err := s.sync.AroundDocument(ctx, a.tenant, id, recount, func() error { return s.store.Documents.Delete(ctx, a.tenant, id) }); err != nil {
 		return err
 	}
-	return s.record(ctx, "document", "delete", head.Meta, map[string]string{"title": head.Title})
+	return s.record(ctx, audit.DocumentDelete, head.Meta, head.Title, map[string]string{"title": head.Title})
 }
 
 // openHead reads a document, without its content, that the actor sees and holds a right on.

@@ -8,6 +8,7 @@ import (
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/datasync"
 )
 
@@ -44,11 +45,11 @@ func (s *Service) AddComment(ctx context.Context, actor *authz.Subject, document
 	if err := s.sync.AroundDocument(ctx, a.tenant, document, datasync.Recount{}, func() error { return s.store.Comments.Create(ctx, comment) }); err != nil {
 		return nil, err
 	}
-	return comment, errors.Join(s.recordComment(ctx, "create", comment), s.sync.Signed(ctx, a.tenant, comment.Author))
+	return comment, errors.Join(s.recordComment(ctx, audit.CommentCreate, comment), s.sync.Signed(ctx, a.tenant, comment.Author))
 }
 
-func (s *Service) recordComment(ctx context.Context, verb string, comment *models.Comment) error {
-	return s.record(ctx, "comment", verb, comment.Meta, map[string]string{"document_id": string(comment.DocumentID)})
+func (s *Service) recordComment(ctx context.Context, action audit.Action, comment *models.Comment) error {
+	return s.record(ctx, action, comment.Meta, "", map[string]string{"document_id": string(comment.DocumentID)})
 }
 
 // comment reads one comment of a document that the actor sees, and the facts of that document.
@@ -86,7 +87,7 @@ func (s *Service) EditComment(ctx context.Context, actor *authz.Subject, documen
 	if err != nil {
 		return nil, err
 	}
-	return comment, s.recordComment(ctx, "update", comment)
+	return comment, s.recordComment(ctx, audit.CommentUpdate, comment)
 }
 
 // DeleteComment removes the actor's own comment, or any on a document that they may delete.
@@ -102,7 +103,7 @@ func (s *Service) DeleteComment(ctx context.Context, actor *authz.Subject, docum
 	if err != nil {
 		return err
 	}
-	return s.recordComment(ctx, "delete", comment)
+	return s.recordComment(ctx, audit.CommentDelete, comment)
 }
 
 // AddFavorite makes a document one of the actor's favourites, if it is not already.
@@ -129,7 +130,7 @@ func (s *Service) AddFavorite(ctx context.Context, actor *authz.Subject, documen
 	} else if err != nil {
 		return err
 	}
-	return s.record(ctx, "document", "favorite", head.Meta, nil)
+	return s.record(ctx, audit.DocumentFavorite, head.Meta, head.Title, nil)
 }
 
 // RemoveFavorite undoes AddFavorite, also for a document that the actor can no longer see.
@@ -145,7 +146,7 @@ func (s *Service) RemoveFavorite(ctx context.Context, actor *authz.Subject, docu
 	} else if err != nil {
 		return err
 	}
-	return s.record(ctx, "document", "unfavorite", models.Meta{ID: document, TenantID: tenant}, nil)
+	return s.record(ctx, audit.DocumentUnfavorite, models.Meta{ID: document, TenantID: tenant}, "", nil)
 }
 
 // CountShare notes that the actor has passed a document's link on.
@@ -157,5 +158,5 @@ func (s *Service) CountShare(ctx context.Context, actor *authz.Subject, document
 	if err != nil {
 		return err
 	}
-	return s.record(ctx, "document", "share", head.Meta, nil)
+	return s.record(ctx, audit.DocumentShare, head.Meta, head.Title, nil)
 }

@@ -7,6 +7,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/datasync"
 )
 
@@ -77,5 +78,9 @@ func (a *access) number(ctx context.Context, parentID models.ID, order []models.
 	if err != nil {
 		return err
 	}
-	return a.record(ctx, "category", "reorder", models.Meta{ID: parentID, TenantID: a.tenant}, map[string]string{"ids": models.Clip(fmt.Sprint(order), 2000)})
+	var parentName string
+	if parent := a.tree.Get(parentID); parent != nil {
+		parentName = parent.Name
+	}
+	return a.record(ctx, audit.CategoryReorder, models.Meta{ID: parentID, TenantID: a.tenant}, parentName, map[string]string{"ids": models.Clip(fmt.Sprint(order), 2000)})
 }

@@ -112,7 +112,7 @@ func (a *access) edit(ctx context.Context, edition *models.Edition, p DocumentPa
 		}
 		before := edition.TagIDs()
 		edition.Tags = tags
-		setList(diff, "tag_ids", &before, new(edition.TagIDs()))
+		audit.SetList(diff, "tag_ids", &before, new(edition.TagIDs()))
 	}
 	return diff, nil
 }

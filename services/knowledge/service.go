@@ -61,9 +61,9 @@ func (s *Service) exclusively(ctx context.Context, tenant models.ID, work func(c
 	return repository.Lease{Counters: s.store.Counters, Clock: s.clock, Name: arrangeLease, Work: arrangeTime}.Do(ctx, tenant, work)
 }
 
-func (s *Service) record(ctx context.Context, targetType, verb string, target models.Meta, details map[string]string) error {
+func (s *Service) record(ctx context.Context, action audit.Action, target models.Meta, name string, details map[string]string) error {
 	return s.audit.Commit(ctx, audit.Event{
-		Tenant: target.TenantID, Action: targetType + "." + verb, TargetType: targetType, TargetID: target.ID, Details: details,
+		Tenant: target.TenantID, Action: action, TargetID: target.ID, TargetName: name, Details: details,
 	})
 }
 

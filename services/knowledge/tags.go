@@ -58,7 +58,7 @@ func (p TagPatch) apply(tag *models.Tag) audit.Diff {
 	audit.Set(diff, "name", &tag.Name, p.Name)
 	audit.Set(diff, "color", &tag.Color, p.Color)
 	audit.Set(diff, "description", &tag.Description, p.Description)
-	setList(diff, "related_tags", &tag.RelatedTags, p.RelatedTags)
+	audit.SetList(diff, "related_tags", &tag.RelatedTags, p.RelatedTags)
 	return diff
 }
 
@@ -119,7 +119,7 @@ func (s *Service) CreateTag(ctx context.Context, actor *authz.Subject, patch Tag
 	if err := s.store.Tags.Create(ctx, tag); err != nil {
 		return nil, err
 	}
-	return tag, errors.Join(s.record(ctx, "tag", "create", tag.Meta, diff), s.sync.Signed(ctx, tag.TenantID, creator))
+	return tag, errors.Join(s.record(ctx, audit.TagCreate, tag.Meta, tag.Name, diff), s.sync.Signed(ctx, tag.TenantID, creator))
 }
 
 // ownedTag reads a tag that the actor created or may manage, unless a denial or a policy stops the use.
@@ -168,7 +168,7 @@ func (s *Service) UpdateTag(ctx context.Context, actor *authz.Subject, id models
 		return nil, err
 	}
 	_, _, err = s.countUsage(ctx, actor, tag)
-	return tag, errors.Join(s.record(ctx, "tag", "update", tag.Meta, diff), err)
+	return tag, errors.Join(s.record(ctx, audit.TagUpdate, tag.Meta, tag.Name, diff), err)
 }
 
 // DeleteTag removes a tag; the sync job takes it off its documents.
@@ -180,7 +180,7 @@ func (s *Service) DeleteTag(ctx context.Context, actor *authz.Subject, id models
 	if err := s.sync.After(ctx, datasync.Tag, tag.TenantID, id, func() error { return s.store.Tags.Delete(ctx, tag.TenantID, id) }); err != nil {
 		return err
 	}
-	return s.record(ctx, "tag", "delete", tag.Meta, map[string]string{"name": tag.Name})
+	return s.record(ctx, audit.TagDelete, tag.Meta, tag.Name, map[string]string{"name": tag.Name})
 }
 
 // MergeTag removes a tag in favour of another, which it returns. The sync job relabels the documents.
@@ -204,7 +204,7 @@ func (s *Service) MergeTag(ctx context.Context, actor *authz.Subject, id, target
 		if _, err := s.writeTag(ctx, tag, func(stored *models.Tag) { stored.MergedInto = targetID }); err != nil {
 			return err
 		}
-		return s.record(ctx, "tag", "merge", tag.Meta, map[string]string{"name": tag.Name, "into": target.Name, "into_id": string(targetID)})
+		return s.record(ctx, audit.TagMerge, tag.Meta, tag.Name, map[string]string{"name": tag.Name, "into": target.Name, "into_id": string(targetID)})
 	})
 	if err != nil {
 		return nil, err

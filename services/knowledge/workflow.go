@@ -79,7 +79,7 @@ func (s *Service) UpdateDocument(ctx context.Context, actor *authz.Subject, id m
 	if err := patch.clean(); err != nil {
 		return nil, err
 	}
-	return s.take(ctx, actor, id, step{"update", version, mayEdit, func(ctx context.Context, a *access, doc *models.Document) (audit.Diff, error) {
+	return s.take(ctx, actor, id, step{audit.DocumentUpdate, version, mayEdit, func(ctx context.Context, a *access, doc *models.Document) (audit.Diff, error) {
 		working, _, _ := doc.Working()
 		edited := *working
 		diff, err := a.edit(ctx, &edited, patch)
@@ -111,8 +111,8 @@ func (s *Service) UpdateDocument(ctx context.Context, actor *authz.Subject, id m
 }
 
 // transition is a step that changes a document's state and no text.
-func transition(verb string, version *int64, permit func(context.Context, *access, *models.Document) error, change func(*models.Document) error) step {
-	return step{verb, version, permit, func(_ context.Context, _ *access, doc *models.Document) (audit.Diff, error) {
+func transition(action audit.Action, version *int64, permit func(context.Context, *access, *models.Document) error, change func(*models.Document) error) step {
+	return step{action, version, permit, func(_ context.Context, _ *access, doc *models.Document) (audit.Diff, error) {
 		return audit.Diff{"version": strconv.FormatInt(doc.Version, 10)}, change(doc)
 	}}
 }
@@ -123,7 +123,7 @@ func wrongState(status models.Status, verb string) error {
 
 // Submit asks for a review of a draft, an archived document or a revision.
 func (s *Service) Submit(ctx context.Context, actor *authz.Subject, id models.ID, version *int64) (*models.Document, error) {
-	return s.take(ctx, actor, id, transition("submit", version, mayEdit, func(doc *models.Document) error {
+	return s.take(ctx, actor, id, transition(audit.DocumentSubmit, version, mayEdit, func(doc *models.Document) error {
 		_, status, workflow := doc.Working()
 		if *status != models.Draft && *status != models.Archived {
 			return wrongState(*status, "submitted")
@@ -135,15 +135,15 @@ func (s *Service) Submit(ctx context.Context, actor *authz.Subject, id models.ID
 
 // Review approves a pending text, which then awaits publication, or sends it back as a draft with a reason.
 func (s *Service) Review(ctx context.Context, actor *authz.Subject, id models.ID, version *int64, approved bool, reason string) (*models.Document, error) {
-	verb, done, clean := "approve", "approved", models.Text(1000)
+	action, done, clean := audit.DocumentApprove, "approved", models.Text(1000)
 	if !approved {
-		verb, done, clean = "reject", "rejected", filled(1000)
+		action, done, clean = audit.DocumentReject, "rejected", filled(1000)
 	}
 	var checks models.Checks
 	if checks.Clean("reason", &reason, clean); checks.Err() != nil {
 		return nil, checks.Err()
 	}
-	return s.take(ctx, actor, id, step{verb, version, holding(models.ApproveDocuments), func(_ context.Context, _ *access, doc *models.Document) (audit.Diff, error) {
+	return s.take(ctx, actor, id, step{action, version, holding(models.ApproveDocuments), func(_ context.Context, _ *access, doc *models.Document) (audit.Diff, error) {
 		_, status, workflow := doc.Working()
 		if *status != models.Pending {
 			return nil, wrongState(*status, done)
@@ -158,7 +158,7 @@ func (s *Service) Review(ctx context.Context, actor *authz.Subject, id models.ID
 
 // Publish shows readers a document or, if it has one, its revision.
 func (s *Service) Publish(ctx context.Context, actor *authz.Subject, id models.ID, version *int64) (*models.Document, error) {
-	return s.take(ctx, actor, id, transition("publish", version, holding(models.PublishDocuments), func(doc *models.Document) error {
+	return s.take(ctx, actor, id, transition(audit.DocumentPublish, version, holding(models.PublishDocuments), func(doc *models.Document) error {
 		working, status, workflow := doc.Working()
 		if *status == models.Published {
 			return models.Conflict.New("The document is published already, and has no revision.")
@@ -178,7 +178,7 @@ func (s *Service) Archive(ctx context.Context, actor *authz.Subject, id models.I
 	permit := func(ctx context.Context, a *access, doc *models.Document) error {
 		return a.require(ctx, models.PublishDocuments, a.factsOf(doc)[0])
 	}
-	return s.take(ctx, actor, id, transition("archive", version, permit, func(doc *models.Document) error {
+	return s.take(ctx, actor, id, transition(audit.DocumentArchive, version, permit, func(doc *models.Document) error {
 		if doc.Status == models.Archived {
 			return wrongState(doc.Status, "archived again")
 		}
@@ -189,7 +189,7 @@ func (s *Service) Archive(ctx context.Context, actor *authz.Subject, id models.I
 
 // DiscardRevision drops the unpublished edit of a document. With a version, it drops no later one.
 func (s *Service) DiscardRevision(ctx context.Context, actor *authz.Subject, id models.ID, version *int64) (*models.Document, error) {
-	return s.take(ctx, actor, id, transition("discard_revision", version, mayEdit, func(doc *models.Document) error {
+	return s.take(ctx, actor, id, transition(audit.DocumentDiscardRevision, version, mayEdit, func(doc *models.Document) error {
 		if doc.Revision == nil {
 			return models.NotFound.New("The document has no revision.")
 		}

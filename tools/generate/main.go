@@ -20,10 +20,11 @@ func main() {
 	flag.Parse()
 	status := 0
 	for path, generate := range map[string]func() ([]byte, error){
-		"docs/openapi.json":          app.OpenAPI,
-		"scripts/mongo-init.js":      mongodb.InitScript,
-		"sdk/authpb/auth.pb.go":      fromProto("protoc-gen-go"),
-		"sdk/authpb/auth_grpc.pb.go": fromProto("protoc-gen-go-grpc"),
+		"docs/openapi.json":               app.OpenAPI,
+		"docs/reference/audit-actions.md": auditActions,
+		"scripts/mongo-init.js":           mongodb.InitScript,
+		"sdk/authpb/auth.pb.go":           fromProto("protoc-gen-go"),
+		"sdk/authpb/auth_grpc.pb.go":      fromProto("protoc-gen-go-grpc"),
 	} {
 		if flag.NArg() > 0 && !slices.Contains(flag.Args(), path) {
 			continue

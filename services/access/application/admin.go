@@ -77,7 +77,7 @@ func (s *Service) Create(ctx context.Context, actor *authz.Subject, patch Patch)
 		if existing.Total >= maxPerTenant {
 			return models.QuotaExceeded.New("A tenant can have at most %d applications.", maxPerTenant)
 		}
-		_, err = s.save(ctx, turn, &models.Application{}, app, "application.create", diff)
+		_, err = s.save(ctx, turn, &models.Application{}, app, audit.ApplicationCreate, diff)
 		return err
 	})
 }
@@ -94,7 +94,7 @@ func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID
 		if changed.Public != app.Public {
 			return models.InvalidParams.Field("public", "cannot be changed; register another application")
 		}
-		updated, err = s.save(ctx, turn, app, &changed, "application.update", diff)
+		updated, err = s.save(ctx, turn, app, &changed, audit.ApplicationUpdate, diff)
 		return err
 	})
 	return updated, err
@@ -116,7 +116,7 @@ func (s *Service) RotateSecret(ctx context.Context, actor *authz.Subject, id mod
 			secrets = append(secrets, models.ClientSecret{Hash: app.Secrets[0].Hash, ExpiresAt: new(s.clock.Now().Add(overlap))})
 		}
 		app.Secrets = secrets
-		issued.Application, err = turn.SaveApplication(ctx, app, "application.rotate_secret", audit.Diff{"overlap": overlap.String()})
+		issued.Application, err = turn.SaveApplication(ctx, app, audit.ApplicationRotateSecret, audit.Diff{"overlap": overlap.String()})
 		return err
 	})
 }
@@ -127,7 +127,7 @@ func (s *Service) Delete(ctx context.Context, actor *authz.Subject, id models.ID
 }
 
 // save checks what an application is to become, and hands it to the guard.
-func (s *Service) save(ctx context.Context, turn *guard.Turn, before, after *models.Application, action string, diff audit.Diff) (saved *models.Application, err error) {
+func (s *Service) save(ctx context.Context, turn *guard.Turn, before, after *models.Application, action audit.Action, diff audit.Diff) (saved *models.Application, err error) {
 	// A plain address from development must not stand in the way of other changes, such as disabling.
 	if err := after.Check(s.config.Server.Production() && !after.SameAddresses(before)); err != nil {
 		return nil, err

@@ -2,7 +2,6 @@ package application
 
 import (
 	"crypto/rand"
-	"fmt"
 	"slices"
 
 	"authcenter/models"
@@ -49,8 +48,7 @@ func setList[T comparable](diff audit.Diff, field string, target *[]T, sent []T)
 			distinct = append(distinct, item)
 		}
 	}
-	if sent != nil && !slices.Equal(*target, distinct) {
-		diff[field] = fmt.Sprintf("%v -> %v", *target, distinct)
-		*target = distinct
+	if sent != nil {
+		audit.SetList(diff, field, target, &distinct)
 	}
 }

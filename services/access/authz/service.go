@@ -126,7 +126,7 @@ func (s *Service) Refuse(ctx context.Context, subject *Subject, reason string) e
 
 func (s *Service) recordDenial(ctx context.Context, subject *Subject, details map[string]string) {
 	s.audit.Record(ctx, audit.Event{
-		Tenant: subject.Tenant.ID, Action: "authz.deny", Outcome: models.Denied,
-		TargetType: "user", TargetID: subject.User.ID, Details: details,
+		Tenant: subject.Tenant.ID, Action: audit.AuthzDeny, Outcome: models.Denied,
+		TargetID: subject.User.ID, Details: details,
 	})
 }

@@ -20,7 +20,7 @@ func (t *Turn) Application(ctx context.Context, id models.ID) (*models.Applicati
 }
 
 // SaveApplication creates an application or, if it has an id, replaces that one's settings.
-func (t *Turn) SaveApplication(ctx context.Context, app *models.Application, action string, details audit.Diff) (saved *models.Application, err error) {
+func (t *Turn) SaveApplication(ctx context.Context, app *models.Application, action audit.Action, details audit.Diff) (saved *models.Application, err error) {
 	change := authz.ApplicationChange{After: app}
 	if app.TenantID = t.tenant; app.ID != "" {
 		if change.Before, err = t.service.store.Applications.Get(ctx, t.tenant, app.ID); err != nil {
@@ -44,7 +44,7 @@ func (t *Turn) SaveApplication(ctx context.Context, app *models.Application, act
 		return nil, err
 	}
 	details["client_id"] = app.ClientID
-	return saved, t.record(ctx, action, "application", app.ID, details)
+	return saved, t.record(ctx, action, app.ID, app.Name, details)
 }
 
 // DeleteApplication removes an application; its sessions and tokens stop counting at once.
@@ -62,7 +62,7 @@ func (t *Turn) DeleteApplication(ctx context.Context, id models.ID) error {
 	if err := invalidation.Delete(permitted(ctx), t.service.changes, models.ApplicationChanged, t.service.store.Applications, t.tenant, id); err != nil {
 		return err
 	}
-	return t.record(ctx, "application.delete", "application", id, audit.Diff{"name": app.Name, "client_id": app.ClientID})
+	return t.record(ctx, audit.ApplicationDelete, id, app.Name, audit.Diff{"name": app.Name, "client_id": app.ClientID})
 }
 
 func (t *Turn) writeApplication(ctx context.Context, id models.ID, change func(*models.Application)) (*models.Application, error) {
@@ -80,7 +80,7 @@ func (s *Service) Declare(ctx context.Context, before, after *models.Application
 	if before != nil {
 		after.ID = before.ID
 	}
-	_, err := s.settingsTurn(after.TenantID).SaveApplication(ctx, after, "application.declare", audit.Diff{"name": after.Name})
+	_, err := s.settingsTurn(after.TenantID).SaveApplication(ctx, after, audit.ApplicationDeclare, audit.Diff{"name": after.Name})
 	return err
 }
 

@@ -16,7 +16,7 @@ import (
 
 // AddUser creates a user.
 func (t *Turn) AddUser(ctx context.Context, user *models.User) error {
-	return t.addUser(ctx, "user.create", user, authz.UserChange{After: user})
+	return t.addUser(ctx, audit.UserCreate, user, authz.UserChange{After: user})
 }
 
 // Register creates the account that a person makes for themselves. It needs no turn, as it has only what every newcomer gets.
@@ -25,10 +25,10 @@ func (s *Service) Register(ctx context.Context, user *models.User) error {
 	if err != nil {
 		return err
 	}
-	return turn.addUser(ctx, "user.register", user, authz.OwnChange{After: user})
+	return turn.addUser(ctx, audit.UserRegister, user, authz.OwnChange{After: user})
 }
 
-func (t *Turn) addUser(ctx context.Context, action string, user *models.User, change authz.Change) error {
+func (t *Turn) addUser(ctx context.Context, action audit.Action, user *models.User, change authz.Change) error {
 	user.TenantID = t.tenant
 	if err := t.authority.Approve(ctx, change); err != nil {
 		return err
@@ -36,7 +36,7 @@ func (t *Turn) addUser(ctx context.Context, action string, user *models.User, ch
 	if err := t.service.tenants.AddUser(permitted(ctx), user); err != nil {
 		return err
 	}
-	return t.record(ctx, action, "user", user.ID, audit.Diff{"name": user.Label(), "status": string(user.Status), "role": user.Roles[0].RoleName})
+	return t.record(ctx, action, user.ID, user.Label(), audit.Diff{"name": user.Label(), "status": string(user.Status), "role": user.Roles[0].RoleName})
 }
 
 // Import is a batch of new users, of whom any may be refused without stopping the others.
@@ -116,12 +116,12 @@ func (t *Turn) recordImport(ctx context.Context, users []*models.User, refused m
 			holders[grant.RoleID]++
 			names[grant.RoleID], roles = grant.RoleName, append(roles, grant.RoleName)
 		}
-		events = append(events, audit.Event{Tenant: t.tenant, Action: "user.create", TargetType: "user", TargetID: user.ID, Details: map[string]string{
+		events = append(events, audit.Event{Tenant: t.tenant, Action: audit.UserCreate, TargetID: user.ID, TargetName: user.Label(), Details: map[string]string{
 			"name": user.Label(), "status": string(user.Status), "roles": strings.Join(roles, ", "), "via": "import",
 		}})
 	}
 	for role, count := range holders {
-		events = append(events, audit.Event{Tenant: t.tenant, Action: "user.import_role", TargetType: "role", TargetID: role, Details: map[string]string{
+		events = append(events, audit.Event{Tenant: t.tenant, Action: audit.UserImportRole, TargetID: role, TargetName: names[role], Details: map[string]string{
 			"role_id": string(role), "role": names[role], "count": strconv.Itoa(count),
 		}})
 	}

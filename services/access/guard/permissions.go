@@ -24,7 +24,7 @@ func (t *Turn) AddPermission(ctx context.Context, permission *models.Permission)
 	if err := invalidation.Create(permitted(ctx), t.service.changes, models.PermissionChanged, t.service.store.Permissions, permission); err != nil {
 		return err
 	}
-	return t.record(ctx, "permission.create", "permission", permission.ID, Describe(permission))
+	return t.record(ctx, audit.PermissionCreate, permission.ID, permission.Name, Describe(permission))
 }
 
 // ChangePermission edits a permission, and with it every role that has it.
@@ -48,7 +48,7 @@ func (t *Turn) ChangePermission(ctx context.Context, id models.ID, edit Edit[mod
 	if err != nil {
 		return nil, err
 	}
-	return updated, t.record(ctx, "permission.update", "permission", id, details)
+	return updated, t.record(ctx, audit.PermissionUpdate, id, trial.Name, details)
 }
 
 // DeletePermission takes a permission out of every role and removes it.
@@ -73,5 +73,5 @@ func (t *Turn) DeletePermission(ctx context.Context, id models.ID) error {
 	if err := invalidation.Delete(permitted(ctx), t.service.changes, models.PermissionChanged, t.service.store.Permissions, t.tenant, id); err != nil {
 		return err
 	}
-	return t.record(ctx, "permission.delete", "permission", id, Describe(permission))
+	return t.record(ctx, audit.PermissionDelete, id, permission.Name, Describe(permission))
 }

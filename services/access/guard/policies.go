@@ -18,7 +18,7 @@ func (t *Turn) AddPolicy(ctx context.Context, policy *models.Policy, details aud
 	if err := invalidation.Create(permitted(ctx), t.service.changes, models.PolicyChanged, t.service.store.Policies, policy); err != nil {
 		return err
 	}
-	return t.record(ctx, "policy.create", "policy", policy.ID, details)
+	return t.record(ctx, audit.PolicyCreate, policy.ID, policy.Name, details)
 }
 
 // ChangePolicy edits a policy.
@@ -40,7 +40,7 @@ func (t *Turn) ChangePolicy(ctx context.Context, id models.ID, edit Edit[models.
 	if err != nil {
 		return nil, err
 	}
-	return updated, t.record(ctx, "policy.update", "policy", id, details)
+	return updated, t.record(ctx, audit.PolicyUpdate, id, trial.Name, details)
 }
 
 // DeletePolicy removes a policy.
@@ -59,5 +59,5 @@ func (t *Turn) DeletePolicy(ctx context.Context, id models.ID) error {
 	if err := invalidation.Delete(permitted(ctx), t.service.changes, models.PolicyChanged, t.service.store.Policies, t.tenant, id); err != nil {
 		return err
 	}
-	return t.record(ctx, "policy.delete", "policy", id, audit.Diff{"name": policy.Name, "condition": policy.Condition})
+	return t.record(ctx, audit.PolicyDelete, id, policy.Name, audit.Diff{"name": policy.Name, "condition": policy.Condition})
 }

@@ -21,11 +21,11 @@ func (t *Turn) AddRole(ctx context.Context, role *models.Role, details audit.Dif
 	if err := invalidation.Create(permitted(ctx), t.service.changes, models.RoleChanged, t.service.store.Roles, role); err != nil {
 		return err
 	}
-	return t.record(ctx, "role.create", "role", role.ID, details)
+	return t.record(ctx, audit.RoleCreate, role.ID, role.Name, details)
 }
 
 // ChangeRole edits a role. A new name is carried into the policies at once, and into its users' grants by the sync job.
-func (t *Turn) ChangeRole(ctx context.Context, id models.ID, action string, edit Edit[models.Role]) (updated *models.Role, err error) {
+func (t *Turn) ChangeRole(ctx context.Context, id models.ID, action audit.Action, edit Edit[models.Role]) (updated *models.Role, err error) {
 	before, err := t.Role(id)
 	if err != nil {
 		return nil, err
@@ -52,7 +52,7 @@ func (t *Turn) ChangeRole(ctx context.Context, id models.ID, action string, edit
 	if err != nil {
 		return nil, err
 	}
-	return updated, t.record(ctx, action, "role", id, details)
+	return updated, t.record(ctx, action, id, trial.Name, details)
 }
 
 // carryName writes a role's coming name into the policies. Their aliases keep them true if the role's own write never follows.
@@ -68,7 +68,7 @@ func (t *Turn) carryName(ctx context.Context, role *models.Role, name string) er
 			stored.RoleAliases = policy.RoleAliases
 		}))
 		if err == nil {
-			err = t.record(ctx, "policy.update", "policy", policy.ID, details)
+			err = t.record(ctx, audit.PolicyUpdate, policy.ID, policy.Name, details)
 		}
 		if err != nil {
 			return err
@@ -107,5 +107,5 @@ func (t *Turn) DeleteRole(ctx context.Context, id models.ID) error {
 	if err != nil {
 		return err
 	}
-	return t.record(ctx, "role.delete", "role", id, audit.Diff{"name": role.Name})
+	return t.record(ctx, audit.RoleDelete, id, role.Name, audit.Diff{"name": role.Name})
 }

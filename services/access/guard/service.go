@@ -124,8 +124,8 @@ func (t *Turn) Permission(id models.ID) (*models.Permission, error) {
 	return t.authority.Permission(id)
 }
 
-func (t *Turn) record(ctx context.Context, action, targetType string, target models.ID, details audit.Diff) error {
-	return t.service.audit.Commit(ctx, audit.Event{Tenant: t.tenant, Action: action, TargetType: targetType, TargetID: target, Details: details})
+func (t *Turn) record(ctx context.Context, action audit.Action, target models.ID, name string, details audit.Diff) error {
+	return t.service.audit.Commit(ctx, audit.Event{Tenant: t.tenant, Action: action, TargetID: target, TargetName: name, Details: details})
 }
 
 // write applies an approved edit to the stored document. Outside a turn, only copies for display can have changed in it.

@@ -25,21 +25,21 @@ func (t *Turn) User(ctx context.Context, id models.ID) (*models.User, error) {
 }
 
 // ChangeUser edits a user, and gives them as they were and as they are.
-func (t *Turn) ChangeUser(ctx context.Context, id models.ID, action string, edit Edit[models.User]) (before, after *models.User, err error) {
+func (t *Turn) ChangeUser(ctx context.Context, id models.ID, action audit.Action, edit Edit[models.User]) (before, after *models.User, err error) {
 	return t.changeUser(ctx, id, action, edit, func(before, after *models.User) authz.Change {
 		return authz.UserChange{Before: before, After: after}
 	})
 }
 
 // OpenAccount is ChangeUser for an edit that counts as a way into the account even if it changes nothing.
-func (t *Turn) OpenAccount(ctx context.Context, id models.ID, action string, edit Edit[models.User]) (before, after *models.User, err error) {
+func (t *Turn) OpenAccount(ctx context.Context, id models.ID, action audit.Action, edit Edit[models.User]) (before, after *models.User, err error) {
 	return t.changeUser(ctx, id, action, edit, func(before, after *models.User) authz.Change {
 		return authz.UserChange{Before: before, After: after, Opens: true}
 	})
 }
 
 // ChangeOwn makes a change that a user asks for, or has proven, in their own account. It needs no turn, as it touches no grant.
-func (s *Service) ChangeOwn(ctx context.Context, user *models.User, action string, edit Edit[models.User]) (*models.User, error) {
+func (s *Service) ChangeOwn(ctx context.Context, user *models.User, action audit.Action, edit Edit[models.User]) (*models.User, error) {
 	turn, err := s.operatorTurn(ctx, user.TenantID)
 	if err != nil {
 		return nil, err
@@ -50,7 +50,7 @@ func (s *Service) ChangeOwn(ctx context.Context, user *models.User, action strin
 	return after, err
 }
 
-func (t *Turn) changeUser(ctx context.Context, id models.ID, action string, edit Edit[models.User],
+func (t *Turn) changeUser(ctx context.Context, id models.ID, action audit.Action, edit Edit[models.User],
 	describe func(before, after *models.User) authz.Change,
 ) (before, after *models.User, err error) {
 	for attempt := 0; ; attempt++ {
@@ -71,7 +71,7 @@ func (t *Turn) changeUser(ctx context.Context, id models.ID, action string, edit
 			after, err = t.writeUser(ctx, before, trial.Person() != before.Person(), edit)
 		}
 		if err == nil {
-			return before, after, t.record(ctx, action, "user", id, details)
+			return before, after, t.record(ctx, action, id, after.Label(), details)
 		}
 		if !errors.Is(err, errChanged) {
 			return nil, nil, err
@@ -139,5 +139,5 @@ func (t *Turn) deleteUser(ctx context.Context, id models.ID, check Edit[models.U
 	if err := t.service.sync.After(ctx, datasync.User, t.tenant, id, func() error { return t.service.tenants.RemoveUser(permitted(ctx), user) }); err != nil {
 		return err
 	}
-	return t.record(ctx, "user.delete", "user", id, details)
+	return t.record(ctx, audit.UserDelete, id, user.Label(), details)
 }

@@ -2,8 +2,6 @@ package rbac
 
 import (
 	"context"
-	"fmt"
-	"slices"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -36,9 +34,8 @@ func (p RolePatch) apply(role *models.Role) audit.Diff {
 	audit.Set(diff, "description", &role.Description, p.Description)
 	audit.Set(diff, "level", &role.Level, p.Level)
 	audit.Set(diff, "status", &role.Status, p.Status)
-	if p.ParentIDs != nil && !slices.Equal(p.ParentIDs, role.ParentIDs) {
-		diff["parent_ids"] = fmt.Sprintf("%s -> %s", role.ParentIDs, p.ParentIDs)
-		role.ParentIDs = p.ParentIDs
+	if p.ParentIDs != nil {
+		audit.SetList(diff, "parent_ids", &role.ParentIDs, &p.ParentIDs)
 	}
 	return diff
 }
@@ -69,7 +66,7 @@ func (s *Service) UpdateRole(ctx context.Context, actor *authz.Subject, id model
 		return nil, err
 	}
 	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
-		updated, err = turn.ChangeRole(ctx, id, "role.update", func(role *models.Role) (audit.Diff, error) { return patch.apply(role), nil })
+		updated, err = turn.ChangeRole(ctx, id, audit.RoleUpdate, func(role *models.Role) (audit.Diff, error) { return patch.apply(role), nil })
 		return err
 	})
 	return updated, err
@@ -83,7 +80,7 @@ func (s *Service) DeleteRole(ctx context.Context, actor *authz.Subject, id model
 // AddPermission puts a permission in a role; if it is there already, its scope is replaced.
 func (s *Service) AddPermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID, scope models.Scope) (updated *models.Role, err error) {
 	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
-		updated, err = turn.ChangeRole(ctx, id, "role.add_permission", func(role *models.Role) (audit.Diff, error) {
+		updated, err = turn.ChangeRole(ctx, id, audit.RoleAddPermission, func(role *models.Role) (audit.Diff, error) {
 			permission, err := turn.Permission(permissionID)
 			if err != nil {
 				return nil, err
@@ -102,7 +99,7 @@ func (s *Service) AddPermission(ctx context.Context, actor *authz.Subject, id, p
 // RemovePermission takes a permission out of a role.
 func (s *Service) RemovePermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID) error {
 	return s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
-		_, err := turn.ChangeRole(ctx, id, "role.remove_permission", func(role *models.Role) (audit.Diff, error) {
+		_, err := turn.ChangeRole(ctx, id, audit.RoleRemovePermission, func(role *models.Role) (audit.Diff, error) {
 			permission, err := turn.Permission(permissionID)
 			if err != nil {
 				return nil, err

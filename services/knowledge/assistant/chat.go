@@ -11,6 +11,7 @@ import (
 	"authcenter/models"
 	"authcenter/providers/llm"
 	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
 )
 
 const (
@@ -151,5 +152,5 @@ func (s *Service) save(ctx context.Context, conversation *models.Conversation, a
 	if err := s.store.Conversations.Append(ctx, asked, answered); err != nil {
 		return err
 	}
-	return s.audit.Commit(ctx, event("ai.chat", conversation, map[string]string{"mode": answered.Mode}))
+	return s.audit.Commit(ctx, event(audit.AIChat, conversation, map[string]string{"mode": answered.Mode}))
 }

@@ -89,7 +89,7 @@ func (s *Service) Forget(ctx context.Context, actor *authz.Subject, id models.ID
 	if err != nil {
 		return err
 	}
-	return s.audit.Commit(ctx, event("ai.delete", conversation, nil))
+	return s.audit.Commit(ctx, event(audit.AIDelete, conversation, nil))
 }
 
 // own reports another user's conversation as missing, to an Admin too.
@@ -105,8 +105,8 @@ func (s *Service) own(ctx context.Context, actor *authz.Subject, id models.ID) (
 }
 
 // event holds nothing of what was said: admins read the audit record.
-func event(action string, conversation *models.Conversation, details map[string]string) audit.Event {
-	return audit.Event{Tenant: conversation.TenantID, Action: action, TargetType: "ai_session", TargetID: conversation.ID, Details: details}
+func event(action audit.Action, conversation *models.Conversation, details map[string]string) audit.Event {
+	return audit.Event{Tenant: conversation.TenantID, Action: action, TargetID: conversation.ID, Details: details}
 }
 
 // HasModel reports whether answers are written by a model. Without one they only quote.

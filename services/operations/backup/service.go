@@ -76,7 +76,7 @@ func (s *Service) write(ctx context.Context, w io.Writer, wanted repository.Cons
 
 // conclude records how a backup went.
 func (s *Service) conclude(ctx context.Context, summary *Summary, failure error) error {
-	event := audit.Event{Tenant: models.SystemTenant, Action: "backup.create"}
+	event := audit.Event{Tenant: models.SystemTenant, Action: audit.BackupCreate}
 	if failure != nil {
 		event.Outcome = models.Failure
 		s.audit.Record(ctx, event)

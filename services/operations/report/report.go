@@ -24,11 +24,18 @@ const (
 )
 
 // permissionChanges are the actions that change what someone may do.
-var permissionChanges = []string{
-	"user.grant_role", "user.revoke_role", "user.grant_permission", "user.revoke_permission", "user.import_role",
-	"role.create", "role.update", "role.delete", "role.add_permission", "role.remove_permission",
-	"permission.create", "permission.update", "permission.delete", "policy.create", "policy.update", "policy.delete",
-	"application.create", "application.update", "application.delete",
+var permissionChanges = namesOf(
+	audit.UserGrantRole, audit.UserRevokeRole, audit.UserGrantPermission, audit.UserRevokePermission, audit.UserImportRole,
+	audit.RoleCreate, audit.RoleUpdate, audit.RoleDelete, audit.RoleAddPermission, audit.RoleRemovePermission,
+	audit.PermissionCreate, audit.PermissionUpdate, audit.PermissionDelete, audit.PolicyCreate, audit.PolicyUpdate, audit.PolicyDelete,
+	audit.ApplicationCreate, audit.ApplicationUpdate, audit.ApplicationDelete,
+)
+
+func namesOf(actions ...audit.Action) (names []string) {
+	for _, action := range actions {
+		names = append(names, action.Name())
+	}
+	return names
 }
 
 // Deps are what a Service is built from.

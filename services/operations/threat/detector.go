@@ -107,16 +107,16 @@ func (s *Service) sort(events []audit.Stored) {
 func (s *Service) Missed() int64 { return s.missed.Load() }
 
 func failedSignIn(event audit.Stored) bool {
-	return event.Action == "auth.login" && event.Outcome == models.Failure
+	return event.Is(audit.AuthLogin) && event.Outcome == models.Failure
 }
 
 type judge func(context.Context, audit.Stored) error
 
 func (s *Service) judgeOf(event audit.Stored) judge {
 	switch {
-	case event.Action == "auth.login":
+	case event.Is(audit.AuthLogin):
 		return s.judgeSignIn
-	case event.Action == "session.reuse" || event.Action == "sso.code_reuse":
+	case event.Is(audit.SessionReuse, audit.SSOCodeReuse):
 		return s.judgeReuse
 	case mayGrant(event):
 		return s.judgeGrant

@@ -3,30 +3,29 @@ package threat
 import (
 	"context"
 	"maps"
-	"regexp"
-	"slices"
-	"strings"
 
 	"authcenter/models"
 	"authcenter/services/platform/audit"
 )
 
-// roleLists are the events that may hand out roles, each with the detail that names them.
-var roleLists = map[string]string{
-	"user.grant_role": "role_id", "user.import_role": "role_id",
-	"role.create": "parent_ids", "role.update": "parent_ids",
-	"application.create": "role_ids", "application.update": "role_ids",
-}
-
 func grantsPermission(event audit.Stored) bool {
-	return event.Action == "role.add_permission" || event.Action == "user.grant_permission" && event.Details["effect"] == string(models.Allow)
+	return event.Is(audit.RoleAddPermission) || event.Is(audit.UserGrantPermission) && event.Details["effect"] == string(models.Allow)
 }
 
-func mayGrant(event audit.Stored) bool {
-	return grantsPermission(event) || event.Details[roleLists[event.Action]] != ""
+// rolesGiven lists the roles that an event hands out.
+func rolesGiven(event audit.Stored) []string {
+	switch {
+	case event.Is(audit.UserGrantRole, audit.UserImportRole):
+		return []string{event.Details["role_id"]}
+	case event.Is(audit.RoleCreate, audit.RoleUpdate):
+		return audit.Diff(event.Details).Added("parent_ids")
+	case event.Is(audit.ApplicationCreate, audit.ApplicationUpdate):
+		return audit.Diff(event.Details).Added("role_ids")
+	}
+	return nil
 }
 
-var anID = regexp.MustCompile(`[0-9a-f]{24}`)
+func mayGrant(event audit.Stored) bool { return grantsPermission(event) || len(rolesGiven(event)) > 0 }
 
 // judgeGrant asks whether someone who held only what an event gave would have admin rights.
 func (s *Service) judgeGrant(ctx context.Context, event audit.Stored) error {
@@ -42,11 +41,7 @@ func (s *Service) judgeGrant(ctx context.Context, event audit.Stored) error {
 			}
 		}
 	} else if event.Details["category_id"] == "" {
-		before, after, changed := strings.Cut(event.Details[roleLists[event.Action]], " -> ")
-		if !changed {
-			before, after = "", before
-		}
-		for _, role := range slices.DeleteFunc(anID.FindAllString(after, -1), func(id string) bool { return strings.Contains(before, id) }) {
+		for _, role := range rolesGiven(event) {
 			holder.Roles = append(holder.Roles, models.RoleGrant{RoleID: models.ID(role)})
 		}
 	}
@@ -55,6 +50,7 @@ func (s *Service) judgeGrant(ctx context.Context, event audit.Stored) error {
 		return err
 	}
 	found := finding{rule: models.AdminGrant, event: event, details: maps.Clone(event.Details)}
+	delete(found.details, audit.ChangesDetail)
 	found.details["action"], found.details["by"], found.details["target"] = event.Action, event.ActorName, event.TargetType+" "+string(event.TargetID)
 	if event.TargetType == "user" {
 		found.user = event.TargetID

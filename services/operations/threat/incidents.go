@@ -42,7 +42,7 @@ func (s *Service) raise(ctx context.Context, found finding) error {
 		return err
 	}
 	s.log.WithFields(logrus.Fields{"incident": incident.ID, "rule": incident.Rule, "severity": incident.Severity, "user_id": incident.UserID}).Warn("incident")
-	s.audit.Record(ctx, audit.Event{Tenant: tenant, Action: "incident.raise", TargetType: "incident", TargetID: incident.ID, Details: map[string]string{
+	s.audit.Record(ctx, audit.Event{Tenant: tenant, Action: audit.IncidentRaise, TargetID: incident.ID, Details: map[string]string{
 		"rule": string(incident.Rule), "severity": string(incident.Severity), "user_id": string(incident.UserID), "event_id": string(incident.EventID),
 	}})
 	var err error
@@ -81,6 +81,6 @@ func (s *Service) Resolve(ctx context.Context, tenant, id models.ID, note string
 		return nil, err
 	}
 	return incident, s.audit.Commit(ctx, audit.Event{
-		Tenant: tenant, Action: "incident.resolve", TargetType: "incident", TargetID: id, Details: map[string]string{"note": note},
+		Tenant: tenant, Action: audit.IncidentResolve, TargetID: id, Details: map[string]string{"note": note},
 	})
 }

@@ -151,7 +151,7 @@ func (s *Service) requestChange(ctx context.Context, caller *session.Caller, add
 		return err
 	}
 	s.mailer.Notify(ctx, user, notify.AddressChangeAsked)
-	if err := s.record(ctx, "user.request_email", user, map[string]string{"email": address, "previous": user.Email}); err != nil {
+	if err := s.record(ctx, audit.UserRequestEmail, user, map[string]string{"email": address, "previous": user.Email}); err != nil {
 		return err
 	}
 	return s.sendAddressLink(ctx, user, binding, link, notify.ChangeAddress)
@@ -201,7 +201,7 @@ func (s *Service) ConfirmAddress(ctx context.Context, token string, password *st
 			return nil, err
 		}
 	}
-	user, err := s.guard.ChangeOwn(ctx, before, "user.verify_email", func(user *models.User) (audit.Diff, error) {
+	user, err := s.guard.ChangeOwn(ctx, before, audit.UserVerifyEmail, func(user *models.User) (audit.Diff, error) {
 		// This write ends the condition, so of racing requests one passes.
 		if !link.holdsFor(user) {
 			return nil, deadLink()

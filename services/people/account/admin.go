@@ -71,7 +71,7 @@ func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID
 	}
 	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		var before *models.User
-		if before, updated, err = turn.ChangeUser(ctx, id, "user.update", edit); updated != nil {
+		if before, updated, err = turn.ChangeUser(ctx, id, audit.UserUpdate, edit); updated != nil {
 			s.notifyOf(ctx, before, diff)
 		}
 		return err
@@ -112,7 +112,7 @@ func (s *Service) Delete(ctx context.Context, actor *authz.Subject, id models.ID
 // Unlock ends a lockout, and makes a user whose status is locked active again.
 func (s *Service) Unlock(ctx context.Context, actor *authz.Subject, id models.ID) error {
 	return s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
-		_, user, err := turn.ChangeUser(ctx, id, "user.unlock", func(user *models.User) (audit.Diff, error) {
+		_, user, err := turn.ChangeUser(ctx, id, audit.UserUnlock, func(user *models.User) (audit.Diff, error) {
 			if user.Status == models.Locked {
 				user.Status = models.Active
 				user.SettleClaim()
@@ -132,7 +132,7 @@ func (s *Service) ResetFactors(ctx context.Context, actor *authz.Subject, id mod
 }
 
 func (s *Service) resetFactors(ctx context.Context, turn *guard.Turn, id models.ID) error {
-	_, user, err := turn.OpenAccount(ctx, id, "user.reset_mfa", func(user *models.User) (audit.Diff, error) {
+	_, user, err := turn.OpenAccount(ctx, id, audit.UserResetMFA, func(user *models.User) (audit.Diff, error) {
 		user.TOTP, user.Passkeys, user.RecoveryCodes = nil, nil, nil
 		user.EndSessions("")
 		return nil, nil

@@ -7,6 +7,7 @@ import (
 	"authcenter/models"
 	"authcenter/services/people/login"
 	"authcenter/services/people/phonecode"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/notify"
 	"authcenter/services/tokens/session"
 )
@@ -24,7 +25,7 @@ func (s *Service) RequireRecent(caller *session.Caller) error {
 
 // CredentialChange is a change to a user's ways in.
 type CredentialChange struct {
-	Action  string
+	Action  audit.Action
 	Details map[string]string
 	Notice  notify.Topic
 	// Apply may run more than once.
@@ -76,16 +77,16 @@ func (s *Service) BindPhone(ctx context.Context, caller *session.Caller, phone, 
 	if err != nil {
 		return nil, err
 	}
-	return s.setPhone(ctx, caller, "user.bind_phone", phone)
+	return s.setPhone(ctx, caller, audit.UserBindPhone, phone)
 }
 
 // UnbindPhone removes the caller's number.
 func (s *Service) UnbindPhone(ctx context.Context, caller *session.Caller) error {
-	_, err := s.setPhone(ctx, caller, "user.unbind_phone", "")
+	_, err := s.setPhone(ctx, caller, audit.UserUnbindPhone, "")
 	return err
 }
 
-func (s *Service) setPhone(ctx context.Context, caller *session.Caller, action, phone string) (*models.User, error) {
+func (s *Service) setPhone(ctx context.Context, caller *session.Caller, action audit.Action, phone string) (*models.User, error) {
 	return s.ChangeOwn(ctx, caller, CredentialChange{
 		Action: action, Details: map[string]string{"phone": phone, "previous": caller.User.Phone}, Notice: notify.PhoneChanged,
 		Apply: func(user *models.User) error {

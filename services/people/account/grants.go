@@ -29,7 +29,7 @@ func (s *Service) expiry(expiresAt *time.Time, details map[string]string) (*time
 }
 
 // regrant changes a user's grants. change completes the details of the audit event.
-func (s *Service) regrant(ctx context.Context, actor *authz.Subject, id models.ID, action string, details audit.Diff,
+func (s *Service) regrant(ctx context.Context, actor *authz.Subject, id models.ID, action audit.Action, details audit.Diff,
 	change func(*guard.Turn, *models.User) error,
 ) (updated *models.User, err error) {
 	err = s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
@@ -65,7 +65,7 @@ func (s *Service) GrantRole(ctx context.Context, actor *authz.Subject, id models
 			return nil, err
 		}
 	}
-	return s.regrant(ctx, actor, id, "user.grant_role", details, func(turn *guard.Turn, user *models.User) error {
+	return s.regrant(ctx, actor, id, audit.UserGrantRole, details, func(turn *guard.Turn, user *models.User) error {
 		role, err := turn.Role(grant.RoleID)
 		if err != nil {
 			return err
@@ -89,7 +89,7 @@ func (s *Service) RevokeGrant(ctx context.Context, actor *authz.Subject, id, rol
 
 func (s *Service) revokeRole(ctx context.Context, actor *authz.Subject, id, roleID, category models.ID, every bool) error {
 	details := audit.Diff{"role_id": string(roleID), "category_id": string(category)}
-	_, err := s.regrant(ctx, actor, id, "user.revoke_role", details, func(turn *guard.Turn, user *models.User) error {
+	_, err := s.regrant(ctx, actor, id, audit.UserRevokeRole, details, func(turn *guard.Turn, user *models.User) error {
 		if role, err := turn.Role(roleID); err == nil {
 			details["role"] = role.Name
 		}
@@ -108,7 +108,7 @@ func (s *Service) GrantPermission(ctx context.Context, actor *authz.Subject, id 
 	if grant.ExpiresAt, err = s.expiry(grant.ExpiresAt, details); err != nil {
 		return nil, err
 	}
-	return s.regrant(ctx, actor, id, "user.grant_permission", details, func(turn *guard.Turn, user *models.User) error {
+	return s.regrant(ctx, actor, id, audit.UserGrantPermission, details, func(turn *guard.Turn, user *models.User) error {
 		permission, err := turn.Permission(grant.PermissionID)
 		if err != nil {
 			return err
@@ -123,7 +123,7 @@ func (s *Service) GrantPermission(ctx context.Context, actor *authz.Subject, id 
 // RevokePermission removes a user's direct grants of a permission: those with an effect, or both if it is empty.
 func (s *Service) RevokePermission(ctx context.Context, actor *authz.Subject, id, permissionID models.ID, effect models.Effect) error {
 	details := audit.Diff{"effect": string(effect)}
-	_, err := s.regrant(ctx, actor, id, "user.revoke_permission", details, func(turn *guard.Turn, user *models.User) error {
+	_, err := s.regrant(ctx, actor, id, audit.UserRevokePermission, details, func(turn *guard.Turn, user *models.User) error {
 		permission, err := turn.Permission(permissionID)
 		if err != nil {
 			return err

@@ -47,7 +47,7 @@ func (s *Service) ResetPassword(ctx context.Context, id login.Identifier, passwo
 		return nil, err
 	}
 	err = s.guard.AsOperator(ctx, user.TenantID, func(ctx context.Context, turn *guard.Turn) error {
-		_, user, err = turn.ChangeUser(ctx, user.ID, "user.reset_password", func(user *models.User) (audit.Diff, error) {
+		_, user, err = turn.ChangeUser(ctx, user.ID, audit.UserResetPassword, func(user *models.User) (audit.Diff, error) {
 			s.hasher.Set(user, hash, s.clock.Now())
 			user.EndSessions("")
 			return nil, nil

@@ -29,7 +29,7 @@ func (s *Service) ChangePassword(ctx context.Context, caller *session.Caller, cu
 	if err != nil {
 		return err
 	}
-	_, err = s.replacePassword(ctx, "user.change_password", user, "new_password", next, func(stored *models.User) error {
+	_, err = s.replacePassword(ctx, audit.UserChangePassword, user, "new_password", next, func(stored *models.User) error {
 		// Someone else's change, or an admin's reset, came first and must stand.
 		if stored.SessionEpoch != user.SessionEpoch || !stored.Keeps(caller.Session) {
 			return models.InvalidCredentials.Field("current_password", "is wrong")
@@ -52,7 +52,7 @@ func (s *Service) RenewPassword(ctx context.Context, token, next string) (*login
 		return nil, err
 	}
 	// Ending the sessions ends the step too, so of racing requests one passes.
-	user, err := s.replacePassword(ctx, "user.change_password", pending.User, "new_password", next, func(stored *models.User) error {
+	user, err := s.replacePassword(ctx, audit.UserChangePassword, pending.User, "new_password", next, func(stored *models.User) error {
 		if !pending.From.Allows(stored) {
 			return login.StepEnded()
 		}
@@ -75,7 +75,7 @@ func (s *Service) confirmPassword(ctx context.Context, user *models.User, field,
 }
 
 // replacePassword judges a password and stores it, in one write with alongside, which may refuse.
-func (s *Service) replacePassword(ctx context.Context, action string, user *models.User, field, password string, alongside func(*models.User) error) (*models.User, error) {
+func (s *Service) replacePassword(ctx context.Context, action audit.Action, user *models.User, field, password string, alongside func(*models.User) error) (*models.User, error) {
 	hash, err := s.hasher.Accept(ctx, field, password, user)
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/services/people/login"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/notify"
 	"authcenter/services/platform/onetime"
 )
@@ -67,7 +68,7 @@ func (s *Service) sendResetLink(ctx context.Context, job *models.Job) error {
 	if err != nil {
 		return err
 	}
-	if err := s.record(models.WithOrigin(ctx, &models.Origin{IP: job.Payload["ip"]}), "user.forgot_password", user, nil); err != nil {
+	if err := s.record(models.WithOrigin(ctx, &models.Origin{IP: job.Payload["ip"]}), audit.UserForgotPassword, user, nil); err != nil {
 		return err
 	}
 	return s.mailer.Send(ctx, user.TenantID, notify.Letter{
@@ -103,7 +104,7 @@ func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*
 	}
 	models.OriginOf(ctx).ActAs(user)
 	var reclaimed bool
-	user, err = s.replacePassword(ctx, "user.reset_password", user, "password", password, func(stored *models.User) error {
+	user, err = s.replacePassword(ctx, audit.UserResetPassword, user, "password", password, func(stored *models.User) error {
 		if !link.holdsFor(stored) {
 			return deadLink()
 		}
@@ -117,7 +118,7 @@ func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*
 	}
 	if reclaimed {
 		s.mailer.Notify(ctx, user, notify.IdentitiesChanged)
-		err = s.record(ctx, "user.reclaim", user, nil)
+		err = s.record(ctx, audit.UserReclaim, user, nil)
 	}
 	return user, errors.Join(err, s.login.Unlock(ctx, user))
 }

@@ -2,8 +2,6 @@ package account
 
 import (
 	"context"
-	"maps"
-	"slices"
 
 	"authcenter/models"
 	"authcenter/services/platform/audit"
@@ -16,7 +14,7 @@ func (s *Service) UpdateOwn(ctx context.Context, caller *session.Caller, usernam
 	if err := patch.clean(s.config.SMS.DefaultRegion); err != nil {
 		return nil, err
 	}
-	return s.guard.ChangeOwn(ctx, caller.User, "user.update", func(user *models.User) (audit.Diff, error) {
+	return s.guard.ChangeOwn(ctx, caller.User, audit.UserUpdate, func(user *models.User) (audit.Diff, error) {
 		if err := profile.refuseOwnStanding(user.Profile); err != nil {
 			return nil, err
 		}
@@ -24,7 +22,7 @@ func (s *Service) UpdateOwn(ctx context.Context, caller *session.Caller, usernam
 		if err != nil {
 			return nil, err
 		}
-		return diff, s.mayEditOwn(slices.Sorted(maps.Keys(diff))...)
+		return diff, s.mayEditOwn(diff.Fields()...)
 	})
 }
 

@@ -97,6 +97,6 @@ func (s *Service) draft(ctx context.Context, tenant models.ID, patch Patch, role
 	return user, err
 }
 
-func (s *Service) record(ctx context.Context, action string, user *models.User, details map[string]string) error {
-	return s.audit.Commit(ctx, audit.Event{Tenant: user.TenantID, Action: action, TargetType: "user", TargetID: user.ID, Details: details})
+func (s *Service) record(ctx context.Context, action audit.Action, user *models.User, details map[string]string) error {
+	return s.audit.Commit(ctx, audit.Event{Tenant: user.TenantID, Action: action, TargetID: user.ID, TargetName: user.Label(), Details: details})
 }

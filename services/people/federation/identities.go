@@ -9,6 +9,7 @@ import (
 	"authcenter/repository"
 	"authcenter/services/people/account"
 	"authcenter/services/people/login"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/notify"
 	"authcenter/services/tokens/session"
 )
@@ -86,7 +87,7 @@ var errLinkedAlready = models.Conflict.New("An account at this provider is linke
 
 func linking(identity models.Identity, allowed func(*models.User) bool) account.CredentialChange {
 	return account.CredentialChange{
-		Action: "user.bind_identity", Details: map[string]string{"provider": identity.Provider}, Notice: notify.IdentitiesChanged,
+		Action: audit.UserBindIdentity, Details: map[string]string{"provider": identity.Provider}, Notice: notify.IdentitiesChanged,
 		Apply: func(user *models.User) error {
 			shared := slices.ContainsFunc(identity.Keys, func(key string) bool { return slices.Contains(user.IdentityKeys, key) })
 			if shared || user.IdentityAt(identity.Provider) != nil {
@@ -123,7 +124,7 @@ func (s *Service) Link(ctx context.Context, caller *session.Caller, back *Return
 // Unlink removes the caller's identity at a provider, which need not be configured any more.
 func (s *Service) Unlink(ctx context.Context, caller *session.Caller, provider string) error {
 	_, err := s.accounts.ChangeOwn(ctx, caller, account.CredentialChange{
-		Action: "user.unbind_identity", Details: map[string]string{"provider": provider}, Notice: notify.IdentitiesChanged,
+		Action: audit.UserUnbindIdentity, Details: map[string]string{"provider": provider}, Notice: notify.IdentitiesChanged,
 		Apply: func(user *models.User) error {
 			if user.IdentityAt(provider) == nil {
 				return repository.Missing("linked account")

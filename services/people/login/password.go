@@ -156,7 +156,7 @@ func (s *Service) limited(ctx context.Context, user *models.User, lockKey string
 		s.recordFailure(ctx, user.TenantID, user.ID, lockKey, err)
 	}
 	if verdict.Locked {
-		s.audit.Record(ctx, audit.Event{Tenant: user.TenantID, Action: "auth.lockout", Outcome: models.Failure, TargetType: "user", TargetID: user.ID})
+		s.audit.Record(ctx, audit.Event{Tenant: user.TenantID, Action: audit.AuthLockout, Outcome: models.Failure, TargetID: user.ID, TargetName: user.Label()})
 	}
 	return err
 }

@@ -120,7 +120,7 @@ func (s *Service) Admit(ctx context.Context, proof *Proof) (*session.Grant, erro
 		return nil, err
 	}
 	s.audit.Record(ctx, audit.Event{
-		Tenant: user.TenantID, Action: "auth.login", TargetType: "user", TargetID: user.ID,
+		Tenant: user.TenantID, Action: audit.AuthLogin, TargetID: user.ID,
 		Details: map[string]string{"session_id": string(grant.Session.ID), "amr": strings.Join(proof.AMR, " ")},
 	})
 	return grant, nil
@@ -146,7 +146,7 @@ func (s *Service) RecordFailure(ctx context.Context, tenant, user models.ID, fai
 
 func (s *Service) recordFailure(ctx context.Context, tenant, user models.ID, tried string, failure error) {
 	s.audit.Record(ctx, audit.Event{
-		Tenant: tenant, Action: "auth.login", Outcome: models.Failure, TargetType: "user", TargetID: user, Tried: tried,
+		Tenant: tenant, Action: audit.AuthLogin, Outcome: models.Failure, TargetID: user, Tried: tried,
 		Details: map[string]string{"reason": string(models.CodeOf(failure))},
 	})
 }

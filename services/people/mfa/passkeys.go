@@ -10,6 +10,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/platform/audit"
 	"authcenter/services/tokens/session"
 )
 
@@ -59,7 +60,7 @@ func (s *Service) AddPasskey(ctx context.Context, caller *session.Caller, token,
 		return nil, nil, models.InvalidParams.Field("credential", "is not a passkey made for this request and this site").Because("passkey_refused")
 	}
 	var codes []string
-	_, err = s.accounts.ChangeOwn(ctx, caller, adding("user.add_passkey", &codes, func(user *models.User) error {
+	_, err = s.accounts.ChangeOwn(ctx, caller, adding(audit.UserAddPasskey, &codes, func(user *models.User) error {
 		switch {
 		case (keyHolder{user}).indexOf(credential.ID) >= 0:
 			return models.Conflict.New("This passkey has been added already.").Because("passkey_known")
@@ -74,7 +75,7 @@ func (s *Service) AddPasskey(ctx context.Context, caller *session.Caller, token,
 
 // RemovePasskey removes one of the caller's passkeys.
 func (s *Service) RemovePasskey(ctx context.Context, caller *session.Caller, id models.ID) error {
-	return s.remove(ctx, caller, "user.remove_passkey", func(user *models.User) error {
+	return s.remove(ctx, caller, audit.UserRemovePasskey, func(user *models.User) error {
 		at := slices.IndexFunc(user.Passkeys, func(passkey models.Passkey) bool { return passkey.ID == id })
 		if at < 0 {
 			return repository.Missing("passkey")

@@ -10,6 +10,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/services/people/account"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/notify"
 	"authcenter/services/tokens/session"
 )
@@ -45,7 +46,7 @@ func spendRecoveryCode(user *models.User, code string) error {
 
 // RenewRecoveryCodes replaces the caller's recovery codes. They are shown this once.
 func (s *Service) RenewRecoveryCodes(ctx context.Context, caller *session.Caller) (codes []string, err error) {
-	_, err = s.accounts.ChangeOwn(ctx, caller, account.CredentialChange{Action: "user.renew_recovery_codes", Notice: notify.FactorsChanged, Apply: func(user *models.User) error {
+	_, err = s.accounts.ChangeOwn(ctx, caller, account.CredentialChange{Action: audit.UserRenewRecoveryCodes, Notice: notify.FactorsChanged, Apply: func(user *models.User) error {
 		if !user.HasSecondFactor() {
 			return models.Conflict.New("Set up an authenticator app or a passkey first.").Because("factor_first")
 		}

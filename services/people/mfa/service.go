@@ -10,6 +10,7 @@ import (
 	"authcenter/repository"
 	"authcenter/services/people/account"
 	"authcenter/services/people/login"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/invalidation"
 	"authcenter/services/platform/keys"
 	"authcenter/services/platform/notify"
@@ -104,7 +105,7 @@ func (s *Service) spendCode(ctx context.Context, user *models.User, code string)
 }
 
 // adding is a change that adds a factor. With a user's first it makes recovery codes, and puts them in codes.
-func adding(action string, codes *[]string, add func(*models.User) error) account.CredentialChange {
+func adding(action audit.Action, codes *[]string, add func(*models.User) error) account.CredentialChange {
 	return account.CredentialChange{Action: action, Notice: notify.FactorsChanged, Apply: func(user *models.User) error {
 		if *codes = nil; !user.HasSecondFactor() {
 			*codes = renewRecoveryCodes(user)
@@ -114,7 +115,7 @@ func adding(action string, codes *[]string, add func(*models.User) error) accoun
 }
 
 // remove takes a factor away, unless it is the last and the caller's role needs one.
-func (s *Service) remove(ctx context.Context, caller *session.Caller, action string, drop func(*models.User) error) error {
+func (s *Service) remove(ctx context.Context, caller *session.Caller, action audit.Action, drop func(*models.User) error) error {
 	_, err := s.accounts.ChangeOwn(ctx, caller, account.CredentialChange{Action: action, Notice: notify.FactorsChanged, Apply: func(user *models.User) error {
 		if err := drop(user); err != nil || user.HasSecondFactor() {
 			return err

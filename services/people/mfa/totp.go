@@ -16,6 +16,7 @@ import (
 	"authcenter/repository"
 	"authcenter/services/people/account"
 	"authcenter/services/people/login"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/onetime"
 	"authcenter/services/tokens/session"
 )
@@ -118,7 +119,7 @@ func (s *Service) enrol(ctx context.Context, user *models.User, asker, code stri
 		return nil, err
 	}
 	var codes []string
-	_, err = write(adding("user.enroll_totp", &codes, func(user *models.User) error {
+	_, err = write(adding(audit.UserEnrollTOTP, &codes, func(user *models.User) error {
 		user.TOTP = enrolled.TOTP
 		return nil
 	}))
@@ -127,7 +128,7 @@ func (s *Service) enrol(ctx context.Context, user *models.User, asker, code stri
 
 // RemoveTOTP removes the caller's authenticator app.
 func (s *Service) RemoveTOTP(ctx context.Context, caller *session.Caller) error {
-	return s.remove(ctx, caller, "user.remove_totp", func(user *models.User) error {
+	return s.remove(ctx, caller, audit.UserRemoveTOTP, func(user *models.User) error {
 		if user.TOTP == nil {
 			return repository.Missing("authenticator app")
 		}

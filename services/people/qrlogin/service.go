@@ -144,7 +144,7 @@ func (s *Service) Answer(ctx context.Context, caller *session.Caller, code strin
 	request, err := s.advance(ctx, caller, code, status)
 	if err == nil {
 		s.audit.Record(ctx, audit.Event{
-			Tenant: caller.Tenant.ID, Action: "auth.qr_answer", TargetType: "user", TargetID: caller.User.ID,
+			Tenant: caller.Tenant.ID, Action: audit.AuthQRAnswer, TargetID: caller.User.ID,
 			Details: map[string]string{"answer": string(status), "asking_ip": request.Device.IP},
 		})
 	}

@@ -35,7 +35,7 @@ func (s *Service) Export(ctx context.Context, tenant models.ID, w io.Writer, opt
 		names[role.ID] = role.Name
 	}
 	details := map[string]string{"format": string(opts.Format), "hashes": strconv.FormatBool(opts.WithHashes)}
-	if err := s.audit.Commit(ctx, audit.Event{Tenant: tenant, Action: "user.export", Details: details}); err != nil {
+	if err := s.audit.Commit(ctx, audit.Event{Tenant: tenant, Action: audit.UserExport, Details: details}); err != nil {
 		return 0, err
 	}
 	if !opts.WithHashes {

@@ -119,7 +119,7 @@ func (r *run) recordRun(ctx context.Context) error {
 	if r.opts.DryRun || r.report.Created == 0 {
 		return nil
 	}
-	return r.audit.Commit(context.WithoutCancel(ctx), audit.Event{Tenant: r.tenant, Action: "user.import", Details: map[string]string{
+	return r.audit.Commit(context.WithoutCancel(ctx), audit.Event{Tenant: r.tenant, Action: audit.UserImport, Details: map[string]string{
 		"format": r.report.Format, "rows": strconv.Itoa(r.report.Total), "created": strconv.Itoa(r.report.Created),
 		"existing": strconv.Itoa(r.report.Existing), "failed": strconv.Itoa(r.report.Failed),
 	}})

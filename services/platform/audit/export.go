@@ -24,7 +24,7 @@ func (r *Recorder) Export(ctx context.Context, tenant *models.Tenant, filter rep
 	if !known {
 		return models.InvalidParams.Field("format", "must be %s or %s", CSV, JSONLines)
 	}
-	if err := r.Commit(ctx, Event{Tenant: tenant.ID, Action: "audit.export", Details: map[string]string{"format": format}}); err != nil {
+	if err := r.Commit(ctx, Event{Tenant: tenant.ID, Action: AuditExport, Details: map[string]string{"format": format}}); err != nil {
 		return err
 	}
 	out := bufio.NewWriterSize(to, 64<<10)

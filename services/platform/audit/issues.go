@@ -37,7 +37,7 @@ func (r *Recorder) Issued(ctx context.Context, app *models.Application) {
 		r.dropped.Add(1)
 	default:
 		first := r.complete(ctx, Event{
-			Tenant: app.TenantID, Action: "token.issue", TargetType: "application", TargetID: app.ID, Details: map[string]string{"client_id": app.ClientID},
+			Tenant: app.TenantID, Action: TokenIssue, TargetID: app.ID, TargetName: app.Name, Details: map[string]string{"client_id": app.ClientID},
 		})
 		first.ActorID, first.ActorName = app.ID, app.Name
 		if r.issues.pending == nil {

@@ -69,9 +69,9 @@ func (r *Recorder) Daily(ctx context.Context, tenant *models.Tenant, period repo
 func (r *Recorder) tally(ctx context.Context, tenant models.ID, date time.Time, part repository.Period) (day Day, err error) {
 	day.Date = date
 	for count, filter := range map[*int64]repository.AuditFilter{
-		&day.SignIns:  {Period: part, Action: "auth.login", Outcome: models.Success},
-		&day.Failures: {Period: part, Action: "auth.login", Outcome: models.Failure},
-		&day.Lockouts: {Period: part, Action: "auth.lockout", Outcome: models.Failure},
+		&day.SignIns:  {Period: part, Action: AuthLogin.name, Outcome: models.Success},
+		&day.Failures: {Period: part, Action: AuthLogin.name, Outcome: models.Failure},
+		&day.Lockouts: {Period: part, Action: AuthLockout.name, Outcome: models.Failure},
 	} {
 		if *count, err = r.events.Count(ctx, tenant, filter); err != nil {
 			break

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -25,11 +26,12 @@ const (
 // Event is what a service says about an action; the recorder adds who, when and from where.
 type Event struct {
 	Tenant models.ID
-	Action string
+	Action Action
 	// Outcome is Success if empty.
-	Outcome    models.Outcome
-	TargetType string
-	TargetID   models.ID
+	Outcome  models.Outcome
+	TargetID models.ID
+	// TargetName is kept because the target may be renamed or deleted.
+	TargetName string
 	// Details must hold no secret.
 	Details map[string]string
 	// Tried tells apart the unknown accounts of failed sign-ins. It is never stored.
@@ -103,9 +105,9 @@ func (r *Recorder) Record(ctx context.Context, event Event) {
 }
 
 func kindOf(event Event) models.AuditKind {
-	subject, _, _ := strings.Cut(event.Action, ".")
+	subject, _, _ := strings.Cut(event.Action.name, ".")
 	switch {
-	case event.Action == allowAction:
+	case event.Action == AuthzAllow:
 		return models.AuditDecisions
 	case event.Outcome == models.Denied:
 		return models.AuditDenials
@@ -117,8 +119,6 @@ func kindOf(event Event) models.AuditKind {
 	return models.AuditChanges
 }
 
-const allowAction = "authz.allow"
-
 // Allowed counts a check that passed, and stores it if audit.decisions is all.
 func (r *Recorder) Allowed(ctx context.Context, tenant, user models.ID, right models.Right) {
 	r.allowed.Add(1)
@@ -128,7 +128,7 @@ func (r *Recorder) Allowed(ctx context.Context, tenant, user models.ID, right mo
 		// The other half is kept for events that matter more.
 		r.dropped.Add(1)
 	default:
-		r.Record(ctx, Event{Tenant: tenant, Action: allowAction, TargetType: "user", TargetID: user, Details: map[string]string{"permission": right.String()}})
+		r.Record(ctx, Event{Tenant: tenant, Action: AuthzAllow, TargetID: user, Details: map[string]string{"permission": right.String()}})
 	}
 }
 
@@ -168,10 +168,14 @@ func (r *Recorder) Counts() Counts {
 }
 
 func (r *Recorder) complete(ctx context.Context, event Event) Stored {
-	origin, now := models.OriginOf(ctx), r.clock.Now()
+	origin, now, details := models.OriginOf(ctx), r.clock.Now(), event.Details
+	if event.TargetName != "" {
+		details = map[string]string{TargetNameDetail: event.TargetName}
+		maps.Copy(details, event.Details)
+	}
 	return Stored{Tried: event.Tried, AuditEvent: &models.AuditEvent{
 		Meta:   models.Meta{TenantID: event.Tenant, CreatedAt: now, UpdatedAt: now, Rev: 1},
-		Action: event.Action, Outcome: cmp.Or(event.Outcome, models.Success), TargetType: event.TargetType, TargetID: event.TargetID, Details: event.Details,
+		Action: event.Action.name, Outcome: cmp.Or(event.Outcome, models.Success), TargetType: event.Action.target, TargetID: event.TargetID, Details: details,
 		ActorID: origin.ActorID, ActorName: origin.ActorName, IP: origin.IP, UserAgent: origin.UserAgent, RequestID: origin.RequestID,
 	}}
 }

@@ -44,7 +44,7 @@ func TestNothingIsLostSilentlyOrStoredTwice(t *testing.T) {
 	sealer := keys.Secrets{"a secret"}.Sealer("audit")
 	recorder, tenant := audit.NewRecorder(audit.Deps{Store: &lossy, Sealer: sealer, Settings: config.Audit{Decisions: "all"}, Clock: time.Now, Log: log}), &models.Tenant{Meta: models.Meta{ID: models.NewID()}}
 	for range 600 {
-		recorder.Record(t.Context(), audit.Event{Tenant: tenant.ID, Action: "test"})
+		recorder.Record(t.Context(), audit.Event{Tenant: tenant.ID, Action: audit.UserUpdate})
 	}
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
@@ -57,7 +57,7 @@ func TestNothingIsLostSilentlyOrStoredTwice(t *testing.T) {
 		recorder.Allowed(t.Context(), tenant.ID, "", models.ReadUsers)
 	}
 	for range 5_001 {
-		recorder.Record(t.Context(), audit.Event{Tenant: tenant.ID, Action: "test"})
+		recorder.Record(t.Context(), audit.Event{Tenant: tenant.ID, Action: audit.UserUpdate})
 	}
 	assert.Equal(t, audit.Counts{Allowed: 5_002, Dropped: 3, Queued: 10_000}, recorder.Counts(), "allowed checks may fill only half of the queue")
 	logged.Reset()

@@ -106,7 +106,7 @@ func (r *Recorder) purge(ctx context.Context, id models.ID) error {
 	if err := r.events.Purge(ctx, eventID(stored, 1), eventID(stored, lastPosition)); err != nil {
 		return err
 	}
-	r.Record(ctx, Event{Tenant: models.SystemTenant, Action: "audit.expire", Details: map[string]string{
+	r.Record(ctx, Event{Tenant: models.SystemTenant, Action: AuditExpire, Details: map[string]string{
 		"chain": strconv.FormatInt(c.Number, 10), "kind": string(c.Kind), "count": strconv.FormatInt(c.Length, 10),
 		"retention": r.settings.Retention.ByKind()[c.Kind].String(),
 	}})

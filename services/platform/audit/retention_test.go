@@ -52,7 +52,7 @@ func TestRetentionReadsOnlyNewAndDueChainsAndFinishesWhatWasCutShort(t *testing.
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
 	// Each run begins a chain of its own.
-	record := func(action string) {
+	record := func(action audit.Action) {
 		recorder := recorderOn(*store, 0)
 		recorder.Record(t.Context(), audit.Event{Tenant: models.SystemTenant, Action: action})
 		recorder.Run(stopped)
@@ -65,7 +65,7 @@ func TestRetentionReadsOnlyNewAndDueChainsAndFinishesWhatWasCutShort(t *testing.
 		assert.Equal(t, []int{eventsLeft, 0}, []int{verdict.Events, verdict.Problems})
 	}
 	for range 20 {
-		record("user.create")
+		record(audit.UserCreate)
 	}
 	counted, chains := *store, &countedChains{AuditChains: store.AuditChains}
 	counted.AuditChains = chains
@@ -73,13 +73,13 @@ func TestRetentionReadsOnlyNewAndDueChainsAndFinishesWhatWasCutShort(t *testing.
 	expire(keeper, 20)
 
 	chains.read = 0
-	record("auth.login")
+	record(audit.AuthLogin)
 	expire(keeper, 21)
 	now = now.Add(3 * models.Day)
 	expire(keeper, 20)
 	assert.Equal(t, 4, chains.read, "the new chain when it is found and when it is due, and two looks for a next one")
 
-	record("auth.login")
+	record(audit.AuthLogin)
 	now = now.Add(3 * models.Day)
 	broken := *store
 	broken.Audit = brokenPurge{store.Audit}

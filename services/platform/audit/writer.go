@@ -103,7 +103,7 @@ func (w *writer) overflow() []entry {
 	w.reported += dropped
 	w.log.WithField("count", dropped).Error("audit events were dropped: the queue was full")
 	return []entry{{kind: models.AuditChanges, Stored: w.complete(context.Background(), Event{
-		Tenant: models.SystemTenant, Action: "audit.overflow", Outcome: models.Failure, Details: map[string]string{"count": strconv.FormatInt(dropped, 10)},
+		Tenant: models.SystemTenant, Action: AuditOverflow, Outcome: models.Failure, Details: map[string]string{"count": strconv.FormatInt(dropped, 10)},
 	})}}
 }
 

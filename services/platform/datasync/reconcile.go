@@ -118,5 +118,5 @@ func (s *Service) ReconcileOnRecord(ctx context.Context, tenant models.ID, recor
 	if err := s.RequestReconciliation(ctx, tenant); err != nil {
 		return err
 	}
-	return recorder.Commit(ctx, audit.Event{Tenant: tenant, Action: "sync.reconcile", TargetType: "tenant", TargetID: tenant})
+	return recorder.Commit(ctx, audit.Event{Tenant: tenant, Action: audit.SyncReconcile, TargetID: tenant})
 }

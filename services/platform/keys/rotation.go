@@ -111,7 +111,7 @@ func (r *Ring) rotate(ctx context.Context, leaked bool, due func(current *models
 		return err
 	}
 	return r.audit.Commit(ctx, audit.Event{
-		Tenant: models.SystemTenant, Action: "keys.rotate", Details: map[string]string{"now": strconv.FormatBool(leaked)},
+		Tenant: models.SystemTenant, Action: audit.KeysRotate, Details: map[string]string{"now": strconv.FormatBool(leaked)},
 	})
 }
 

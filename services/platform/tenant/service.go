@@ -134,7 +134,7 @@ func (s *Service) Create(ctx context.Context, operator models.ID, name string, p
 	if err != nil {
 		return nil, errors.Join(err, s.remove(context.WithoutCancel(ctx), id))
 	}
-	return tenant.At(s.clock()), s.record(ctx, operator, "tenant.create", id, map[string]string{"name": name, "plan": string(tenant.Plan)})
+	return tenant.At(s.clock()), s.record(ctx, operator, audit.TenantCreate, tenant, map[string]string{"name": name, "plan": string(tenant.Plan)})
 }
 
 // Get reads a tenant, with the status that it has now.
@@ -191,15 +191,16 @@ func (s *Service) Update(ctx context.Context, operator, id models.ID, patch Patc
 	if err != nil {
 		return nil, err
 	}
-	return tenant.At(s.clock()), s.record(ctx, operator, "tenant.update", id, diff)
+	return tenant.At(s.clock()), s.record(ctx, operator, audit.TenantUpdate, tenant, diff)
 }
 
 // EndSessions ends every session in a tenant, with one write.
 func (s *Service) EndSessions(ctx context.Context, id models.ID) error {
-	if _, err := s.writeEndingSessions(ctx, id, func(*models.Tenant) error { return nil }); err != nil {
+	tenant, err := s.writeEndingSessions(ctx, id, func(*models.Tenant) error { return nil })
+	if err != nil {
 		return err
 	}
-	return s.record(ctx, id, "session.end_everyone", id, nil)
+	return s.record(ctx, id, audit.SessionEndEveryone, tenant, nil)
 }
 
 func (s *Service) writeEndingSessions(ctx context.Context, id models.ID, change func(*models.Tenant) error) (written *models.Tenant, err error) {
@@ -225,7 +226,7 @@ func (s *Service) Delete(ctx context.Context, operator, id models.ID) error {
 	if err := s.remove(ctx, id); err != nil {
 		return err
 	}
-	return s.record(ctx, operator, "tenant.delete", id, map[string]string{"name": tenant.Name})
+	return s.record(ctx, operator, audit.TenantDelete, tenant, map[string]string{"name": tenant.Name})
 }
 
 func (s *Service) remove(ctx context.Context, id models.ID) error {
@@ -267,6 +268,6 @@ func (s *Service) write(ctx context.Context, id models.ID, change func(*models.T
 	})
 }
 
-func (s *Service) record(ctx context.Context, operator models.ID, action string, tenant models.ID, details map[string]string) error {
-	return s.audit.Commit(ctx, audit.Event{Tenant: operator, Action: action, TargetType: "tenant", TargetID: tenant, Details: details})
+func (s *Service) record(ctx context.Context, operator models.ID, action audit.Action, tenant *models.Tenant, details map[string]string) error {
+	return s.audit.Commit(ctx, audit.Event{Tenant: operator, Action: action, TargetID: tenant.ID, TargetName: tenant.Name, Details: details})
 }

@@ -50,7 +50,7 @@ func (s *Service) SendLogout(ctx context.Context, job *models.Job) error {
 		return fmt.Errorf("back-channel logout of %s: %w", app.ClientID, err)
 	}
 	return s.audit.Commit(ctx, audit.Event{
-		Tenant: app.TenantID, Action: "sso.backchannel_logout", Outcome: models.Failure, TargetType: "application", TargetID: app.ID,
+		Tenant: app.TenantID, Action: audit.SSOBackchannelLogout, Outcome: models.Failure, TargetID: app.ID, TargetName: app.Name,
 		Details: map[string]string{"session_id": string(ended.ID), "reason": models.Clip(err.Error(), 200)},
 	})
 }

@@ -122,9 +122,9 @@ func (s *Service) FindDevice(ctx context.Context, userCode string) (*DeviceReque
 
 // AnswerDevice approves or refuses a request, once. Approving fails with PermissionDenied if the person may not enter.
 func (s *Service) AnswerDevice(ctx context.Context, request *DeviceRequest, signIn *session.Caller, approve bool) error {
-	action := "sso.device_deny"
+	action := audit.SSODeviceDeny
 	if approve {
-		action = "sso.device_approve"
+		action = audit.SSODeviceApprove
 		if err := s.sessions.MayEnter(ctx, signIn, request.App); err != nil {
 			return err
 		}
@@ -136,7 +136,7 @@ func (s *Service) AnswerDevice(ctx context.Context, request *DeviceRequest, sign
 		return err
 	}
 	s.audit.Record(ctx, audit.Event{
-		Tenant: signIn.Tenant.ID, Action: action, TargetType: "application", TargetID: request.App.ID, Details: map[string]string{"device_ip": request.IP},
+		Tenant: signIn.Tenant.ID, Action: action, TargetID: request.App.ID, TargetName: request.App.Name, Details: map[string]string{"device_ip": request.IP},
 	})
 	return nil
 }

@@ -95,7 +95,7 @@ func (s *Service) recordWrongSecret(ctx context.Context, app *models.Application
 		return
 	}
 	s.failedAt.Store(app.ID, now)
-	s.audit.Record(ctx, audit.Event{Tenant: app.TenantID, Action: "application.authenticate", Outcome: models.Failure, TargetType: "application", TargetID: app.ID})
+	s.audit.Record(ctx, audit.Event{Tenant: app.TenantID, Action: audit.ApplicationAuthenticate, Outcome: models.Failure, TargetID: app.ID, TargetName: app.Name})
 }
 
 // Tokens are the result of a grant. Only AccessToken is always there.

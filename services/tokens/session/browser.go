@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"authcenter/models"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/invalidation"
 )
 
@@ -50,7 +51,7 @@ func (s *Service) Succeed(ctx context.Context, earlier *Caller, fresh *models.Se
 	}
 	if earlier.User.ID != fresh.UserID {
 		_, err := s.revoke(ctx, earlier.Tenant.ID, only(earlier.Session))
-		s.audit.Record(ctx, event("session.end", earlier.Session))
+		s.audit.Record(ctx, event(audit.SessionEnd, earlier.Session))
 		return fresh, err
 	}
 	renewed, err := invalidation.Update(ctx, s.changes, models.SessionChanged, s.store.Sessions, fresh.TenantID, earlier.Session.ID, func(kept *models.Session) error {
@@ -66,7 +67,7 @@ func (s *Service) Succeed(ctx context.Context, earlier *Caller, fresh *models.Se
 	} else if err != nil {
 		return nil, err
 	}
-	s.audit.Record(ctx, event("session.renew", renewed))
+	s.audit.Record(ctx, event(audit.SessionRenew, renewed))
 	_, err = s.mark(ctx, fresh.TenantID, only(fresh))
 	return renewed, err
 }

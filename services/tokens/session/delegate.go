@@ -8,6 +8,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/services/access/authz"
+	"authcenter/services/platform/audit"
 	"authcenter/services/tokens/token"
 )
 
@@ -56,7 +57,7 @@ func (s *Service) Delegate(ctx context.Context, signIn *Caller, to Delegation) (
 	} else if over {
 		return nil, revoked()
 	}
-	entered := event("sso.enter", session)
+	entered := event(audit.SSOEnter, session)
 	entered.Details["client_id"] = session.ClientID
 	s.audit.Record(ctx, entered)
 	return s.grant(ctx, signIn.Subject, session)
@@ -68,7 +69,7 @@ func (s *Service) Withdraw(ctx context.Context, ref Ref) error {
 	if _, err := s.revoke(ctx, ref.Tenant, only(session)); err != nil {
 		return err
 	}
-	reuse := event("sso.code_reuse", session)
+	reuse := event(audit.SSOCodeReuse, session)
 	reuse.Outcome = models.Failure
 	s.audit.Record(ctx, reuse)
 	return nil

@@ -81,7 +81,7 @@ func (s *Service) logout(ctx context.Context, tenant, id models.ID, all func(*mo
 		if _, err := s.revoke(ctx, tenant, only(session)); err != nil {
 			return err
 		}
-		s.audit.Record(ctx, event("auth.logout", session))
+		s.audit.Record(ctx, event(audit.AuthLogout, session))
 		return nil
 	}
 	if session.ClientID != "" {
@@ -102,19 +102,23 @@ func (s *Service) End(ctx context.Context, tenant, user, id models.ID) error {
 	if len(ended) == 0 {
 		return repository.Missing("session")
 	}
-	return s.audit.Commit(ctx, event("session.end", ended[0]))
+	record := event(audit.SessionEnd, ended[0])
+	if owner, err := s.authz.Subject(ctx, tenant, user); err == nil {
+		record.TargetName = owner.User.Label()
+	}
+	return s.audit.Commit(ctx, record)
 }
 
 // EndAll ends every session of a user.
 func (s *Service) EndAll(ctx context.Context, tenant, user models.ID) error {
-	_, err := s.UpdateUser(ctx, tenant, user, func(user *models.User) error {
+	written, err := s.UpdateUser(ctx, tenant, user, func(user *models.User) error {
 		user.EndSessions("")
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	return s.audit.Commit(ctx, audit.Event{Tenant: tenant, Action: "session.end_all", TargetType: "user", TargetID: user})
+	return s.audit.Commit(ctx, audit.Event{Tenant: tenant, Action: audit.SessionEndAll, TargetID: user, TargetName: written.Label()})
 }
 
 // UpdateUser changes and announces a user. If change calls EndSessions, those

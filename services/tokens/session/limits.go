@@ -36,7 +36,7 @@ func (s *Service) endOldest(ctx context.Context, fresh *models.Session) error {
 			return err
 		}
 		if len(ended) > 0 {
-			s.audit.Record(ctx, event("session.evict", oldest))
+			s.audit.Record(ctx, event(audit.SessionEvict, oldest))
 		}
 	}
 	return nil
@@ -61,12 +61,12 @@ func (s *Service) mayGoOn(ctx context.Context, user *models.User, session *model
 
 // DemandSignIn keeps a user's present sessions from being renewed. Their access tokens run out by themselves.
 func (s *Service) DemandSignIn(ctx context.Context, tenant, user models.ID) error {
-	_, err := s.UpdateUser(ctx, tenant, user, func(user *models.User) error {
+	written, err := s.UpdateUser(ctx, tenant, user, func(user *models.User) error {
 		user.SignInDemandedAt = new(s.clock.Now())
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	return s.audit.Commit(ctx, audit.Event{Tenant: tenant, Action: "session.demand_sign_in", TargetType: "user", TargetID: user})
+	return s.audit.Commit(ctx, audit.Event{Tenant: tenant, Action: audit.SessionDemandSignIn, TargetID: user, TargetName: written.Label()})
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"authcenter/models"
+	"authcenter/services/platform/audit"
 	"authcenter/services/tokens/token"
 )
 
@@ -53,7 +54,7 @@ func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, er
 	if err != nil {
 		return nil, err
 	}
-	s.audit.Record(ctx, event("session.refresh", session))
+	s.audit.Record(ctx, event(audit.SessionRefresh, session))
 	return s.grant(ctx, subject, session)
 }
 
@@ -93,7 +94,7 @@ func (s *Service) replayed(ctx context.Context, presented *token.Refresh) (*mode
 	if _, err := s.revoke(ctx, session.TenantID, only(session)); err != nil {
 		return nil, err
 	}
-	reuse := event("session.reuse", session)
+	reuse := event(audit.SessionReuse, session)
 	reuse.Outcome = models.Failure
 	s.audit.Record(ctx, reuse)
 	return nil, models.RefreshTokenUsed.New("The refresh token was used before, so its session has been ended. Sign in again.")

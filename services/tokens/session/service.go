@@ -159,9 +159,9 @@ func (s *Service) List(ctx context.Context, tenant, user models.ID, query reposi
 	return s.store.Sessions.List(ctx, tenant, repository.SessionFilter{UserID: user}, query)
 }
 
-func event(action string, session *models.Session) audit.Event {
+func event(action audit.Action, session *models.Session) audit.Event {
 	return audit.Event{
-		Tenant: session.TenantID, Action: action, TargetType: "user", TargetID: session.UserID,
+		Tenant: session.TenantID, Action: action, TargetID: session.UserID,
 		Details: map[string]string{"session_id": string(session.ID)},
 	}
 }
