@@ -46,19 +46,25 @@ func (c Code) Error() string { return string(c) }
 
 // New makes an error of this code, with a detail that is safe to show.
 func (c Code) New(format string, args ...any) *Error {
-	return &Error{Code: c, Detail: fmt.Sprintf(format, args...)}
+	return &Error{Code: c, Detail: fmt.Sprintf(format, args...), Said: Say(format, args...)}
 }
 
 // Field makes an error of this code that blames one input field.
 func (c Code) Field(field, format string, args ...any) *Error {
-	message := fmt.Sprintf(format, args...)
-	return &Error{Code: c, Detail: field + ": " + message, Fields: []FieldError{{Field: field, Message: message}}}
+	bad := fieldError(field, format, args...)
+	return &Error{Code: c, Detail: field + ": " + bad.Message, Fields: []FieldError{bad}}
+}
+
+func fieldError(field, format string, args ...any) FieldError {
+	return FieldError{Field: field, Message: fmt.Sprintf(format, args...), Said: Say(format, args...)}
 }
 
 // FieldError says what is wrong with one input field.
 type FieldError struct {
 	Field   string `json:"field" example:"email"`
 	Message string `json:"message" example:"must be an e-mail address"`
+	// Said is Message with its id and arguments.
+	Said *Message `json:"-"`
 }
 
 // Error is a failure with a public side. Only Cause is private: it is logged
@@ -69,6 +75,8 @@ type Error struct {
 	Fields     []FieldError
 	RetryAfter time.Duration
 	Cause      error
+	// Said is Detail with its id and arguments. It is nil if Fields say what is wrong, or if the code says all.
+	Said *Message
 }
 
 func (e *Error) Error() string {
@@ -107,7 +115,7 @@ type Checks struct{ fields []FieldError }
 
 // Fail records a problem with a field.
 func (c *Checks) Fail(field, format string, args ...any) {
-	c.fields = append(c.fields, FieldError{Field: field, Message: fmt.Sprintf(format, args...)})
+	c.fields = append(c.fields, fieldError(field, format, args...))
 }
 
 // Clean stores the cleaned form of a field that was sent, or records why it has none.

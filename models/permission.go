@@ -1,7 +1,6 @@
 package models
 
 import (
-	"errors"
 	"strings"
 )
 
@@ -86,7 +85,7 @@ func (r Right) allActions() bool { return r.Action == Any || r.Action == Manage 
 func CleanRightPart(s string) (string, error) {
 	s, err := Name(1, 64)(s)
 	if err == nil && s != Any && strings.ContainsAny(s, ":* ") {
-		return "", errors.New("must be * alone, or a name without spaces, colons or asterisks")
+		return "", Say("must be * alone, or a name without spaces, colons or asterisks")
 	}
 	return s, err
 }

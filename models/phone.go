@@ -1,7 +1,6 @@
 package models
 
 import (
-	"errors"
 	"strings"
 	"unicode"
 
@@ -18,7 +17,7 @@ func Phone(region string) func(string) (string, error) {
 		// Letters would be read as keypad digits or an extension.
 		if err != nil || strings.ContainsFunc(s, unicode.IsLetter) || number.GetExtension() != "" ||
 			phonenumbers.IsPossibleNumberWithReason(number) != phonenumbers.IS_POSSIBLE {
-			return "", errors.New("must be a phone number such as +8613800138000")
+			return "", Say("must be a phone number such as +8613800138000")
 		}
 		return phonenumbers.Format(number, phonenumbers.E164), nil
 	}

@@ -27,28 +27,28 @@ func (r addressRules) check(checks *Checks, field string, addresses ...string) {
 		return
 	}
 	for _, address := range addresses {
-		if fault := r.fault(address); fault != "" {
+		if fault := r.fault(address); fault != nil {
 			checks.Fail(field, "%s", fault)
 			return
 		}
 	}
 }
 
-func (r addressRules) fault(address string) string {
+func (r addressRules) fault(address string) *Message {
 	parsed, err := url.Parse(address)
 	unusual := strings.ContainsFunc(address, func(c rune) bool { return c <= ' ' || c > '~' || strings.ContainsRune(`#*\"<>`, c) })
 	if err != nil || unusual || len(address) > maxAddressLength || parsed.User != nil {
-		return "must be an exact address in ASCII, of at most 2048 characters, with no wildcard, fragment or user name"
+		return Say("must be an exact address in ASCII, of at most 2048 characters, with no wildcard, fragment or user name")
 	}
 	switch web := parsed.Scheme == "http" || parsed.Scheme == "https"; {
 	case web && parsed.Hostname() == "", !web && (!r.appSchemes || !strings.Contains(parsed.Scheme, ".")):
-		return "must be an http or https address; a public application may also use a scheme such as com.example.app"
+		return Say("must be an http or https address; a public application may also use a scheme such as com.example.app")
 	case r.httpsOnly && Unencrypted(address):
-		return "must use https in production, except on loopback"
+		return Say("must use https in production, except on loopback")
 	case slices.ContainsFunc(replyParameters, parsed.Query().Has):
-		return "must not have the query parameters " + strings.Join(replyParameters, ", ")
+		return Say("must not have the query parameters %s", strings.Join(replyParameters, ", "))
 	}
-	return ""
+	return nil
 }
 
 // Unencrypted reports whether what is sent to an address would cross a network in the clear.

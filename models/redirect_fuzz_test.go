@@ -21,7 +21,7 @@ func FuzzARedirectGoesOnlyWhereItWasRegistered(f *testing.F) {
 		f.Add(seed[0], seed[1], "a&code=b#c")
 	}
 	f.Fuzz(func(t *testing.T, registered, other, state string) {
-		if (addressRules{appSchemes: true}).fault(registered) != "" {
+		if (addressRules{appSchemes: true}).fault(registered) != nil {
 			return
 		}
 		require.True(t, Registered([]string{registered}, registered))

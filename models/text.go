@@ -1,8 +1,6 @@
 package models
 
 import (
-	"errors"
-	"fmt"
 	"net/mail"
 	"net/url"
 	"strings"
@@ -40,10 +38,10 @@ func Name(shortest, longest int) func(string) (string, error) {
 	return func(s string) (string, error) {
 		s = squeeze(norm.NFKC.String(s))
 		if n := utf8.RuneCountInString(s); n < shortest || n > longest {
-			return "", fmt.Errorf("must be %d to %d characters", shortest, longest)
+			return "", Say("must be %d to %d characters", shortest, longest)
 		}
 		if strings.ContainsFunc(s, invisible) {
-			return "", errors.New("must not contain control or invisible characters")
+			return "", Say("must not contain control or invisible characters")
 		}
 		return s, nil
 	}
@@ -54,10 +52,10 @@ func Text(longest int) func(string) (string, error) {
 	return func(s string) (string, error) {
 		s = strings.TrimSpace(s)
 		if utf8.RuneCountInString(s) > longest {
-			return "", fmt.Errorf("must be at most %d characters", longest)
+			return "", Say("must be at most %d characters", longest)
 		}
 		if strings.ContainsFunc(s, func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }) {
-			return "", errors.New("must not contain control characters")
+			return "", Say("must not contain control characters")
 		}
 		return s, nil
 	}
@@ -77,7 +75,7 @@ func Optional(clean func(string) (string, error)) func(string) (string, error) {
 func CleanUsername(s string) (string, error) {
 	s, err := Name(2, 64)(s)
 	if err == nil && strings.Contains(s, "@") {
-		return "", errors.New("must not contain @")
+		return "", Say("must not contain @")
 	}
 	return s, err
 }
@@ -87,7 +85,7 @@ func CleanEmail(s string) (string, error) {
 	s = strings.ToLower(strings.TrimSpace(norm.NFKC.String(s)))
 	parsed, err := mail.ParseAddress(s)
 	if err != nil || parsed.Address != s || len(s) > 254 || strings.ContainsFunc(s, invisible) {
-		return "", errors.New("must be an e-mail address such as name@example.com")
+		return "", Say("must be an e-mail address such as name@example.com")
 	}
 	return s, nil
 }
@@ -97,7 +95,7 @@ func CleanLink(s string) (string, error) {
 	s = strings.TrimSpace(s)
 	link, err := url.Parse(s)
 	if err != nil || (link.Scheme != "http" && link.Scheme != "https") || link.Host == "" || len(s) > 2048 {
-		return "", errors.New("must be an http or https address of at most 2048 characters")
+		return "", Say("must be an http or https address of at most 2048 characters")
 	}
 	return s, nil
 }

@@ -2,14 +2,15 @@ package console
 
 import (
 	"cmp"
+	"errors"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"authcenter/middleware/problem"
 	"authcenter/models"
+	"authcenter/services/people/userimport"
+	"authcenter/web"
 )
 
 // shownError is a failure in the person's language.
@@ -24,53 +25,19 @@ func (p *page) localize(err error) shownError {
 	c := shownError{Problem: p.Problem(err), fields: map[string]string{}}
 	for _, field := range c.Errors {
 		name, _, _ := strings.Cut(field.Field, "[")
-		text := p.translate(field.Message)
-		if text == "" && c.Code == models.WeakPassword && p.locale == models.Chinese {
-			text = p.maybe("field.password.WEAK_PASSWORD", "MinLength", p.PasswordMinLength())
-		}
-		c.fields[name] = cmp.Or(c.fields[name], text, p.untranslated(p.maybe("common.invalid"), sentence(field.Message)))
+		c.fields[name] = cmp.Or(c.fields[name], p.fieldMessage(c.Code, field))
 	}
 	switch general := p.Explain(err, c.Problem); {
 	case len(c.Errors) > 0:
 		c.Text = p.maybe("common.check_fields")
 	case c.Code == models.Conflict || c.Code == models.LastAdmin || c.Code == models.QuotaExceeded || c.Code == models.PermissionDenied:
 		if c.Text = general; models.ReasonOf(err) == "" {
-			c.Text = cmp.Or(p.translate(c.Detail), p.untranslated(general, c.Detail))
+			c.Text = cmp.Or(web.Worded(p.locale, c.Said), general)
 		}
 	default:
 		c.Text = general
 	}
 	return c
-}
-
-var (
-	digits  = regexp.MustCompile(`\d+`)
-	letters = regexp.MustCompile(`[a-z]+`)
-)
-
-// translate words a service's English message by the longest message said.ITS_FIRST_WORDS, in which A and B are its numbers.
-func (p *page) translate(english string) string {
-	numbers := append(digits.FindAllString(english, 2), "", "")
-	for words := letters.FindAllString(strings.ToLower(english), 8); len(words) > 0; words = words[:len(words)-1] {
-		if text := p.maybe("said."+strings.Join(words, "_"), "A", numbers[0], "B", numbers[1]); text != "" {
-			return text
-		}
-	}
-	return ""
-}
-
-// untranslated keeps an English message that has no translation: it says more than the general one.
-func (p *page) untranslated(general, english string) string {
-	if p.locale != models.Chinese || general == english {
-		return english
-	}
-	return general + "（" + english + "）"
-}
-
-func sentence(clause string) string {
-	runes := []rune(strings.TrimSuffix(clause, ".") + ".")
-	runes[0] = unicode.ToUpper(runes[0])
-	return string(runes)
 }
 
 // take hands a field its message.
@@ -93,15 +60,30 @@ func (p *page) Alerts() []string {
 	return []string{p.shownError.Text}
 }
 
-// Said is a service's message, in the person's language if it has a translation.
-func (p *page) Said(english string) string {
-	if p.locale != models.Chinese {
-		return english
+// RowMessage says why a row of an import failed, or what of it was left behind.
+func (p *page) RowMessage(row userimport.Result) string {
+	failure, known := errors.AsType[*models.Error](row.Cause)
+	if !known || p.locale != models.Chinese {
+		return row.Message
 	}
-	return cmp.Or(p.translate(english), english)
+	if text := p.maybe("reason."+models.ReasonOf(row.Cause), models.ValuesOf(row.Cause)...); text != "" {
+		return text
+	}
+	var texts []string
+	for _, field := range failure.Fields {
+		texts = append(texts, p.fieldMessage(failure.Code, field))
+	}
+	return cmp.Or(strings.Join(texts, ""), web.Worded(p.locale, failure.Said), row.Message)
 }
 
-// Worded is a refusal in the person's language, or empty if it has no wording of its own.
-func (p *page) Worded(refusal error) string {
-	return p.maybe("reason."+models.ReasonOf(refusal), models.ValuesOf(refusal)...)
+func (p *page) fieldMessage(code models.Code, field models.FieldError) string {
+	text := web.Worded(p.locale, field.Said)
+	switch {
+	case text != "":
+		return text
+	case code == models.WeakPassword:
+		return p.maybe("field.password.WEAK_PASSWORD", "MinLength", p.PasswordMinLength())
+	}
+	// What a library says of a mistake, such as CEL's line and column, has no translation but says more than ours.
+	return p.maybe("common.invalid") + "（" + field.Message + "）"
 }

@@ -1,11 +1,12 @@
 package console
 
 import (
-	"encoding/json"
 	"errors"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/go-json-experiment/json"
 
 	"authcenter/models"
 	"authcenter/repository"

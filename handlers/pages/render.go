@@ -40,7 +40,7 @@ func (v *Visit) Retry(name string, data any, err error) error {
 type Notice struct {
 	// ID has the messages ID.title and ID.text; the text may use Name.
 	ID, Name string
-	// Detail is for whoever is asked to help, and is not translated.
+	// Detail is for whoever is asked to help.
 	Detail string
 	// User, if set, is shown as the one who is signed in.
 	User *models.User

@@ -31,6 +31,8 @@ type Problem struct {
 	Methods       []string            `json:"methods,omitempty" doc:"With MFA_REQUIRED: the second factors that will do."`
 	PasswordToken string              `json:"password_token,omitempty" doc:"With PASSWORD_EXPIRED: for setting a new password."`
 	Counts        map[string]int64    `json:"counts,omitempty" doc:"With a refused deletion: what is in the way."`
+	// Said is Detail with its id and arguments, for pages.
+	Said *models.Message `json:"-"`
 }
 
 func (p *Problem) Error() string { return p.Detail }
@@ -72,7 +74,7 @@ func From(c *gin.Context, err error) *Problem {
 	}
 	reply := &Problem{
 		Status: status, Title: http.StatusText(status), Detail: public.Detail, Code: public.Code,
-		RequestID: models.OriginOf(c.Request.Context()).RequestID, Errors: public.Fields,
+		RequestID: models.OriginOf(c.Request.Context()).RequestID, Errors: public.Fields, Said: public.Said,
 	}
 	if extra, ok := errors.AsType[extended](err); ok {
 		extra.extend(reply)

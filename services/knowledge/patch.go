@@ -2,7 +2,6 @@ package knowledge
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -35,7 +34,7 @@ func line(longest int) func(string) (string, error) {
 func filled(longest int) func(string) (string, error) {
 	return func(s string) (string, error) {
 		if strings.TrimSpace(s) == "" {
-			return "", errors.New("must not be empty")
+			return "", models.Say("must not be empty")
 		}
 		return models.Text(longest)(s)
 	}

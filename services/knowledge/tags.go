@@ -30,7 +30,7 @@ var hexColor = regexp.MustCompile(`^#([[:xdigit:]]{3}){1,2}$`)
 
 func cleanColor(color string) (string, error) {
 	if color = cmp.Or(strings.TrimSpace(color), defaultColor); !hexColor.MatchString(color) {
-		return "", errors.New("must be a colour such as #00add8")
+		return "", models.Say("must be a colour such as #00add8")
 	}
 	return color, nil
 }

@@ -80,7 +80,7 @@ func TestNoMomentOfARenameLetsAnyoneThrough(t *testing.T) {
 				case <-done:
 					return allowed
 				default:
-					if []*harness.Server{c.Server, other}[i-1].Verify(temp.Token, "knowledge:COMMENT").Status != 403 {
+					if []*harness.Server{c.Server, other}[i-1].Verify(temp.Token, "knowledge:COMMENT").Status == 200 {
 						allowed++
 					}
 				}

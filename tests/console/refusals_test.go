@@ -32,6 +32,16 @@ func TestARefusalNamesWhatIsInTheWayInBothLanguages(t *testing.T) {
 	})
 }
 
+func TestAChinesePageShowsNoEnglishRefusal(t *testing.T) {
+	each(t, func(_ *testing.T, s site) {
+		admin := s.asAdmin()
+		admin.Header.Set("Accept-Language", "zh-CN")
+		admin.Open("/console/account").Press("保存", "username", "a@b").Shows(400, "不能包含 @。").Lacks("must not")
+		admin.Open("/console/admin/applications/new").Press("保存", "name", "Wiki", "redirect_uris", "https://wiki.example/*").Shows(400, "不含通配符").Lacks("wildcard")
+		admin.Open("/console/admin/users/6766401d9f3a5c0e8b7d2a41").Shows(404).Lacks("No such")
+	})
+}
+
 func TestAPolicyWithAnUnknownNameIsSavedWithAWarning(t *testing.T) {
 	each(t, func(_ *testing.T, s site) {
 		admin := s.asAdmin()

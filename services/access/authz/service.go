@@ -5,6 +5,7 @@ package authz
 
 import (
 	"context"
+	"fmt"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -117,11 +118,12 @@ func (s *Service) RequireSomewhere(ctx context.Context, subject *Subject, right 
 }
 
 // Refuse records a denial that a service's own rule has decided, and returns it as an error.
-func (s *Service) Refuse(ctx context.Context, subject *Subject, reason string) error {
+func (s *Service) Refuse(ctx context.Context, subject *Subject, format string, args ...any) error {
+	reason := fmt.Sprintf(format, args...)
 	if !subject.rehearses(Decision{Reason: reason}) {
 		s.recordDenial(ctx, subject, map[string]string{"reason": reason})
 	}
-	return Decision{Reason: reason}.Err()
+	return models.PermissionDenied.New("Not allowed: %s.", models.Say(format, args...))
 }
 
 func (s *Service) recordDenial(ctx context.Context, subject *Subject, details map[string]string) {

@@ -67,7 +67,7 @@ func (s *Service) Get(ctx context.Context, tenant, id models.ID) (*models.Incide
 func (s *Service) Resolve(ctx context.Context, tenant, id models.ID, note string) (*models.Incident, error) {
 	note, err := models.Text(2000)(note)
 	if err != nil {
-		return nil, models.InvalidParams.Field("note", "%v", err)
+		return nil, models.InvalidParams.Field("note", "%s", err)
 	}
 	incident, err := s.store.Incidents.Update(ctx, tenant, id, func(incident *models.Incident) error {
 		if incident.Status == models.Resolved {

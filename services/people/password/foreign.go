@@ -2,14 +2,12 @@ package password
 
 import (
 	"crypto/pbkdf2"
-	"crypto/sha1" //nolint:gosec // other systems' hashes are only verified, and then replaced
+	"crypto/sha1"
 	"crypto/sha256"
 	"crypto/sha512"
 	"crypto/subtle"
 	"encoding/base64"
 	"encoding/hex"
-	"errors"
-	"fmt"
 	"hash"
 	"regexp"
 	"strconv"
@@ -18,6 +16,8 @@ import (
 	"golang.org/x/crypto/argon2"
 	"golang.org/x/crypto/bcrypt"
 	"golang.org/x/crypto/scrypt"
+
+	"authcenter/models"
 )
 
 // Anyone can have a hash verified by trying to sign in, so its cost is capped:
@@ -71,8 +71,8 @@ func form(fields ...string) *regexp.Regexp {
 }
 
 var (
-	errUnknownForm = errors.New("is cut short, or is not a bcrypt ($2a$, $2b$, $2y$), PBKDF2, Argon2 (i or id, version 19) or Django scrypt hash")
-	errDamagedHash = errors.New("is damaged: its salt, key or cost is not valid")
+	errUnknownForm = models.Say("is cut short, or is not a bcrypt ($2a$, $2b$, $2y$), PBKDF2, Argon2 (i or id, version 19) or Django scrypt hash")
+	errDamagedHash = models.Say("is damaged: its salt, key or cost is not valid")
 )
 
 func readForeign(stored string) (verifier, error) {
@@ -115,7 +115,7 @@ func bcryptVerifier(stored string, input func(string) []byte) (verifier, error) 
 		return nil, errDamagedHash
 	}
 	if cost > maxBcryptCost {
-		return nil, fmt.Errorf("has a bcrypt cost of %d; the most is %d", cost, maxBcryptCost)
+		return nil, models.Say("has a bcrypt cost of %d; the most is %d", cost, maxBcryptCost)
 	}
 	return func(password string) bool {
 		return bcrypt.CompareHashAndPassword([]byte(stored), input(password)) == nil
@@ -140,7 +140,7 @@ func pbkdf2Verifier(digestName string, iterations int64, salt, key []byte) (veri
 		return nil, errDamagedHash
 	}
 	if iterations*blocks > maxPBKDF2Rounds {
-		return nil, fmt.Errorf("has %d PBKDF2 iterations; the most for its key length is %d", iterations, maxPBKDF2Rounds/blocks)
+		return nil, models.Say("has %d PBKDF2 iterations; the most for its key length is %d", iterations, maxPBKDF2Rounds/blocks)
 	}
 	return derivedVerifier(salt, key, func(password string) ([]byte, error) {
 		return pbkdf2.Key(digest, password, salt, int(iterations), len(key))
@@ -152,7 +152,7 @@ func checkMemoryCost(name string, memoryKiB, passes, lanes int64) error {
 		return errDamagedHash
 	}
 	if memoryKiB > maxMemoryKiB || memoryKiB*passes > maxPassesKiB || lanes > maxLanes {
-		return fmt.Errorf("costs too much: the most for %s is %d MiB, %d MiB over all passes, and a parallelism of %d", name, maxMemoryKiB>>10, maxPassesKiB>>10, maxLanes)
+		return models.Say("costs too much: the most for %s is %d MiB, %d MiB over all passes, and a parallelism of %d", name, maxMemoryKiB>>10, maxPassesKiB>>10, maxLanes)
 	}
 	return nil
 }

@@ -2,13 +2,14 @@ package password
 
 import (
 	"context"
-	"errors"
 	"regexp"
 	"strings"
 	"time"
+
+	"authcenter/models"
 )
 
-var errUnknownPepper = errors.New("needs a pepper that is in neither password.pepper nor password.previous_peppers")
+var errUnknownPepper = models.Say("needs a pepper that is in neither password.pepper nor password.previous_peppers")
 
 // LacksPepper reports whether a stored hash needs a pepper that is not in the settings.
 func (h *Hasher) LacksPepper(stored string) bool {

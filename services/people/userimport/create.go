@@ -32,7 +32,7 @@ func (r *run) create(ctx context.Context, batch []*candidate) error {
 				c.Outcome = Created
 			case errors.Is(why, models.PermissionDenied) || errors.Is(why, models.NotFound):
 				c.fail(blame(c.user, why))
-				c.Refusal = why
+				c.Cause = why
 			default:
 				c.fail(why)
 			}

@@ -24,12 +24,12 @@ type Result struct {
 	Outcome Outcome `json:"outcome" enum:"created,existing,skipped,failed"`
 	Field   string  `json:"field,omitempty"`
 	Message string  `json:"message,omitempty" doc:"Why the row failed or was skipped, or what of it was left behind."`
-	// Refusal is set if the row asked for more than the caller may hand out.
-	Refusal error `json:"-"`
+	// Cause is the error behind Message, for a page to word.
+	Cause error `json:"-"`
 }
 
 func (r *Result) fail(err error) {
-	r.Outcome, r.Message = Failed, err.Error()
+	r.Outcome, r.Message, r.Cause = Failed, err.Error(), err
 	if known, ok := errors.AsType[*models.Error](err); ok && len(known.Fields) > 0 {
 		r.Field, r.Message = known.Fields[0].Field, known.Fields[0].Message
 		for _, more := range known.Fields[1:] {

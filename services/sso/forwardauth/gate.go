@@ -122,13 +122,13 @@ func (g *Gate) Identify(ctx context.Context, site Site, cookie, bearer string) (
 func (g *Gate) Admit(ctx context.Context, caller *session.Caller, demand Demand) error {
 	for _, rule := range demand {
 		if caller.ClientID != "" && !slices.Contains(rule.Clients, caller.ClientID) {
-			return g.authz.Refuse(ctx, caller.Subject, rule.Host+rule.Path+" takes no tokens of this application")
+			return g.authz.Refuse(ctx, caller.Subject, "%s takes no tokens of this application", rule.Host+rule.Path)
 		}
 		listed := func(role *models.Role) bool {
 			return slices.ContainsFunc(rule.Roles, func(name string) bool { return models.Fold(name) == role.NameKey })
 		}
 		if len(rule.Roles) > 0 && !slices.ContainsFunc(caller.Roles(), listed) {
-			return g.authz.Refuse(ctx, caller.Subject, "none of your roles may enter "+rule.Host+rule.Path)
+			return g.authz.Refuse(ctx, caller.Subject, "none of your roles may enter %s", rule.Host+rule.Path)
 		}
 		if resource, action, needed := strings.Cut(rule.Permission, ":"); needed {
 			if err := g.authz.Require(ctx, caller.Subject, authz.Request{Right: models.NewRight(resource, action)}); err != nil {

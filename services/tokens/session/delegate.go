@@ -25,7 +25,7 @@ func (s *Service) MayEnter(ctx context.Context, signIn *Caller, app *models.Appl
 	if signIn.MayEnter(app) {
 		return nil
 	}
-	return s.authz.Refuse(ctx, signIn.Subject, "none of your roles may enter "+app.Name)
+	return s.authz.Refuse(ctx, signIn.Subject, "none of your roles may enter %s", app.Name)
 }
 
 // Delegate begins an application's session, which ends when the browser sign-in does.
