@@ -78,16 +78,12 @@ func (s *Service) authority(caller *Subject, around Surroundings) *Authority {
 // OperatorAuthority is that of whoever runs the server. It keeps the last Admin and what depends on names, and bounds nothing else.
 func (s *Service) OperatorAuthority(ctx context.Context, tenantID models.ID, around Surroundings) (*Authority, error) {
 	// A command has no poll that keeps memory fresh, so it is not asked to be.
-	tenant, err := s.Tenant(ctx, tenantID)
-	if err != nil {
-		return nil, err
-	}
-	rules, err := s.catalogs.Get(ctx, tenantID)
+	rules, err := s.catalogOf(ctx, tenantID)
 	if err != nil {
 		return nil, err
 	}
 	now := s.clock()
-	nobody := &Subject{User: &models.User{}, Tenant: tenant.At(now), catalog: rules, policies: rules.policies, now: now, at: now}
+	nobody := &Subject{User: &models.User{}, Tenant: rules.tenant.At(now), catalog: rules, policies: rules.policies, now: now, at: now}
 	return &Authority{caller: nobody, unbounded: true, around: around}, nil
 }
 

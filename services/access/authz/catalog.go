@@ -8,8 +8,10 @@ import (
 	"authcenter/models"
 )
 
-// catalog is a tenant's roles, permissions and policies, compiled for deciding. It never changes once it is built.
+// catalog is a tenant with its roles, permissions and policies, compiled for deciding. It never changes once it is built.
 type catalog struct {
+	// tenant is nil if there is none, and the rest is then empty.
+	tenant      *models.Tenant
 	roles       map[models.ID]*compiledRole
 	permissions map[models.ID]*models.Permission
 	// version stands for the roles and permissions.

@@ -11,10 +11,24 @@ import (
 	"authcenter/repository"
 )
 
+// catalogOf fails with NotFound if there is no such tenant.
+func (s *Service) catalogOf(ctx context.Context, tenant models.ID) (*catalog, error) {
+	rules, err := s.catalogs.Get(ctx, tenant)
+	if err == nil && rules.tenant == nil {
+		return nil, repository.Missing("tenant")
+	}
+	return rules, err
+}
+
 // A rename writes the policies before the role, so the policies are read after the roles:
 // no catalog then has a role's new name beside a condition that knows only the old one.
-
 func (s *Service) loadCatalog(ctx context.Context, tenant models.ID) (*catalog, error) {
+	stored, err := s.store.Tenants.Get(ctx, tenant, tenant)
+	if errors.Is(err, models.NotFound) {
+		return &catalog{}, nil
+	} else if err != nil {
+		return nil, err
+	}
 	roles, err := s.store.Roles.All(ctx, tenant)
 	if err != nil {
 		return nil, err
@@ -27,7 +41,9 @@ func (s *Service) loadCatalog(ctx context.Context, tenant models.ID) (*catalog, 
 	if err != nil {
 		return nil, err
 	}
-	return newCatalog(roles, permissions, policies), nil
+	loaded := newCatalog(roles, permissions, policies)
+	loaded.tenant = stored
+	return loaded, nil
 }
 
 func newCatalog(roles []*models.Role, permissions []*models.Permission, policies []*models.Policy) *catalog {
@@ -46,6 +62,13 @@ func byID[T any, P models.Entity[T]](docs []*T) map[models.ID]*T {
 
 // patchCatalog reads again only what has changed.
 func (s *Service) patchCatalog(ctx context.Context, tenant models.ID, old *catalog, changed []models.Change) (*catalog, error) {
+	if old.tenant == nil {
+		return s.loadCatalog(ctx, tenant)
+	}
+	tenants, err := readChanged(ctx, s.store.Tenants, tenant, models.TenantChanged, changed)
+	if err != nil {
+		return nil, err
+	}
 	roles, err := readChanged(ctx, s.store.Roles, tenant, models.RoleChanged, changed)
 	if err != nil {
 		return nil, err
@@ -55,6 +78,9 @@ func (s *Service) patchCatalog(ctx context.Context, tenant models.ID, old *catal
 		return nil, err
 	}
 	next := old.with(roles, permissions)
+	if stored, read := tenants[tenant]; read {
+		next.tenant = stored
+	}
 	outdated := slices.ContainsFunc(changed, func(change models.Change) bool { return change.Kind == models.PolicyChanged })
 	for id, role := range roles {
 		outdated = outdated || role != nil && old.roles[id] != nil && old.roles[id].Name != role.Name

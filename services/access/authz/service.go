@@ -26,7 +26,6 @@ type Service struct {
 	audit    *audit.Recorder
 	clock    models.Clock
 	users    *invalidation.Cache[*models.User]
-	tenants  *invalidation.Cache[*models.Tenant]
 	catalogs *invalidation.Patched[*catalog]
 	trees    *invalidation.Cache[*models.CategoryTree]
 }
@@ -43,9 +42,9 @@ type Deps struct {
 func NewService(deps Deps) *Service {
 	s := &Service{store: deps.Store, changes: deps.Changes, audit: deps.Audit, clock: deps.Clock}
 	s.users = invalidation.NewCache(deps.Changes, models.UserChanged, cachedUsers, deps.Store.Users.Get)
-	s.tenants = invalidation.NewCache(deps.Changes, models.TenantChanged, cachedTenants, deps.Store.Tenants.Get)
 	s.trees = invalidation.NewTenantCache(deps.Changes, cachedTrees, s.loadTree, models.CategoryChanged)
-	s.catalogs = invalidation.NewPatched(deps.Changes, cachedTenants, s.loadCatalog, s.patchCatalog, models.RoleChanged, models.PermissionChanged, models.PolicyChanged)
+	s.catalogs = invalidation.NewPatched(deps.Changes, cachedTenants, s.loadCatalog, s.patchCatalog,
+		models.RoleChanged, models.PermissionChanged, models.PolicyChanged, models.TenantChanged)
 	return s
 }
 
@@ -63,16 +62,12 @@ func (s *Service) SubjectOf(ctx context.Context, user *models.User) (*Subject, e
 	if err := s.changes.Fresh(); err != nil {
 		return nil, err
 	}
-	tenant, err := s.tenants.Get(ctx, user.TenantID, user.TenantID)
-	if err != nil {
-		return nil, err
-	}
-	rules, err := s.catalogs.Get(ctx, user.TenantID)
+	rules, err := s.catalogOf(ctx, user.TenantID)
 	if err != nil {
 		return nil, err
 	}
 	now := s.clock()
-	return &Subject{User: user, Tenant: tenant.At(now), catalog: rules, policies: rules.policies, now: now, at: now}, nil
+	return &Subject{User: user, Tenant: rules.tenant.At(now), catalog: rules, policies: rules.policies, now: now, at: now}, nil
 }
 
 // ApplicationSubject is an application acting for itself. standIn carries its id,
