@@ -50,6 +50,10 @@ func NewPatched[V any](log *Log, size int, load func(context.Context, models.ID)
 	patch func(context.Context, models.ID, V, []models.Change) (V, error), kinds ...models.ChangeKind,
 ) *Patched[V] {
 	cache := &Patched[V]{entries: bounded.NewExpiring(size, entryLifetime), load: load, patch: patch, lookUps: log.lookUpsOf(kinds[0])}
+	// A look-up counts for each kind that the value holds.
+	for _, kind := range kinds {
+		log.lookUps[kind] = cache.lookUps
+	}
 	log.Subscribe(cache, kinds...)
 	return cache
 }
