@@ -5,18 +5,26 @@ import (
 	"authcenter/providers/llm"
 	"authcenter/services/knowledge"
 	"authcenter/services/knowledge/assistant"
+	"authcenter/services/knowledge/copies"
 )
 
 // KnowledgeWing is the knowledge base.
 type KnowledgeWing struct {
+	Copies    *copies.Service
 	Knowledge *knowledge.Service
 	Assistant *assistant.Service
+}
+
+// wireCopies comes early, because the platform's sync job calls it.
+func (a *App) wireCopies() *copies.Service {
+	a.Copies = copies.NewService(copies.Deps{Store: a.store, Jobs: a.Jobs, IndexContent: a.Config.Performance.EnableTextSearch, Clock: a.Clock})
+	return a.Copies
 }
 
 func (a *App) wireKnowledge() {
 	cfg, ai := a.Config, a.Config.AI
 	a.Knowledge = knowledge.NewService(knowledge.Deps{
-		Store: a.store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit, Tenants: a.Tenants, Clock: a.Clock,
+		Store: a.store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Copies: a.Copies, Audit: a.Audit, Tenants: a.Tenants, Clock: a.Clock,
 		RequireApproval: cfg.Knowledge.RequireApproval, IndexContent: cfg.Performance.EnableTextSearch,
 	})
 	var model *llm.Client

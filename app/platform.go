@@ -47,7 +47,7 @@ func (a *App) wirePlatform() {
 	a.Audit = audit.NewRecorder(audit.Deps{Store: a.store, Sealer: secrets.Sealer("audit"), Settings: cfg.Audit, Clock: a.Clock, Log: a.Log})
 	a.Keys = keys.NewRing(keys.Deps{Store: a.store, Changes: a.Changes, Audit: a.Audit, Settings: cfg.JWT, Clock: a.Clock})
 	// The sync job keeps copies true inside guarded documents, so its store has no fence.
-	a.Sync = datasync.NewService(datasync.Deps{Store: a.Store, Changes: a.Changes, Jobs: a.Jobs, IndexContent: cfg.Performance.EnableTextSearch, Clock: a.Clock})
+	a.Sync = datasync.NewService(datasync.Deps{Store: a.Store, Changes: a.Changes, Jobs: a.Jobs, Knowledge: a.wireCopies(), Clock: a.Clock})
 	a.Tenants = tenant.NewService(tenant.Deps{Store: a.store, Changes: a.Changes, Jobs: a.Jobs, Audit: a.Audit, Locale: cfg.Locale, Clock: a.Clock})
 	_, letters := a.senders()
 	a.Mailer = notify.NewMailer(notify.Deps{

@@ -9,8 +9,8 @@ import (
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/access/authz"
+	"authcenter/services/knowledge/copies"
 	"authcenter/services/platform/audit"
-	"authcenter/services/platform/datasync"
 )
 
 // CreateDocument adds a draft by the actor.
@@ -34,7 +34,7 @@ func (s *Service) CreateDocument(ctx context.Context, actor *authz.Subject, patc
 		return nil, err
 	}
 	doc.Search = search.Index(&doc.Edition, s.indexContent)
-	err = s.sync.AroundDocument(ctx, a.tenant, doc.ID, datasync.Recount{}, func() error {
+	err = s.copies.AroundDocument(ctx, a.tenant, doc.ID, copies.Recount{}, func() error {
 		return a.filing(ctx, doc.Category.ID, func(ctx context.Context) error {
 			return s.tenants.Within(ctx, actor.Tenant, models.QuotaDocuments, func(ctx context.Context) error { return s.store.Documents.Create(ctx, doc) })
 		})
@@ -130,7 +130,7 @@ func (a *access) save(ctx context.Context, before, after *models.Document) (save
 	if working, _, _ := after.Working(); !slices.ContainsFunc(before.Editions(), func(e *models.Edition) bool { return e.Category.ID == working.Category.ID }) {
 		entered = working.Category.ID
 	}
-	err = a.sync.AroundDocument(ctx, a.tenant, before.ID, recountFor(before, after), func() error {
+	err = a.copies.AroundDocument(ctx, a.tenant, before.ID, recountFor(before, after), func() error {
 		return a.filing(ctx, entered, func(ctx context.Context) (err error) {
 			saved, err = a.store.Documents.Update(ctx, a.tenant, before.ID, func(stored *models.Document) error {
 				if stored.Step != before.Step {
@@ -148,16 +148,16 @@ func (a *access) save(ctx context.Context, before, after *models.Document) (save
 }
 
 // recountFor names the categories and tags that count the document either before or after a change, but not both.
-func recountFor(before, after *models.Document) datasync.Recount {
+func recountFor(before, after *models.Document) copies.Recount {
 	was, is := counting(before), counting(after)
-	return datasync.Recount{Categories: inOneOf(was.Categories, is.Categories), Tags: inOneOf(was.Tags, is.Tags)}
+	return copies.Recount{Categories: inOneOf(was.Categories, is.Categories), Tags: inOneOf(was.Tags, is.Tags)}
 }
 
-func counting(doc *models.Document) datasync.Recount {
+func counting(doc *models.Document) copies.Recount {
 	if doc.Status != models.Published {
-		return datasync.Recount{}
+		return copies.Recount{}
 	}
-	return datasync.Recount{Categories: []models.ID{doc.Category.ID}, Tags: doc.TagIDs()}
+	return copies.Recount{Categories: []models.ID{doc.Category.ID}, Tags: doc.TagIDs()}
 }
 
 func inOneOf(a, b []models.ID) []models.ID {
@@ -172,8 +172,8 @@ func (s *Service) DeleteDocument(ctx context.Context, actor *authz.Subject, id m
 	}
 	// Whatever its state, since it may be published at this moment.
 	working, _, _ := head.Working()
-	recount := datasync.Recount{Categories: distinct([]models.ID{head.Category.ID, working.Category.ID}), Tags: distinct(append(head.TagIDs(), working.TagIDs()...))}
-	if err := s.sync.AroundDocument(ctx, a.tenant, id, recount, func() error { return s.store.Documents.Delete(ctx, a.tenant, id) }); err != nil {
+	recount := copies.Recount{Categories: distinct([]models.ID{head.Category.ID, working.Category.ID}), Tags: distinct(append(head.TagIDs(), working.TagIDs()...))}
+	if err := s.copies.AroundDocument(ctx, a.tenant, id, recount, func() error { return s.store.Documents.Delete(ctx, a.tenant, id) }); err != nil {
 		return err
 	}
 	return s.record(ctx, audit.DocumentDelete, head.Meta, head.Title, map[string]string{"title": head.Title})

@@ -8,8 +8,8 @@ import (
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/access/authz"
+	"authcenter/services/knowledge/copies"
 	"authcenter/services/platform/audit"
-	"authcenter/services/platform/datasync"
 )
 
 const (
@@ -42,10 +42,10 @@ func (s *Service) AddComment(ctx context.Context, actor *authz.Subject, document
 		return nil, err
 	}
 	comment := &models.Comment{Meta: models.Meta{TenantID: a.tenant}, DocumentID: document, Author: personOf(actor), Content: content}
-	if err := s.sync.AroundDocument(ctx, a.tenant, document, datasync.Recount{}, func() error { return s.store.Comments.Create(ctx, comment) }); err != nil {
+	if err := s.copies.AroundDocument(ctx, a.tenant, document, copies.Recount{}, func() error { return s.store.Comments.Create(ctx, comment) }); err != nil {
 		return nil, err
 	}
-	return comment, errors.Join(s.recordComment(ctx, audit.CommentCreate, comment), s.sync.Signed(ctx, a.tenant, comment.Author))
+	return comment, errors.Join(s.recordComment(ctx, audit.CommentCreate, comment), s.copies.Signed(ctx, a.tenant, comment.Author))
 }
 
 func (s *Service) recordComment(ctx context.Context, action audit.Action, comment *models.Comment) error {
@@ -99,7 +99,7 @@ func (s *Service) DeleteComment(ctx context.Context, actor *authz.Subject, docum
 	if err != nil {
 		return err
 	}
-	err = s.sync.AroundDocument(ctx, comment.TenantID, document, datasync.Recount{}, func() error { return s.store.Comments.Delete(ctx, comment.TenantID, id) })
+	err = s.copies.AroundDocument(ctx, comment.TenantID, document, copies.Recount{}, func() error { return s.store.Comments.Delete(ctx, comment.TenantID, id) })
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,7 @@ func (s *Service) AddFavorite(ctx context.Context, actor *authz.Subject, documen
 	if len(favorites) >= MaxFavorites {
 		return models.QuotaExceeded.New("A user can have at most %d favourites.", MaxFavorites)
 	}
-	err = s.sync.AroundDocument(ctx, a.tenant, document, datasync.Recount{}, func() error {
+	err = s.copies.AroundDocument(ctx, a.tenant, document, copies.Recount{}, func() error {
 		return s.store.Favorites.Create(ctx, &models.Favorite{Meta: models.Meta{TenantID: a.tenant}, DocumentID: document, UserID: actor.User.ID})
 	})
 	if errors.Is(err, models.Conflict) {
@@ -138,7 +138,7 @@ func (s *Service) RemoveFavorite(ctx context.Context, actor *authz.Subject, docu
 	tenant := actor.Tenant.ID
 	favorite, err := s.store.Favorites.Find(ctx, tenant, actor.User.ID, document)
 	if err == nil {
-		err = s.sync.AroundDocument(ctx, tenant, document, datasync.Recount{}, func() error { return s.store.Favorites.Delete(ctx, tenant, favorite.ID) })
+		err = s.copies.AroundDocument(ctx, tenant, document, copies.Recount{}, func() error { return s.store.Favorites.Delete(ctx, tenant, favorite.ID) })
 	}
 	if errors.Is(err, models.NotFound) {
 		_, _, err = s.openHead(ctx, actor, document, models.KeepFavorites)

@@ -118,7 +118,7 @@ func (a *access) edit(ctx context.Context, edition *models.Edition, p DocumentPa
 
 // tagRefs takes a merged tag as its heir: a client may have read the document before the merge reached it.
 func (a *access) tagRefs(ctx context.Context, ids []models.ID) ([]models.TagRef, error) {
-	sources, refs := a.sync.Sources(a.tenant), make([]models.TagRef, len(ids))
+	sources, refs := a.copies.Sources(a.tenant), make([]models.TagRef, len(ids))
 	for i, id := range ids {
 		var err error
 		if refs[i], err = sources.Tag(ctx, id); err != nil {

@@ -8,6 +8,7 @@ import (
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/access/authz"
+	"authcenter/services/knowledge/copies"
 	"authcenter/services/platform/audit"
 	"authcenter/services/platform/datasync"
 	"authcenter/services/platform/invalidation"
@@ -25,6 +26,7 @@ type Deps struct {
 	Changes *invalidation.Log
 	Authz   *authz.Service
 	Sync    *datasync.Service
+	Copies  *copies.Service
 	Audit   *audit.Recorder
 	Tenants *tenant.Service
 	Clock   models.Clock
@@ -40,6 +42,7 @@ type Service struct {
 	changes         *invalidation.Log
 	authz           *authz.Service
 	sync            *datasync.Service
+	copies          *copies.Service
 	audit           *audit.Recorder
 	tenants         *tenant.Service
 	clock           models.Clock
@@ -50,7 +53,7 @@ type Service struct {
 // NewService returns a finished Service.
 func NewService(deps Deps) *Service {
 	return &Service{
-		store: deps.Store, changes: deps.Changes, authz: deps.Authz, sync: deps.Sync, audit: deps.Audit,
+		store: deps.Store, changes: deps.Changes, authz: deps.Authz, sync: deps.Sync, copies: deps.Copies, audit: deps.Audit,
 		tenants: deps.Tenants, clock: deps.Clock, requireApproval: deps.RequireApproval, indexContent: deps.IndexContent,
 	}
 }

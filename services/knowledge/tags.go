@@ -119,7 +119,7 @@ func (s *Service) CreateTag(ctx context.Context, actor *authz.Subject, patch Tag
 	if err := s.store.Tags.Create(ctx, tag); err != nil {
 		return nil, err
 	}
-	return tag, errors.Join(s.record(ctx, audit.TagCreate, tag.Meta, tag.Name, diff), s.sync.Signed(ctx, tag.TenantID, creator))
+	return tag, errors.Join(s.record(ctx, audit.TagCreate, tag.Meta, tag.Name, diff), s.copies.Signed(ctx, tag.TenantID, creator))
 }
 
 // ownedTag reads a tag that the actor created or may manage, unless a denial or a policy stops the use.
@@ -132,7 +132,7 @@ func (s *Service) ownedTag(ctx context.Context, actor *authz.Subject, use models
 		request := facts{owner: actor.User.ID, department: actor.User.Profile.Department}.request(use)
 		return tag, s.authz.Record(ctx, actor, request, s.authz.Unhindered(ctx, actor, request)).Err()
 	}
-	creator, err := s.sync.Sources(tag.TenantID).Person(ctx, models.Person{ID: tag.CreatedBy})
+	creator, err := s.copies.Sources(tag.TenantID).Person(ctx, models.Person{ID: tag.CreatedBy})
 	if err != nil {
 		return nil, err
 	}

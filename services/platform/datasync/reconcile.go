@@ -55,14 +55,9 @@ func (s *Service) EachTenant(ctx context.Context, visit func(models.ID) error) e
 // each difference and, if asked, mends it. Mending reads the source again, so it
 // is safe beside a running server; a write under way may be reported as drift.
 func (s *Service) Reconcile(ctx context.Context, tenant models.ID, mend bool, report func(Drift)) error {
-	r := &review{
-		Service: s, tenant: tenant, mend: mend, report: report, began: s.clock.Now(), sources: s.Sources(tenant),
-		outdated: map[task]bool{}, feedback: map[models.ID]models.Stats{}, published: map[models.ID]int64{},
-	}
-	// Each step relies on the tallies of those before it.
-	for _, step := range []func(context.Context) error{
-		r.roles, r.users, r.comments, r.favorites, r.documents, r.orphans, r.categories, r.tags, r.carryOutdated,
-	} {
+	r := &Review{service: s, tenant: tenant, mend: mend, report: report, began: s.clock.Now(), outdated: map[task]bool{}}
+	knowledge := func(ctx context.Context) error { return s.knowledge.Review(ctx, tenant, r) }
+	for _, step := range []func(context.Context) error{r.roles, r.users, knowledge, r.syncOutdated} {
 		if err := step(ctx); err != nil {
 			return err
 		}
@@ -75,31 +70,27 @@ type task struct {
 	id     models.ID
 }
 
-// review is one run of the reconciler over one tenant.
-type review struct {
-	*Service
+// Review is one run of the reconciler over one tenant.
+type Review struct {
+	service *Service
 	tenant  models.ID
 	mend    bool
 	report  func(Drift)
 	began   time.Time
-	sources *Sources
-	// outdated are the sources to carry at the end.
+	// outdated are the sources to sync at the end.
 	outdated map[task]bool
-	// feedback is tallied by document, and published by category and by tag.
-	feedback  map[models.ID]models.Stats
-	published map[models.ID]int64
 }
 
-// found reports a drift that carrying the given source mends.
-func (r *review) found(collection string, id models.ID, field string, source Source, sourceID models.ID) {
+// Found reports a drift that syncing the given source mends.
+func (r *Review) Found(collection string, id models.ID, field string, source Source, sourceID models.ID) {
 	r.report(Drift{Tenant: r.tenant, Collection: collection, ID: id, Field: field})
 	if r.mend {
 		r.outdated[task{source, sourceID}] = true
 	}
 }
 
-func (r *review) carryOutdated(ctx context.Context) error {
-	syncers := r.syncers()
+func (r *Review) syncOutdated(ctx context.Context) error {
+	syncers := r.service.syncers()
 	for task := range r.outdated {
 		if err := syncers[task.source](ctx, r.tenant, task.id); err != nil {
 			return err
@@ -108,8 +99,8 @@ func (r *review) carryOutdated(ctx context.Context) error {
 	return nil
 }
 
-// spent reports whether a merged category or tag can be removed: it is old, and no document named it.
-func (r *review) spent(merged models.Meta) bool {
+// Spent reports whether a merged category or tag can be removed: it is old, and no document named it.
+func (r *Review) Spent(merged models.Meta) bool {
 	return r.mend && len(r.outdated) == 0 && r.began.Sub(merged.UpdatedAt) > repository.MergedRetention
 }
 

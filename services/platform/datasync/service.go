@@ -4,8 +4,7 @@ package datasync
 
 import (
 	"context"
-	"errors"
-	"reflect"
+	"maps"
 
 	"authcenter/models"
 	"authcenter/repository"
@@ -28,8 +27,8 @@ const (
 
 // Service runs the sync job.
 type Service struct {
-	indexContent bool
-	clock        models.Clock
+	knowledge Keeper
+	clock     models.Clock
 
 	store   *repository.Store
 	changes *invalidation.Log
@@ -38,9 +37,9 @@ type Service struct {
 
 // Deps are what a Service is built from.
 type Deps struct {
-	// IndexContent says whether documents' content is searched, beside their titles and summaries.
-	IndexContent bool
-	// Clock tells when a tag was used, and how long ago one was merged.
+	// Knowledge keeps the copies in the knowledge base.
+	Knowledge Keeper
+	// Clock tells how long ago a category or a tag was merged.
 	Clock   models.Clock
 	Store   *repository.Store
 	Changes *invalidation.Log
@@ -49,13 +48,13 @@ type Deps struct {
 
 // NewService registers its handlers with the queue.
 func NewService(deps Deps) *Service {
-	s := &Service{store: deps.Store, changes: deps.Changes, queue: deps.Jobs, indexContent: deps.IndexContent, clock: deps.Clock}
+	s := &Service{store: deps.Store, changes: deps.Changes, queue: deps.Jobs, knowledge: deps.Knowledge, clock: deps.Clock}
 	for source, syncCopies := range s.syncers() {
 		deps.Jobs.Handle(string(source), func(ctx context.Context, job *models.Job) error {
 			if err := syncCopies(ctx, job.TenantID, models.ID(job.Payload["id"])); err != nil {
 				return err
 			}
-			return s.recount(ctx, job.TenantID, splitIDs(job.Payload["categories"]), splitIDs(job.Payload["tags"]))
+			return s.knowledge.Finish(ctx, job)
 		})
 	}
 	deps.Jobs.Handle(reconciliation, func(ctx context.Context, job *models.Job) error {
@@ -64,13 +63,22 @@ func NewService(deps Deps) *Service {
 	return s
 }
 
-// A syncer brings all that follows from one source up to date.
-type syncer func(ctx context.Context, tenant, id models.ID) error
+// A Syncer brings all that follows from one source up to date.
+type Syncer func(ctx context.Context, tenant, id models.ID) error
 
-func (s *Service) syncers() map[Source]syncer {
-	return map[Source]syncer{
-		User: s.syncUser, Role: s.syncRole, Permission: s.syncPermission, Category: s.syncCategory, Tag: s.syncTag, Document: s.syncDocument,
-	}
+// Keeper keeps the copies of a higher wing.
+type Keeper interface {
+	Syncers() map[Source]Syncer
+	// Finish runs after the syncer of each job.
+	Finish(ctx context.Context, job *models.Job) error
+	// Review compares the wing's copies with their sources.
+	Review(ctx context.Context, tenant models.ID, run *Review) error
+}
+
+func (s *Service) syncers() map[Source]Syncer {
+	syncers := map[Source]Syncer{Role: s.syncRole, Permission: s.syncPermission}
+	maps.Copy(syncers, s.knowledge.Syncers())
+	return syncers
 }
 
 // After runs a write to a source, and makes sure that its copies follow.
@@ -81,29 +89,4 @@ func (s *Service) After(ctx context.Context, source Source, tenant, id models.ID
 // Backlog counts a tenant's unfinished jobs by kind.
 func (s *Service) Backlog(ctx context.Context, tenant models.ID) (map[string]int64, error) {
 	return s.store.Jobs.Backlog(ctx, tenant)
-}
-
-// converge copies what it reads until that has not changed meanwhile. So of two
-// jobs that race, the one that ends last copies the latest state.
-func converge[V any](read func() (V, error), copyOut func(V) error) error {
-	for copied := (*V)(nil); ; {
-		current, err := read()
-		if err != nil || copied != nil && reflect.DeepEqual(*copied, current) {
-			return err
-		}
-		if err := copyOut(current); err != nil {
-			return err
-		}
-		copied = &current
-	}
-}
-
-// orNil takes a missing document as nil.
-func orNil[T any](doc *T, err error) (*T, error) { return doc, unlessMissing(err) }
-
-func unlessMissing(err error) error {
-	if errors.Is(err, models.NotFound) {
-		return nil
-	}
-	return err
 }

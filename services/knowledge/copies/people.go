@@ -1,57 +1,15 @@
-package datasync
+package copies
 
 import (
 	"context"
 
 	"authcenter/models"
 	"authcenter/repository"
-	"authcenter/services/platform/invalidation"
+	"authcenter/services/platform/datasync"
 )
 
-func (s *Service) syncRole(ctx context.Context, tenant, id models.ID) error {
-	return converge(func() (*models.Role, error) { return orNil(s.store.Roles.Get(ctx, tenant, id)) }, func(role *models.Role) error {
-		if role == nil {
-			return s.store.Users.DropRole(ctx, tenant, id)
-		}
-		return s.store.Users.CopyRoleName(ctx, tenant, id, role.Name)
-	})
-}
-
-func (s *Service) syncPermission(ctx context.Context, tenant, id models.ID) error {
-	return converge(func() (*models.Permission, error) { return orNil(s.store.Permissions.Get(ctx, tenant, id)) }, func(permission *models.Permission) error {
-		return s.copyPermission(ctx, tenant, id, permission)
-	})
-}
-
-func (s *Service) copyPermission(ctx context.Context, tenant, id models.ID, permission *models.Permission) error {
-	roles, err := s.store.Roles.All(ctx, tenant)
-	if err != nil {
-		return err
-	}
-	for _, role := range roles {
-		if !role.Has(id) {
-			continue
-		}
-		_, err := invalidation.Update(ctx, s.changes, models.RoleChanged, s.store.Roles, tenant, role.ID, func(role *models.Role) error {
-			if permission == nil {
-				role.DropPermission(id)
-			}
-			for i, listed := range role.Permissions {
-				if listed.PermissionID == id {
-					role.Permissions[i].Name, role.Permissions[i].Resource, role.Permissions[i].Action = permission.Name, permission.Resource, permission.Action
-				}
-			}
-			return nil
-		})
-		if unlessMissing(err) != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 func (s *Service) syncUser(ctx context.Context, tenant, id models.ID) error {
-	err := converge(func() (models.Person, error) { return s.currentPerson(ctx, tenant, id) }, func(person models.Person) error {
+	err := datasync.Converge(func() (models.Person, error) { return s.currentPerson(ctx, tenant, id) }, func(person models.Person) error {
 		if err := s.store.Documents.CopyPerson(ctx, tenant, person); err != nil {
 			return err
 		}
@@ -63,7 +21,7 @@ func (s *Service) syncUser(ctx context.Context, tenant, id models.ID) error {
 	if err != nil {
 		return err
 	}
-	if user, err := orNil(s.store.Users.Get(ctx, tenant, id)); err != nil || user != nil {
+	if user, err := datasync.OrNil(s.store.Users.Get(ctx, tenant, id)); err != nil || user != nil {
 		return err
 	}
 	return s.dropFavorites(ctx, tenant, id)
@@ -71,7 +29,7 @@ func (s *Service) syncUser(ctx context.Context, tenant, id models.ID) error {
 
 // currentPerson takes the department of a deleted user from their documents, since policies and the scope team go on reading it.
 func (s *Service) currentPerson(ctx context.Context, tenant, id models.ID) (models.Person, error) {
-	user, err := orNil(s.store.Users.Get(ctx, tenant, id))
+	user, err := datasync.OrNil(s.store.Users.Get(ctx, tenant, id))
 	if user != nil {
 		return user.Person(), nil
 	}
@@ -94,7 +52,7 @@ func (s *Service) dropFavorites(ctx context.Context, tenant, user models.ID) err
 	}
 	for _, favorite := range favorites {
 		err := s.AroundDocument(ctx, tenant, favorite.DocumentID, Recount{}, func() error { return s.store.Favorites.Delete(ctx, tenant, favorite.ID) })
-		if unlessMissing(err) != nil {
+		if datasync.UnlessMissing(err) != nil {
 			return err
 		}
 	}
@@ -108,5 +66,5 @@ func (s *Service) Signed(ctx context.Context, tenant models.ID, copied models.Pe
 	if err != nil || current == copied {
 		return err
 	}
-	return s.queue.Enqueue(ctx, tenant, string(User), map[string]string{"id": string(copied.ID)})
+	return s.queue.Enqueue(ctx, tenant, string(datasync.User), map[string]string{"id": string(copied.ID)})
 }

@@ -1,4 +1,4 @@
-package datasync
+package copies
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 	"authcenter/internal/search"
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/platform/datasync"
 )
 
 // Recount names the categories and tags whose counts a write to a document changes.
@@ -16,7 +17,7 @@ type Recount struct{ Categories, Tags []models.ID }
 // Before it returns, the counts have followed, and so have any sources that changed meanwhile.
 func (s *Service) AroundDocument(ctx context.Context, tenant, id models.ID, recount Recount, write func() error) error {
 	payload := map[string]string{"id": string(id), "categories": joinIDs(recount.Categories), "tags": joinIDs(recount.Tags)}
-	return s.queue.Around(ctx, tenant, string(Document), payload, write)
+	return s.queue.Around(ctx, tenant, string(datasync.Document), payload, write)
 }
 
 func joinIDs(ids []models.ID) (joined string) {
@@ -37,7 +38,7 @@ func splitIDs(joined string) (ids []models.ID) {
 func (s *Service) syncDocument(ctx context.Context, tenant, id models.ID) error {
 	var recount Recount
 	for {
-		head, err := orNil(s.store.Documents.Head(ctx, tenant, id))
+		head, err := datasync.OrNil(s.store.Documents.Head(ctx, tenant, id))
 		if err != nil {
 			return err
 		}
@@ -48,7 +49,7 @@ func (s *Service) syncDocument(ctx context.Context, tenant, id models.ID) error 
 			return s.store.Favorites.DeleteFor(ctx, tenant, id)
 		}
 		mended, err := s.mendDocument(ctx, head)
-		if unlessMissing(err) != nil {
+		if datasync.UnlessMissing(err) != nil {
 			return err
 		}
 		if mended {
@@ -56,7 +57,7 @@ func (s *Service) syncDocument(ctx context.Context, tenant, id models.ID) error 
 			continue
 		}
 		counted, err := s.countFeedback(ctx, head)
-		if unlessMissing(err) != nil {
+		if datasync.UnlessMissing(err) != nil {
 			return err
 		}
 		if !counted {
@@ -113,7 +114,7 @@ func (s *Service) recount(ctx context.Context, tenant models.ID, categories, tag
 func untilSettled(step func() (wrote bool, err error)) error {
 	for {
 		if wrote, err := step(); err != nil || !wrote {
-			return unlessMissing(err)
+			return datasync.UnlessMissing(err)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package datasync
+package copies
 
 import (
 	"context"
@@ -6,12 +6,13 @@ import (
 	"slices"
 
 	"authcenter/models"
+	"authcenter/services/platform/datasync"
 )
 
 func (s *Service) syncTag(ctx context.Context, tenant, id models.ID) error {
 	// A tag that this job has put into documents stays its concern, in case that is merged in turn.
 	touched := []models.ID{id}
-	err := converge(func() (map[models.ID]models.TagRef, error) {
+	err := datasync.Converge(func() (map[models.ID]models.TagRef, error) {
 		sources, refs := s.Sources(tenant), map[models.ID]models.TagRef{}
 		for i := 0; i < len(touched); i++ {
 			ref, err := sources.Tag(ctx, touched[i])
@@ -41,7 +42,7 @@ func (s *Service) syncTag(ctx context.Context, tenant, id models.ID) error {
 func (s *Service) syncCategory(ctx context.Context, tenant, id models.ID) error {
 	// A category that leaves the subtree meanwhile stays this job's concern: it may have been given an old path.
 	touched := map[models.ID]bool{id: true}
-	err := converge(func() (map[models.ID]models.CategoryRef, error) {
+	err := datasync.Converge(func() (map[models.ID]models.CategoryRef, error) {
 		tree, err := s.placeCategories(ctx, tenant)
 		if err != nil {
 			return nil, err
@@ -85,7 +86,7 @@ func (s *Service) placeCategories(ctx context.Context, tenant models.ID) (*model
 		for _, category := range stored {
 			if placed := tree.Get(category.ID); placed != nil && !placed.Equal(category.Place) {
 				settled = false
-				if err := s.store.Categories.SetPlace(ctx, tenant, category.ID, placed.Place); unlessMissing(err) != nil {
+				if err := s.store.Categories.SetPlace(ctx, tenant, category.ID, placed.Place); datasync.UnlessMissing(err) != nil {
 					return nil, err
 				}
 			}

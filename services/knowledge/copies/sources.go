@@ -1,52 +1,29 @@
-package datasync
+package copies
 
 import (
 	"context"
 
 	"authcenter/models"
-	"authcenter/repository"
+	"authcenter/services/platform/datasync"
 )
 
 // Sources says what copies should be. It reads each source once, so it is good for one task.
 type Sources struct {
-	categories remembered[models.Category]
-	tags       remembered[models.Tag]
-	users      remembered[models.User]
+	categories datasync.Remembered[models.Category]
+	tags       datasync.Remembered[models.Tag]
+	users      datasync.Remembered[models.User]
 }
 
 // Sources reads a tenant's sources from the store.
 func (s *Service) Sources(tenant models.ID) *Sources {
-	return &Sources{remember(s.store.Categories, tenant), remember(s.store.Tags, tenant), remember(s.store.Users, tenant)}
-}
-
-// remembered gives nil for a document that does not exist.
-type remembered[T any] func(context.Context, models.ID) (*T, error)
-
-// maxRemembered bounds the memory of a walk over a large tenant.
-const maxRemembered = 10_000
-
-func remember[T any](docs repository.Entities[T], tenant models.ID) remembered[T] {
-	known := map[models.ID]*T{}
-	return func(ctx context.Context, id models.ID) (*T, error) {
-		if doc, read := known[id]; read || id == "" {
-			return doc, nil
-		}
-		if len(known) == maxRemembered {
-			clear(known)
-		}
-		doc, err := orNil(docs.Get(ctx, tenant, id))
-		if err == nil {
-			known[id] = doc
-		}
-		return doc, err
-	}
+	return &Sources{datasync.Remember(s.store.Categories, tenant), datasync.Remember(s.store.Tags, tenant), datasync.Remember(s.store.Users, tenant)}
 }
 
 // maxHops ends a walk along links that reads at different moments have made circular.
 const maxHops = 1000
 
 // heir follows merges to the document that stands for id now, or to nil.
-func heir[T any](ctx context.Context, read remembered[T], id models.ID, mergedInto func(*T) models.ID) (*T, error) {
+func heir[T any](ctx context.Context, read datasync.Remembered[T], id models.ID, mergedInto func(*T) models.ID) (*T, error) {
 	for range maxHops {
 		doc, err := read(ctx, id)
 		if doc == nil || mergedInto(doc) == "" {
