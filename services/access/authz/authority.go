@@ -111,7 +111,7 @@ func (a *Authority) Approve(ctx context.Context, change Change) error {
 
 // Role finds a role of the tenant. The result must not be modified.
 func (a *Authority) Role(id models.ID) (*models.Role, error) {
-	if role := a.caller.catalog.roles[id]; role != nil {
+	if role := a.caller.catalog.role(id); role != nil {
 		return role.Role, nil
 	}
 	return nil, repository.Missing("role")
@@ -137,7 +137,7 @@ func (a *Authority) Heirs(parent models.ID) []*models.Role {
 
 func (a *Authority) rolesWhere(wanted func(*models.Role) bool) []*models.Role {
 	var roles []*models.Role
-	for _, role := range a.caller.catalog.roles {
+	for role := range a.caller.catalog.allRoles {
 		if wanted(role.Role) {
 			roles = append(roles, role.Role)
 		}

@@ -246,4 +246,11 @@ func TestAPatchedCatalogHasTheVersionOfOneReadWhole(t *testing.T) {
 	delete(w.rights, "wiki:READ")
 	assert.Equal(t, w.subject(person("user", "")).catalog.version, patched.version)
 	assert.NotEqual(t, old.version, patched.version)
+	assert.Nil(t, patched.role("Chief"))
+	assert.NotNil(t, old.role("Chief"))
+	again := patched.with(map[models.ID]*models.Role{"User": nil, "Chief": old.role("Chief").Role}, nil)
+	for _, role := range append(w.roles[1:], old.role("Chief").Role) {
+		assert.Same(t, role, again.role(role.ID).Role)
+	}
+	assert.Len(t, again.roles, len(w.roles))
 }

@@ -11,8 +11,10 @@ import (
 // catalog is a tenant with its roles, permissions and policies, compiled for deciding. It never changes once it is built.
 type catalog struct {
 	// tenant is nil if there is none, and the rest is then empty.
-	tenant      *models.Tenant
-	roles       map[models.ID]*compiledRole
+	tenant *models.Tenant
+	roles  []compiledRole
+	// places finds a role in roles. Copies share it until a role comes or goes, which keeps a change to one of 10,000 quick.
+	places      map[models.ID]int
 	permissions map[models.ID]*models.Permission
 	// version stands for the roles and permissions.
 	version version
@@ -81,30 +83,57 @@ func (c *catalog) with(roles map[models.ID]*models.Role, permissions map[models.
 			next.permissions[id] = permission
 		}
 	}
-	// One allocation holds them all, which keeps a change to one of 10,000 roles quick.
-	compiled := make([]compiledRole, len(c.roles)+len(roles))
-	next.roles = make(map[models.ID]*compiledRole, len(compiled))
-	keep := func(role *models.Role) {
-		slot := &compiled[len(next.roles)]
-		slot.Role, slot.catalog, next.roles[role.ID] = role, &next, slot
-		if role.BuiltIn && role.Name == models.RoleUser {
-			next.newcomer = role.ID
-		}
+	next.roles = make([]compiledRole, len(c.roles), len(c.roles)+len(roles))
+	for i := range c.roles {
+		next.roles[i].Role, next.roles[i].catalog = c.roles[i].Role, &next
 	}
-	for id, old := range c.roles {
-		if _, replaced := roles[id]; replaced {
-			next.version.add(&old.Meta)
-		} else {
-			keep(old.Role)
+	shared := true
+	for id, role := range roles {
+		place, known := next.places[id]
+		if known {
+			next.version.add(&next.roles[place].Meta)
 		}
-	}
-	for _, role := range roles {
+		if shared && known != (role != nil) {
+			next.places, shared = make(map[models.ID]int, len(c.places)+len(roles)), false
+			maps.Copy(next.places, c.places)
+		}
+		switch {
+		case role != nil && known:
+			next.roles[place].Role = role
+		case role != nil:
+			next.places[id], next.roles = len(next.roles), next.roles[:len(next.roles)+1]
+			last := &next.roles[len(next.roles)-1]
+			last.Role, last.catalog = role, &next
+		case known:
+			last := next.roles[len(next.roles)-1].Role
+			next.roles[place].Role, next.places[last.ID], next.roles = last, place, next.roles[:len(next.roles)-1]
+			delete(next.places, id)
+		}
 		if role != nil {
 			next.version.add(&role.Meta)
-			keep(role)
+			if role.BuiltIn && role.Name == models.RoleUser {
+				next.newcomer = id
+			}
 		}
 	}
 	return &next
+}
+
+// role is nil if there is none.
+func (c *catalog) role(id models.ID) *compiledRole {
+	if place, known := c.places[id]; known {
+		return &c.roles[place]
+	}
+	return nil
+}
+
+// allRoles yields them in no order.
+func (c *catalog) allRoles(yield func(*compiledRole) bool) {
+	for i := range c.roles {
+		if !yield(&c.roles[i]) {
+			return
+		}
+	}
 }
 
 // flatten follows the parents of a role. An inactive role passes nothing on, unless
@@ -129,7 +158,7 @@ func (c *catalog) flatten(role *models.Role, withInactive bool) *flatRole {
 			}
 		}
 		for _, id := range current.ParentIDs {
-			if parent := c.roles[id]; parent != nil {
+			if parent := c.role(id); parent != nil {
 				visit(parent.Role, current)
 			}
 		}

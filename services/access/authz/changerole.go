@@ -43,7 +43,7 @@ func (a *Authority) outranks(role *models.Role) error {
 		return nil
 	}
 	level := a.caller.Level()
-	if slices.ContainsFunc(a.caller.catalog.roles[role.ID].potential().lineage, func(each *ancestor) bool { return each.IsAdmin() || each.Level > level }) {
+	if slices.ContainsFunc(a.caller.catalog.role(role.ID).potential().lineage, func(each *ancestor) bool { return each.IsAdmin() || each.Level > level }) {
 		return roleAbove(role)
 	}
 	return nil
@@ -87,7 +87,7 @@ func (c RoleChange) checkParents(a *Authority) error {
 		return nil
 	}
 	for _, id := range c.After.ParentIDs {
-		parent := a.caller.catalog.roles[id]
+		parent := a.caller.catalog.role(id)
 		switch {
 		case c.Before != nil && slices.Contains(c.Before.ParentIDs, id):
 		case parent == nil:
@@ -193,7 +193,7 @@ func (c RoleChange) holdersDiffer(ctx context.Context, a *Authority, rules *cata
 	if err != nil {
 		return false, err
 	}
-	role := rules.roles[c.After.ID].potential()
+	role := rules.role(c.After.ID).potential()
 	return slices.ContainsFunc(role.entries, func(held entry) bool { return held.scope == models.ScopeTeam }) ||
 		slices.ContainsFunc(role.lineage, func(each *ancestor) bool { return gates.listed[each.ID] }), nil
 }
@@ -201,7 +201,7 @@ func (c RoleChange) holdersDiffer(ctx context.Context, a *Authority, rules *cata
 // withHeirs is a role and all that inherit from it.
 func (c *catalog) withHeirs(id models.ID) map[models.ID]bool {
 	heirs := map[models.ID][]models.ID{}
-	for _, role := range c.roles {
+	for role := range c.allRoles {
 		for _, parent := range role.ParentIDs {
 			heirs[parent] = append(heirs[parent], role.ID)
 		}

@@ -104,7 +104,7 @@ func (a *Authority) keepAnAdmin(ctx context.Context, before, after *models.User)
 		return slices.ContainsFunc(a.caller.As(user).Denials(), func(denied *models.Permission) bool { return administers(denied.Right()) })
 	}
 	for _, grant := range before.Roles {
-		role := a.caller.catalog.roles[grant.RoleID]
+		role := a.caller.catalog.role(grant.RoleID)
 		if role == nil || !role.IsAdmin() || !before.HoldsForGood(role.ID) {
 			continue
 		}

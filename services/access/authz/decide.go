@@ -211,7 +211,7 @@ func (s *Subject) whyNotHeld(right models.Right) Decision {
 		}
 	}
 	for _, grant := range s.User.Roles {
-		role := s.catalog.roles[grant.RoleID]
+		role := s.catalog.role(grant.RoleID)
 		if role == nil {
 			continue
 		}

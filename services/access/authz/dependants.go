@@ -91,7 +91,7 @@ func (a *Authority) Carried(role *models.Role, name string) (carried []*models.P
 			rewritten.Condition, err = parsed.Renamed(condition.Roles, role.Name, name)
 			rewritten.RoleAliases = []models.RoleAlias{{RoleID: role.ID, Name: name}}
 			for _, alias := range p.RoleAliases {
-				if other := a.caller.catalog.roles[alias.RoleID]; other != nil && other.ID != role.ID {
+				if other := a.caller.catalog.role(alias.RoleID); other != nil && other.ID != role.ID {
 					rewritten.RoleAliases = append(rewritten.RoleAliases, models.RoleAlias{RoleID: other.ID, Name: other.Name})
 				}
 			}

@@ -99,7 +99,7 @@ func (a *Authority) weighTransfer(ctx context.Context, before, after *models.Use
 
 // heldByTeams lists the parts of a right that some role has with the scope team.
 func (c *catalog) heldByTeams(whole models.Right) (rights []models.Right) {
-	for _, role := range c.roles {
+	for role := range c.allRoles {
 		for _, listed := range role.Permissions {
 			if permission := c.permissions[listed.PermissionID]; listed.Scope == models.ScopeTeam && permission != nil && permission.Right().Overlaps(whole) {
 				rights = append(rights, permission.Right())

@@ -116,7 +116,7 @@ type holding struct {
 func (s *Subject) sources(yield func(source, *flatRole) bool) {
 	for grant, role := range s.granted {
 		if !yield(source{grant.RoleID, grant.CategoryID, true}, role) ||
-			!yield(source{grant.RoleID, grant.CategoryID, false}, s.catalog.roles[grant.RoleID].potential()) {
+			!yield(source{grant.RoleID, grant.CategoryID, false}, s.catalog.role(grant.RoleID).potential()) {
 			return
 		}
 	}
@@ -164,7 +164,7 @@ func (m moment) weighRoles() (joined []*models.Role, err error) {
 		switch {
 		case had[each]:
 		case role.IsAdmin() || role.Level > level && !m.onlyPower:
-			return nil, roleAbove(m.after.catalog.roles[each.source.role].Role)
+			return nil, roleAbove(m.after.catalog.role(each.source.role).Role)
 		case each.inForce:
 			joined = append(joined, role)
 		}

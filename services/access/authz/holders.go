@@ -113,7 +113,7 @@ func (s *Service) Holders(ctx context.Context, actor *Subject, right models.Righ
 
 // RoleHolders is Holders for the active users who have a role now, granted or inherited.
 func (s *Service) RoleHolders(ctx context.Context, actor *Subject, role models.ID, query repository.ListQuery) (repository.Page[Holder], error) {
-	if actor.catalog.roles[role] == nil {
+	if actor.catalog.role(role) == nil {
 		return repository.Page[Holder]{}, repository.Missing("role")
 	}
 	return s.holders(ctx, actor, query, func(subject *Subject) (holder Holder, err error) {

@@ -11,7 +11,7 @@ import (
 // TenantRoles are all the roles of the subject's tenant, the highest first. They must not be modified.
 func (s *Subject) TenantRoles() []*models.Role {
 	roles := make([]*models.Role, 0, len(s.catalog.roles))
-	for _, role := range s.catalog.roles {
+	for role := range s.catalog.allRoles {
 		roles = append(roles, role.Role)
 	}
 	slices.SortFunc(roles, func(a, b *models.Role) int { return cmp.Or(b.Level-a.Level, cmp.Compare(a.NameKey, b.NameKey)) })
@@ -26,7 +26,7 @@ func (s *Subject) TenantPermissions() []*models.Permission {
 // RoleHolding says how an active role of the subject's tenant comes to give a permission: by listing it,
 // by inheriting it, or through a wider one, in that order. Its Permission is nil if the role does not give it.
 func (s *Subject) RoleHolding(roleID models.ID, permission *models.Permission) (way Held) {
-	role := s.catalog.roles[roleID]
+	role := s.catalog.role(roleID)
 	if role == nil {
 		return way
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
 	"authcenter/internal/condition"
@@ -77,13 +78,21 @@ func (s *Service) patchCatalog(ctx context.Context, tenant models.ID, old *catal
 	if err != nil {
 		return nil, err
 	}
+	// An instance hears of its own change a second time, from the log.
+	maps.DeleteFunc(roles, func(id models.ID, role *models.Role) bool {
+		known := old.role(id)
+		return role != nil && known != nil && known.Rev == role.Rev
+	})
+	if len(roles) == 0 && !slices.ContainsFunc(changed, func(change models.Change) bool { return change.Kind != models.RoleChanged }) {
+		return old, nil
+	}
 	next := old.with(roles, permissions)
 	if stored, read := tenants[tenant]; read {
 		next.tenant = stored
 	}
 	outdated := slices.ContainsFunc(changed, func(change models.Change) bool { return change.Kind == models.PolicyChanged })
 	for id, role := range roles {
-		outdated = outdated || role != nil && old.roles[id] != nil && old.roles[id].Name != role.Name
+		outdated = outdated || role != nil && old.role(id) != nil && old.role(id).Name != role.Name
 	}
 	if outdated {
 		policies, err := s.store.Policies.All(ctx, tenant)
@@ -140,7 +149,7 @@ func (c *catalog) setPolicies(stored []*models.Policy) {
 func (c *catalog) inCurrentNames(stored *models.Policy) (*models.Policy, error) {
 	current := stored
 	for _, alias := range stored.RoleAliases {
-		role := c.roles[alias.RoleID]
+		role := c.role(alias.RoleID)
 		if role == nil || role.Name == alias.Name {
 			continue
 		}

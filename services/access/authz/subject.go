@@ -64,7 +64,7 @@ func (s *Subject) ShownTo(viewer *Subject) *Subject {
 func (s *Subject) granted(yield func(*models.RoleGrant, *flatRole) bool) {
 	for i := range s.User.Roles {
 		grant := &s.User.Roles[i]
-		if role := s.catalog.roles[grant.RoleID]; role != nil && grant.InForce(s.at) && !yield(grant, role.flattened()) {
+		if role := s.catalog.role(grant.RoleID); role != nil && grant.InForce(s.at) && !yield(grant, role.flattened()) {
 			return
 		}
 	}

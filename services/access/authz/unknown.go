@@ -28,7 +28,7 @@ func (s *Service) UnknownNames(ctx context.Context, actor *Subject, stored *mode
 		return unknown, nil
 	}
 	roles := p.condition.Named(condition.Roles)
-	for _, role := range rules.roles {
+	for role := range rules.allRoles {
 		roles = slices.DeleteFunc(roles, func(name string) bool { return name == stored.NameFor(role.Role) })
 	}
 	for _, name := range roles {
