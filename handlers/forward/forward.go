@@ -122,7 +122,7 @@ func (h Auth) relayed(c *gin.Context) {
 	case user != nil && errors.Is(err, models.PermissionDenied):
 		err = v.RefuseEntry(q.site.Host, user, pages.Journey{Next: h.depart(q), Tenant: q.site.Tenant})
 	case errors.Is(err, models.PermissionDenied):
-		err = v.Notify(http.StatusForbidden, pages.Notice{ID: "no_rule", Detail: err.Error()})
+		err = v.Notify(http.StatusForbidden, pages.Notice{ID: "no_rule", Detail: v.Detail(err)})
 	}
 	if err != nil {
 		problem.Abort(c, err)
@@ -149,7 +149,7 @@ func (h Auth) depart(q question) string {
 func (h Auth) start(v *pages.Visit) error {
 	site, err := h.Gate.Site(v.Query("origin"))
 	if err != nil {
-		return v.RefuseLink(err.Error())
+		return v.RefuseLink(v.Detail(err))
 	}
 	signIn, err := v.SignedIn()
 	if err != nil {

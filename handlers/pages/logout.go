@@ -61,7 +61,7 @@ func refuseDeparture(v *Visit, err error) error {
 	if !errors.Is(err, models.InvalidParams) {
 		return err
 	}
-	return v.Notify(http.StatusBadRequest, Notice{ID: "bad_link", Detail: err.Error(), Link: v.Path("/logout"), LinkLabel: "logout.submit"})
+	return v.Notify(http.StatusBadRequest, Notice{ID: "bad_link", Detail: v.Detail(err), Link: v.Path("/logout"), LinkLabel: "logout.submit"})
 }
 
 // ask signs out at once if an ID token shows that one of this sign-in's applications is asking.

@@ -3,6 +3,7 @@ package pages
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"math"
 	"net/http"
 	"strconv"
@@ -85,6 +86,25 @@ func (v *Visit) Problem(err error) *problem.Problem { return problem.From(v.gin,
 // Explain puts an error into the person's language: by its reason if that has a message, and otherwise by its code.
 func (v *Visit) Explain(err error, failure *problem.Problem) string {
 	return cmp.Or(v.worded(err), v.explain(failure))
+}
+
+// Detail is an error's own text, for a Notice, in the person's language if it has a wording there.
+func (v *Visit) Detail(err error) string {
+	if known, ok := errors.AsType[*models.Error](err); ok {
+		return v.detail(known.Said, known.Fields, err.Error())
+	}
+	return err.Error()
+}
+
+func (v *Visit) detail(said *models.Message, fields []models.FieldError, english string) string {
+	var field string
+	if len(fields) > 0 {
+		said, field = fields[0].Said, fields[0].Field+"："
+	}
+	if text := web.Worded(models.Chinese, said); text != "" && v.Locale() == models.Chinese {
+		return field + text
+	}
+	return english
 }
 
 // T is a message of web/locales, filled in from names and values in turn.

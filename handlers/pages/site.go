@@ -3,7 +3,6 @@
 package pages
 
 import (
-	"cmp"
 	"mime"
 	"net/http"
 	"path"
@@ -77,23 +76,9 @@ func (s *Site) HandleWith(method, path string, policy router.Policy, handler Han
 	})
 }
 
-// wordedDetail is a problem's detail in Chinese, or empty.
-func wordedDetail(failure *problem.Problem) string {
-	if len(failure.Errors) == 0 {
-		return web.Worded(models.Chinese, failure.Said)
-	}
-	if text := web.Worded(models.Chinese, failure.Errors[0].Said); text != "" {
-		return failure.Errors[0].Field + "：" + text
-	}
-	return ""
-}
-
 func (s *Site) renderError(c *gin.Context, failure *problem.Problem) {
 	v := s.Visit(c)
-	notice := Notice{ID: "failed", Name: v.explain(failure), Detail: failure.Detail, Link: v.Link("/login"), LinkLabel: "page.start_again"}
-	if v.Locale() == models.Chinese {
-		notice.Detail = cmp.Or(wordedDetail(failure), failure.Detail)
-	}
+	notice := Notice{ID: "failed", Name: v.explain(failure), Detail: v.detail(failure.Said, failure.Errors, failure.Detail), Link: v.Link("/login"), LinkLabel: "page.start_again"}
 	if notice.Detail == notice.Name {
 		notice.Detail = ""
 	}
