@@ -113,7 +113,7 @@ func (c collection[T, P]) Delete(ctx context.Context, tenant, id models.ID) erro
 func (c collection[T, P]) findOne(ctx context.Context, filter bson.M) (*T, error) {
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()
-	return c.decode(c.docs.FindOne(ctx, filter))
+	return current(ctx, c.db.elections, c.db.awaitCommit, func() (*T, error) { return c.decode(c.docs.FindOne(ctx, filter)) })
 }
 
 func (c collection[T, P]) exists(ctx context.Context, filter bson.M) (bool, error) {
@@ -135,8 +135,10 @@ func (c collection[T, P]) find(ctx context.Context, filter bson.M, opts ...optio
 func (c collection[T, P]) findIn(ctx context.Context, source *mongo.Collection, filter bson.M, opts ...options.Lister[options.FindOptions]) ([]*T, error) {
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()
-	cursor, err := source.Find(ctx, filter, opts...)
-	return drain[*T](ctx, cursor, err)
+	return current(ctx, c.db.elections, c.db.awaitCommit, func() ([]*T, error) {
+		cursor, err := source.Find(ctx, filter, opts...)
+		return drain[*T](ctx, cursor, err)
+	})
 }
 
 func (c collection[T, P]) Select(ctx context.Context, tenant models.ID, by repository.Filter, query repository.ListQuery, sorts repository.Sorts) (repository.Page[T], error) {

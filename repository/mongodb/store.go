@@ -38,6 +38,7 @@ type database struct {
 	clock          models.Clock
 	maxQueryTime   time.Duration
 	secondaryReads bool
+	elections      *elections
 	// opened has an archived for each name, so that no collection can be left out of a backup.
 	opened sync.Map
 
@@ -101,8 +102,9 @@ func (db *database) store() *repository.Store {
 func connect(ctx context.Context, opts Options) (*database, error) {
 	// The concerns come after the URI so that it cannot weaken them: a decision
 	// must never rest on a write that a failover could roll back.
+	primaries := new(elections)
 	client, err := mongo.Connect(options.Client().
-		SetAppName("authcenter").SetMonitor(monitor(opts.Observe)).
+		SetAppName("authcenter").SetMonitor(monitor(opts.Observe)).SetServerMonitor(&event.ServerMonitor{ServerDescriptionChanged: primaries.observe}).
 		SetMaxPoolSize(opts.MaxPoolSize).SetMinPoolSize(opts.MinPoolSize).
 		SetConnectTimeout(opts.Timeout).SetServerSelectionTimeout(opts.Timeout).
 		ApplyURI(opts.URI).
@@ -112,7 +114,7 @@ func connect(ctx context.Context, opts Options) (*database, error) {
 		// The driver's message can quote part of the password.
 		return nil, errors.New("mongodb.uri is not usable: check its form, its host names and files, and that special characters in the password are percent-encoded")
 	}
-	db := &database{Database: client.Database(opts.Database), clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, secondaryReads: opts.SecondaryReads}
+	db := &database{Database: client.Database(opts.Database), clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, secondaryReads: opts.SecondaryReads, elections: primaries}
 	db.superseded, db.supersede = context.WithCancelCause(context.Background())
 	if err := client.Ping(ctx, nil); err != nil {
 		return nil, errors.Join(explained(fmt.Errorf("cannot reach MongoDB at mongodb.uri: %w", err), opts.Database), db.Close(ctx))
