@@ -207,6 +207,9 @@ func TestAScopeMeansAnotherThingForAnotherPerson(t *testing.T) {
 			"moving an approver to another team": func() *harness.Reply { return move(c.manager, ours, "Finance") },
 			"the scope in another team's role":   func() *harness.Reply { return put(c.manager, finance, approve, "team") },
 		})
+		assert.Contains(t, setPassword(c.manager, theirs).Str("detail"), "an account that has more access than yours")
+		c.App.Audit.Flush()
+		assert.Equal(t, "theirs", c.admin.Get("/audit?action=authz.deny").Str("items.0.details.refused_name"))
 		setPassword(c.manager, ours).Is(200)
 
 		c.manager.Grant(clerk.ID, staff).Is(201)

@@ -36,7 +36,7 @@ func TestEveryReasonIsWordedOnThePages(t *testing.T) {
 	for _, file := range files {
 		source, err := os.ReadFile(file)
 		require.NoError(t, err)
-		for _, use := range regexp.MustCompile(`(?:\.Because\(|\.refusal\(|lacking\(|reason: )"(\w+)"[,)]`).FindAllSubmatch(source, -1) {
+		for _, use := range regexp.MustCompile(`(?:\.Because\(|\.refusal\(|lacking\(|because\(|reason: )"(\w+)"[,)]`).FindAllSubmatch(source, -1) {
 			_, err := web.Text("zh-CN", "reason."+string(use[1]))
 			assert.NoError(t, err, file)
 			reasons++

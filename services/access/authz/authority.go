@@ -34,7 +34,7 @@ type Authority struct {
 	around    Surroundings
 	// require asks whether the caller may make a kind of change, and refused records a refusal.
 	require func(context.Context, models.Right) error
-	refused func(ctx context.Context, reason string)
+	refused func(ctx context.Context, details map[string]string)
 }
 
 // AuthorityOf reads an actor again, for a change that is about to be made.
@@ -69,9 +69,7 @@ func (s *Service) authority(caller *Subject, around Surroundings) *Authority {
 			}
 			return err
 		},
-		refused: func(ctx context.Context, reason string) {
-			s.recordDenial(ctx, caller, map[string]string{"reason": reason})
-		},
+		refused: func(ctx context.Context, details map[string]string) { s.recordDenial(ctx, caller, details) },
 	}
 }
 
@@ -102,7 +100,8 @@ func (a *Authority) Approve(ctx context.Context, change Change) error {
 	err := change.approve(ctx, a)
 	if short, ok := errors.AsType[*shortfall](err); ok {
 		if a.refused != nil {
-			a.refused(ctx, short.Error())
+			kind, id, name := targetOf(change)
+			a.refused(ctx, map[string]string{"reason": short.Error(), "refused_type": kind, "refused_id": string(id), "refused_name": name})
 		}
 		return short.refusal()
 	}

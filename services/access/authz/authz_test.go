@@ -190,7 +190,7 @@ func TestAChangeToAUserIsWeighed(t *testing.T) {
 		{"a wider scope", "Manager Own", "", "Payer", "", "lacks_right"},
 		{"admission", "Manager", "", "Director", "", "category_closed"},
 		{"enabling a plain user", "Manager", "User disabled", "User", "", ""},
-		{"enabling more", "Manager", "Payer disabled", "Payer", "", "lacks_right"},
+		{"enabling more", "Manager", "Payer disabled", "Payer", "", "account_has_more"},
 		{"a move that a policy favours", "Manager Payer @IT", "Payer @IT", "Payer @Finance", finance, "policy_in_the_way"},
 		{"the same, for someone without the right", "Manager @IT", "@IT", "@Finance", finance, ""},
 		{"the same, out of favour", "Manager @IT", "Payer @Finance", "Payer @IT", finance, ""},

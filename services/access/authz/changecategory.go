@@ -85,10 +85,10 @@ func (c CategoryChange) weighMove(ctx context.Context, a *Authority, from, to []
 	gained := slices.DeleteFunc(slices.Clone(to), func(id string) bool { return slices.Contains(from, id) })
 	if len(gained) > 0 {
 		if err := a.weighArrival(ctx, a.caller, from, gained); err != nil {
-			return err
+			return moveGrants(err)
 		}
 		if err := c.eachUser(func(user *models.User) error { return a.weighArrival(ctx, a.caller.As(user), from, gained) }); err != nil {
-			return err
+			return moveGrants(err)
 		}
 	}
 	differing := slices.DeleteFunc(slices.Concat(from, to), func(id string) bool { return slices.Contains(from, id) && slices.Contains(to, id) })
@@ -101,6 +101,10 @@ func (c CategoryChange) weighMove(ctx context.Context, a *Authority, from, to []
 		}
 		return nil
 	})
+}
+
+func moveGrants(err error) error {
+	return because("move_grants", "someone who has a role in the new parent would gain it in this category", err)
 }
 
 // weighArrival checks the rights that a person's roles in a category's new ancestors give them in it.

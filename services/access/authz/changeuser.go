@@ -53,8 +53,11 @@ func (c UserChange) weigh(ctx context.Context, a *Authority) error {
 	}
 	after := a.caller.As(c.After)
 	if c.Before == nil || c.Before.Status != models.Active && c.After.Status == models.Active {
-		if err := a.weigh(ctx, gain{before: a.newcomer(c.After), after: after}); err != nil || c.Before == nil {
+		err := a.weigh(ctx, gain{before: a.newcomer(c.After), after: after})
+		if c.Before == nil {
 			return err
+		} else if err != nil {
+			return accountHasMore(err)
 		}
 	}
 	before := a.caller.As(c.Before)
@@ -65,7 +68,7 @@ func (c UserChange) weigh(ctx context.Context, a *Authority) error {
 		// The way in stays if the rest of the change is undone.
 		for _, account := range []*Subject{before, after} {
 			if err := a.weigh(ctx, gain{before: account.empty(), after: account, takeover: true}); err != nil {
-				return err
+				return accountHasMore(err)
 			}
 		}
 	}

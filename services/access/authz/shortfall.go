@@ -1,6 +1,7 @@
 package authz
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -59,4 +60,38 @@ func from(at time.Time, caller *Subject, err error) error {
 	}
 	text := fmt.Sprintf("from %s, when a grant of yours expires, %s; this change would last longer", at.UTC().Format(untilFormat), short.text)
 	return &shortfall{reason: "outlasts", text: text, what: short.what, policy: short.policy, until: at}
+}
+
+// because rewords a shortfall for a change that does not look like a grant, with why it is one.
+func because(reason, why string, err error) error {
+	short, ok := errors.AsType[*shortfall](err)
+	if !ok || !short.until.IsZero() {
+		return err
+	}
+	return &shortfall{reason: reason, text: why + ", and " + short.text, what: short.what, policy: short.policy}
+}
+
+func accountHasMore(err error) error {
+	return because("account_has_more", "this would open an account that has more access than yours", err)
+}
+
+// targetOf says what a refused change was to, for its audit event.
+func targetOf(change Change) (kind string, id models.ID, name string) {
+	switch c := change.(type) {
+	case UserChange:
+		if user := cmp.Or(c.Before, c.After); user != nil {
+			return "user", user.ID, user.Label()
+		}
+	case RoleChange:
+		return "role", cmp.Or(c.Before, c.After).ID, cmp.Or(c.Before, c.After).Name
+	case PermissionChange:
+		return "permission", cmp.Or(c.Before, c.After).ID, cmp.Or(c.Before, c.After).Name
+	case PolicyChange:
+		return "policy", cmp.Or(c.Before, c.After).ID, cmp.Or(c.Before, c.After).Name
+	case ApplicationChange:
+		return "application", cmp.Or(c.Before, c.After).ID, cmp.Or(c.Before, c.After).Name
+	case CategoryChange:
+		return "category", c.Before.ID, c.Before.Path
+	}
+	return "", "", ""
 }
