@@ -56,6 +56,9 @@ func TestAnInstanceRidesOutItsDatabase(t *testing.T) {
 		(<-ready).Fails(http.StatusServiceUnavailable, "UNAVAILABLE")
 		server.Get("//ready").Fails(http.StatusServiceUnavailable, "UNAVAILABLE")
 		server.Get("//health").Is(http.StatusOK)
+		// Every worker may be waiting for the store, to be served when it is back. One that begins now cannot be.
+		late := &worker{t: t, name: "verify", to: server}
+		assert.False(t, l.verify(late))
 
 		fault.end()
 		back := time.Now()
@@ -64,7 +67,7 @@ func TestAnInstanceRidesOutItsDatabase(t *testing.T) {
 		t.Logf("%s: verified for %.1f s of %s, and ready %.1f s after the database was back", fault.name, lastVerified.Seconds(), staleness, time.Since(back).Seconds())
 		work.awaitProgress()
 		work.stop()
-		require.Positive(t, work.refused())
+		require.Positive(t, work.refused()+late.refused.Load())
 	}
 	checkStore(t, store, server, l)
 }
