@@ -212,7 +212,19 @@ func (m *Member) Restart() {
 }
 
 // Pause freezes the process: its connections stay open, and nothing is answered.
-func (m *Member) Pause() { m.signal("STOP") }
+// A signal takes effect only later, so Pause returns once a ping has gone unanswered.
+func (m *Member) Pause() {
+	m.signal("STOP")
+	for m.answers() {
+		time.Sleep(10 * time.Millisecond)
+	}
+}
+
+func (m *Member) answers() bool {
+	ctx, cancel := context.WithTimeout(context.Background(), 300*time.Millisecond)
+	defer cancel()
+	return m.Client.Ping(ctx, nil) == nil
+}
 
 // Resume undoes Pause.
 func (m *Member) Resume() { m.signal("CONT") }
