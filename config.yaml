@@ -159,8 +159,8 @@ sms:
   daily_per_number: 10
   daily_per_address: 200
   # sender: aliyun   # or tencent, twilio, webhook
-  # aliyun: {access_key_id: "", access_key_secret: "${ALIYUN_SECRET}", sign_name: "", template_code: ""}
-  # tencent: {secret_id: "", secret_key: "${TENCENT_SECRET}", region: ap-guangzhou, app_id: "", sign_name: "", template_id: ""}
+  # aliyun: {access_key_id: "", access_key_secret: "${ALIYUN_SECRET}", sign_name: "", template_code: "", international_template_code: ""}
+  # tencent: {secret_id: "", secret_key: "${TENCENT_SECRET}", region: ap-guangzhou, app_id: "", sign_name: "", template_id: "", international_template_id: "", international_sign_name: ""}
   # twilio: {account_sid: "", auth_token: "${TWILIO_TOKEN}", from: ""}
   # webhook: {url: "https://sms.example.com/send", secret: "${SMS_WEBHOOK_SECRET}"}
 
@@ -175,6 +175,8 @@ mail:
   #   security: starttls   # or tls, none; the port follows (587, 465, 25) unless set
   #   username: no-reply@example.com
   #   password: ${SMTP_PASSWORD}
+  #   auth: auto   # or plain, login, cram-md5, scram-sha-1, scram-sha-256, ntlm, xoauth2
+  #   oauth2: {token_url: "", client_id: "", client_secret: "", scope: "https://outlook.office365.com/.default"}   # for xoauth2
   #   ca_file: ""   # PEM certificates to trust, for a server with a private CA
 
 # Outside providers: docs/guides/providers.md.

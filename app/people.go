@@ -46,7 +46,7 @@ func (a *App) wirePeople() {
 	})
 	a.MFA = mfa.NewService(mfa.Deps{
 		Accounts: a.Accounts, Store: a.store, Changes: a.Changes, Sessions: a.Sessions, Tenants: a.Tenants, Mailer: a.Mailer, Vault: a.Vault,
-		Login: a.Login, Sealer: keys.SecretsOf(cfg.JWT).Sealer("totp"), Brand: brand, Config: cfg, Clock: a.Clock,
+		Login: a.Login, Sealer: keys.SecretsOf(cfg.JWT).Sealer("totp"), Brand: brand, Config: cfg, Clock: a.Clock, Log: a.Log,
 	})
 	a.Federation = federation.NewService(federation.Deps{
 		Accounts: a.Accounts, Store: a.store, Sessions: a.Sessions, Vault: a.Vault, Login: a.Login, Config: cfg, Clock: a.Clock,

@@ -51,7 +51,8 @@ func (a *App) wirePlatform() {
 	a.Tenants = tenant.NewService(tenant.Deps{Store: a.store, Changes: a.Changes, Jobs: a.Jobs, Audit: a.Audit, Locale: cfg.Locale, Clock: a.Clock})
 	_, letters := a.senders()
 	a.Mailer = notify.NewMailer(notify.Deps{
-		Sender: letters, Brand: cfg.Branding.Name, Jobs: a.Jobs, Counters: a.store.Counters, Sealer: secrets.Sealer("mail"), Config: cfg, Clock: a.Clock, Log: a.Log,
+		Sender: letters, Brand: cfg.Branding.Name, Jobs: a.Jobs, Counters: a.store.Counters, Sealer: secrets.Sealer("mail"),
+		Audit: a.Audit, Config: cfg, Clock: a.Clock, Log: a.Log,
 	})
 }
 
@@ -66,7 +67,7 @@ func (a *App) senders() (texts sms.Sender, letters mail.Sender) {
 		texts = sms.New(cfg.SMS, a.Clock)
 	}
 	if cfg.Mail.SMTP.Host != "" {
-		letters = mail.SMTP{Settings: cfg.Mail}
+		letters = mail.NewSMTP(cfg.Mail)
 	}
 	return texts, letters
 }

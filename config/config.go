@@ -8,6 +8,9 @@ import (
 	"net/url"
 	"strings"
 	"time"
+	"unicode"
+
+	"golang.org/x/net/idna"
 )
 
 // Secret is a setting that is never printed, and that can come from a file.
@@ -211,8 +214,22 @@ func (s Server) Origin() string {
 // HTTPS reports whether clients reach the server over TLS.
 func (s Server) HTTPS() bool { return strings.HasPrefix(s.URL(), "https:") }
 
-// OriginOf gives the origin of a web address in the form that browsers send.
+// OriginOf gives the origin of a web address in the form that browsers send, which has the host in ASCII.
 func OriginOf(address string) (string, bool) {
+	origin, web := typedOriginOf(address)
+	if !strings.ContainsFunc(origin, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return origin, web
+	}
+	parsed, err := url.Parse(origin)
+	if err != nil {
+		return "", false
+	}
+	host, err := idna.Lookup.ToASCII(parsed.Hostname())
+	return strings.Replace(origin, parsed.Hostname(), host, 1), web && err == nil
+}
+
+// typedOriginOf is OriginOf with the host in the script that it was typed in.
+func typedOriginOf(address string) (string, bool) {
 	parsed, err := url.Parse(address)
 	if err != nil || parsed.Hostname() == "" {
 		return "", false

@@ -32,6 +32,23 @@ type SMTP struct {
 	Username string `mapstructure:"username"`
 	Password Secret `mapstructure:"password"`
 	CAFile   string `mapstructure:"ca_file"`
+	// Auth is a SASL mechanism in lower case, or AutoAuth.
+	Auth   string     `mapstructure:"auth"`
+	OAuth2 SMTPOAuth2 `mapstructure:"oauth2"`
+}
+
+// Values of mail.smtp.auth.
+const (
+	AutoAuth = "auto"
+	XOAuth2  = "xoauth2"
+)
+
+// SMTPOAuth2 is the client that gets XOAUTH2's tokens, by its own credentials.
+type SMTPOAuth2 struct {
+	TokenURL     string `mapstructure:"token_url"`
+	ClientID     string `mapstructure:"client_id"`
+	ClientSecret Secret `mapstructure:"client_secret"`
+	Scope        string `mapstructure:"scope"`
 }
 
 // Roots are the certificates to trust; nil means the system's.
@@ -48,7 +65,10 @@ func (s SMTP) Roots() (*x509.CertPool, error) {
 }
 
 func mailDefaults() Mail {
-	return Mail{VerifyExpire: 24 * time.Hour, ResetExpire: 30 * time.Minute, HourlyLimit: 10, SMTP: SMTP{Security: StartTLS}}
+	return Mail{
+		VerifyExpire: 24 * time.Hour, ResetExpire: 30 * time.Minute, HourlyLimit: 10,
+		SMTP: SMTP{Security: StartTLS, Auth: AutoAuth, OAuth2: SMTPOAuth2{Scope: "https://outlook.office365.com/.default"}},
+	}
 }
 
 func (c *Config) validateMail(found *problems) {
@@ -69,7 +89,16 @@ func (c *Config) validateMail(found *problems) {
 	found.require(smtp.Port >= 0 && smtp.Port <= 65535, "mail.smtp.port", "must be from 1 to 65535")
 	_, err := mail.ParseAddress(c.Mail.From)
 	found.require(err == nil, "mail.from", "must be an address such as AuthCenter <no-reply@example.com>")
-	found.require((smtp.Username == "") == (smtp.Password == ""), "mail.smtp", "needs both username and password, or neither")
+	found.oneOf("mail.smtp.auth", smtp.Auth, AutoAuth, "plain", "login", "cram-md5", "scram-sha-1", "scram-sha-256", "ntlm", XOAuth2)
+	if client := smtp.OAuth2; smtp.Auth == XOAuth2 {
+		requireAll(found, "mail.smtp", "when mail.smtp.auth is xoauth2", map[string]string{
+			"username": smtp.Username, "oauth2.client_id": client.ClientID, "oauth2.client_secret": string(client.ClientSecret),
+		})
+		c.requireService(found, "mail.smtp.oauth2.token_url", client.TokenURL)
+	} else {
+		found.require((smtp.Username == "") == (smtp.Password == ""), "mail.smtp", "needs both username and password, or neither")
+		found.require(client.TokenURL == "", "mail.smtp.oauth2", "works only when mail.smtp.auth is xoauth2")
+	}
 	found.require(smtp.Username == "" || smtp.Security != NoTLS, "mail.smtp.security", "must be starttls or tls when there is a password to send")
 	_, err = smtp.Roots()
 	found.require(err == nil, "mail.smtp.ca_file", "%v", err)

@@ -40,6 +40,8 @@ var providerDefaults = map[string]Provider{
 
 var providerName = regexp.MustCompile(`^[a-z][a-z0-9-]{0,31}$`)
 
+var sharedEntraIssuer = regexp.MustCompile(`(?i)^https://login\.[a-z.]*(microsoftonline|windows|chinacloudapi)\.[a-z]+/(common|organizations|consumers)(/|$)`)
+
 func (c *Config) validateProviders(found *problems) {
 	named := map[string]bool{}
 	for i := range c.Providers {
@@ -69,6 +71,10 @@ func (c *Config) validateProviderAddresses(found *problems, key string, p *Provi
 	if defaults.APIURL == "" {
 		p.Issuer = cmp.Or(p.Issuer, defaults.Issuer)
 		c.requireService(found, key+".issuer", p.Issuer)
+		if sharedEntraIssuer.MatchString(p.Issuer) {
+			c.Warnings = append(c.Warnings, key+".issuer cannot work, because Entra ID issues each token in the name of one directory: "+
+				"put your directory (tenant) ID in place of common, organizations or consumers")
+		}
 		found.require(p.LoginURL+p.APIURL == "", key, "takes its addresses from issuer, not from login_url and api_url")
 		return
 	}

@@ -115,7 +115,7 @@ func (c *Config) MailWorks() bool { return c.Mail.SMTP.Host != "" || !c.Server.P
 // PasskeyDomain is the domain that passkeys are tied to. It is empty if they are off,
 // or if browsers would refuse them: on an IP address, or over plain HTTP beyond localhost.
 func (c *Config) PasskeyDomain() string {
-	public, err := url.Parse(c.Server.URL())
+	public, err := url.Parse(c.Server.Origin())
 	if err != nil || !c.SignIn.Passkeys || net.ParseIP(public.Hostname()) != nil {
 		return ""
 	}

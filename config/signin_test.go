@@ -1,6 +1,7 @@
 package config_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -28,6 +29,8 @@ func TestWrongSignInSettingsAreNamed(t *testing.T) {
 		"mail: {smtp: {host: localhost}}":                                           "mail.from",
 		"mail: {smtp: {host: localhost, ca_file: missing}}":                         "mail.smtp.ca_file",
 		"mail: {smtp: {host: localhost, security: none, username: a, password: b}}": "mail.smtp.security",
+		"mail: {smtp: {host: localhost, auth: digest}}":                             "mail.smtp.auth",
+		"mail: {smtp: {host: localhost, auth: xoauth2}}":                            "mail.smtp.oauth2.token_url",
 		"password: {required_classes: [emoji]}":                                     "password.required_classes",
 		"password: {history: 25}":                                                   "password.history",
 		"password: {pepper: short}":                                                 "password.pepper",
@@ -48,9 +51,26 @@ func TestWrongSignInSettingsAreNamed(t *testing.T) {
 func TestPasskeysNeedADomainThatBrowsersAccept(t *testing.T) {
 	for address, domain := range map[string]string{
 		"http://localhost:8080": "localhost", "https://example.com/auth": "example.com", "http://example.com": "", "https://192.0.2.1": "", "https://[::1]": "",
+		"https://认证.example.com:8443": "xn--zc3a6b.example.com",
 	} {
 		cfg, err := loadSignIn(t, "server: {public_url: '"+address+"'}")
 		require.NoError(t, err)
 		assert.Equal(t, domain, cfg.PasskeyDomain(), address)
+	}
+}
+
+func TestSettingsThatCannotWorkAtAVendorAreExplained(t *testing.T) {
+	const entra = "providers: [{type: oidc, client_id: a, client_secret: b, issuer: 'https://login.microsoftonline.com/%s/v2.0'}]"
+	const tencent = "sms: {sender: tencent, allowed_regions: [%s], tencent: {secret_id: a, secret_key: b, app_id: c, sign_name: d, template_id: e}}"
+	for _, c := range []struct{ text, wrong, right, warning string }{
+		{entra, "common", "9188040d-6c67-4c5b-b112-36a304b66dad", "directory (tenant) ID"},
+		{tencent, "CN, HK", "CN", "international_template_id"},
+	} {
+		cfg, err := loadSignIn(t, fmt.Sprintf(c.text, c.wrong))
+		require.NoError(t, err)
+		assert.Contains(t, fmt.Sprint(cfg.Warnings), c.warning)
+		cfg, err = loadSignIn(t, fmt.Sprintf(c.text, c.right))
+		require.NoError(t, err)
+		assert.Empty(t, cfg.Warnings)
 	}
 }

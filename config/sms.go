@@ -1,6 +1,7 @@
 package config
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -30,6 +31,8 @@ type AliyunSMS struct {
 	AccessKeySecret Secret `mapstructure:"access_key_secret"`
 	SignName        string `mapstructure:"sign_name"`
 	TemplateCode    string `mapstructure:"template_code"`
+	// InternationalTemplateCode, if set, is for numbers outside mainland China.
+	InternationalTemplateCode string `mapstructure:"international_template_code"`
 }
 
 // TencentSMS is an account at Tencent Cloud. Its template has one variable, the code.
@@ -41,6 +44,9 @@ type TencentSMS struct {
 	AppID      string `mapstructure:"app_id"`
 	SignName   string `mapstructure:"sign_name"`
 	TemplateID string `mapstructure:"template_id"`
+	// InternationalTemplateID, if set, is for numbers outside mainland China. Their signature is optional.
+	InternationalTemplateID string `mapstructure:"international_template_id"`
+	InternationalSignName   string `mapstructure:"international_sign_name"`
 }
 
 // TwilioSMS is an account at Twilio.
@@ -96,6 +102,10 @@ func (c *Config) validateSMS(found *problems) {
 	}
 	requireAll(found, "sms."+sms.Sender, "when sms.sender is "+sms.Sender, needed)
 	c.requireService(found, "sms."+sms.Sender+".url", needed["url"])
+	mixed := slices.Contains(sms.AllowedRegions, Any) || len(sms.AllowedRegions) > 1 && slices.Contains(sms.AllowedRegions, "CN")
+	if mixed && sms.Sender == "tencent" && sms.Tencent.InternationalTemplateID == "" {
+		c.Warnings = append(c.Warnings, "sms.allowed_regions goes beyond mainland China, which takes a template of its own: set sms.tencent.international_template_id")
+	}
 }
 
 func (s *SMS) senderSettings() map[string]map[string]string {

@@ -58,7 +58,9 @@ func (s *Server) validate(found *problems) {
 	found.oneOf("server.mode", s.Mode, "development", "production")
 	found.require(s.Port >= 1 && s.Port <= 65535, "server.port", "must be from 1 to 65535")
 	if s.PublicURL = strings.TrimRight(s.PublicURL, "/"); s.PublicURL != "" {
-		origin, ok := OriginOf(s.PublicURL)
+		_, ok := OriginOf(s.PublicURL)
+		// It is the issuer too, which clients compare with what they were given.
+		origin, _ := typedOriginOf(s.PublicURL)
 		public, _ := url.Parse(s.PublicURL)
 		if ok && !strings.ContainsAny(s.PublicURL, "?#@%") && subPath.MatchString(public.Path) {
 			s.PublicURL = origin + public.Path

@@ -11,6 +11,8 @@
 "must not be empty":
   zh: "请填写此项。"
   en: "Fill this in."
+"is too long for the assistant's model: shorten it or its context":
+  zh: "内容超出了助手模型的长度上限，请缩短问题或其上下文。"
 "must be %d to %d characters":
   zh: "长度须为 {1} 至 {2} 个字符。"
   en: "Use {1} to {2} characters."

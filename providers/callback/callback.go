@@ -12,6 +12,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"authcenter/providers/remote"
 )
 
 const timeout = 5 * time.Second
@@ -36,7 +38,7 @@ func PostForm(ctx context.Context, address string, form url.Values, private bool
 		}
 		return nil
 	}}
-	response, err := (&http.Transport{DialContext: dialer.DialContext, DisableKeepAlives: true}).RoundTrip(request)
+	response, err := (&http.Transport{DialContext: dialer.DialContext, DisableKeepAlives: true, MaxResponseHeaderBytes: remote.MaxHeader}).RoundTrip(request)
 	if err != nil {
 		return 0, err
 	}

@@ -2,6 +2,7 @@ package idp
 
 import (
 	"context"
+	"errors"
 
 	"authcenter/config"
 )
@@ -13,7 +14,6 @@ func (f feishu) LoginURL(_ context.Context, flow Flow) (string, error) {
 }
 
 func (f feishu) Identify(ctx context.Context, flow Flow, code string) (*Person, error) {
-	const invalidCode, expiredCode, usedCode = 20003, 20004, 20065
 	var token struct {
 		Code        int
 		AccessToken string `json:"access_token"`
@@ -26,7 +26,7 @@ func (f feishu) Identify(ctx context.Context, flow Flow, code string) (*Person, 
 		return nil, err
 	}
 	if token.Code != 0 || token.AccessToken == "" {
-		return nil, refusal("Feishu", token.Code, token.Code == invalidCode || token.Code == expiredCode || token.Code == usedCode)
+		return nil, feishuRefusal(token.Code)
 	}
 	// The reply's e-mail address is whatever an admin there typed, so it is not read.
 	var user struct {
@@ -42,7 +42,16 @@ func (f feishu) Identify(ctx context.Context, flow Flow, code string) (*Person, 
 		return nil, err
 	}
 	if user.Code != 0 {
-		return nil, refusal("Feishu", user.Code, false)
+		return nil, feishuRefusal(user.Code)
 	}
 	return person(user.Data.Name, user.Data.Avatar, [2]string{"feishu/app/" + f.settings.ClientID, user.Data.OpenID}, [2]string{"feishu/union", user.Data.UnionID})
+}
+
+func feishuRefusal(code int) error {
+	const invalidCode, expiredCode, usedCode, mayNotUseApp = 20003, 20004, 20065, 20010
+	err := refusal("Feishu", code, code == invalidCode || code == expiredCode || code == usedCode)
+	if code == mayNotUseApp {
+		return errors.Join(err, ErrOutsider)
+	}
+	return err
 }

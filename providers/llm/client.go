@@ -11,12 +11,14 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
 
 	"authcenter/models"
+	"authcenter/providers/remote"
 )
 
 const (
@@ -44,7 +46,7 @@ type Client struct {
 
 // New returns a client that follows no redirect, so the key and the documents go to BaseURL alone.
 func New(opts Options) *Client {
-	return &Client{opts: opts, http: &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}}
+	return &Client{opts: opts, http: remote.LimitedClient(maxReply)}
 }
 
 // MaxTokens is the most that an answer may have.
@@ -72,6 +74,12 @@ type failure struct {
 	wait time.Duration
 }
 
+// ErrTooLong means that the messages do not fit the model's context, so the same ones never will.
+var ErrTooLong = errors.New("the messages overflow the model's context")
+
+// overflow goes by the words, since servers share neither a status nor a code for it.
+var overflow = regexp.MustCompile(`(?i)context[ _](length|size|window)|maximum model length|prompt is too long|range of input length|^status 413:`)
+
 // Chat asks the model. If emit is set, the answer is streamed to it piece by piece;
 // once it has had a piece, nothing is retried. With an error comes what was said up to then.
 func (c *Client) Chat(ctx context.Context, messages []Message, emit func(string) error) (Answer, error) {
@@ -82,6 +90,9 @@ func (c *Client) Chat(ctx context.Context, messages []Message, emit func(string)
 		answer, err := c.ask(ctx, messages, emit)
 		if err == nil {
 			return answer, nil
+		}
+		if answer.Text == "" && overflow.MatchString(err.Error()) {
+			return answer, ErrTooLong
 		}
 		passing, retry := errors.AsType[failure](err)
 		wait := passing.wait
@@ -152,7 +163,7 @@ func (c *Client) try(ctx context.Context, messages []Message, limitName string, 
 		return Answer{}, err
 	}
 	defer func() { _ = response.Body.Close() }()
-	content := io.LimitReader(response.Body, maxReply)
+	content := response.Body
 	switch {
 	case response.StatusCode != http.StatusOK:
 		return Answer{}, refusal(response, content)

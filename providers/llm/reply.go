@@ -23,8 +23,30 @@ type reply struct {
 }
 
 type choice struct {
-	Message, Delta Message
+	Message, Delta struct{ Content spoken }
 	FinishReason   string `json:"finish_reason"`
+}
+
+// spoken is a text, or a list of parts of which those of type text count.
+type spoken string
+
+func (c *spoken) UnmarshalJSON(data []byte) error {
+	if data[0] != '[' {
+		return json.Unmarshal(data, (*string)(c))
+	}
+	var parts []struct {
+		Type string
+		Text any
+	}
+	err := json.Unmarshal(data, &parts)
+	var whole strings.Builder
+	for _, part := range parts {
+		if text, ok := part.Text.(string); ok && part.Type == "text" {
+			whole.WriteString(text)
+		}
+	}
+	*c = spoken(whole.String())
+	return err
 }
 
 // cutShort lists the bad endings, since servers have many names for a good one. The last is DeepSeek's.
@@ -65,10 +87,10 @@ func readWhole(content io.Reader, emit func(string) error) (Answer, error) {
 	if err != nil {
 		return answer, err
 	}
-	if len(said.Choices) == 0 || strings.TrimSpace(said.Choices[0].Message.Content) == "" {
+	if len(said.Choices) == 0 || strings.TrimSpace(string(said.Choices[0].Message.Content)) == "" {
 		return answer, errEmpty
 	}
-	answer.Text, answer.Truncated = said.Choices[0].Message.Content, said.Choices[0].cutShort()
+	answer.Text, answer.Truncated = string(said.Choices[0].Message.Content), said.Choices[0].cutShort()
 	if emit != nil {
 		err = emit(answer.Text)
 	}
@@ -100,9 +122,10 @@ func readStream(content io.Reader, emit func(string) error) (answer Answer, err 
 		if len(said.Choices) == 0 || said.Choices[0].Delta.Content == "" {
 			continue
 		}
-		text.WriteString(said.Choices[0].Delta.Content)
+		piece := string(said.Choices[0].Delta.Content)
+		text.WriteString(piece)
 		if answer.Text = text.String(); emit != nil {
-			if err := emit(said.Choices[0].Delta.Content); err != nil {
+			if err := emit(piece); err != nil {
 				return answer, err
 			}
 		}

@@ -13,15 +13,14 @@ import (
 	"time"
 )
 
-const (
-	// Timeout bounds one call.
-	Timeout  = 10 * time.Second
-	maxReply = 1 << 20
-)
+// Timeout bounds one call.
+const Timeout = 10 * time.Second
 
-// Client follows no redirect, which would carry credentials to another address.
+// Client is a LimitedClient for short calls.
 func Client() *http.Client {
-	return &http.Client{Timeout: Timeout, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	client := LimitedClient(MaxReply)
+	client.Timeout = Timeout
+	return client
 }
 
 // Request is one call.
@@ -48,8 +47,13 @@ func Do(ctx context.Context, call Request, reply any) (int, error) {
 		return 0, withoutAddress(err)
 	}
 	defer func() { _ = response.Body.Close() }()
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxReply))
-	if err == nil && reply != nil && json.Unmarshal(body, reply) != nil {
+	if reply == nil {
+		// Read only so that the connection can be used again.
+		_, _ = io.Copy(io.Discard, response.Body)
+		return response.StatusCode, nil
+	}
+	body, err := io.ReadAll(response.Body)
+	if err == nil && json.Unmarshal(body, reply) != nil {
 		err = fmt.Errorf("%s answered %d, and not with the JSON expected", request.URL.Host, response.StatusCode)
 	}
 	return response.StatusCode, err

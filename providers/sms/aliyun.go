@@ -31,8 +31,12 @@ func (a aliyun) SendSMS(ctx context.Context, message Message) error {
 	}
 	// A mainland number goes bare, any other with its country code and no plus.
 	number := strings.TrimPrefix(strings.TrimPrefix(message.To, "+86"), "+")
+	template := a.TemplateCode
+	if message.international() && a.InternationalTemplateCode != "" {
+		template = a.InternationalTemplateCode
+	}
 	query := url.Values{
-		"PhoneNumbers": {number}, "SignName": {a.SignName}, "TemplateCode": {a.TemplateCode},
+		"PhoneNumbers": {number}, "SignName": {a.SignName}, "TemplateCode": {template},
 		"TemplateParam": {string(remote.JSON(map[string]any{"code": message.Code}))},
 	}
 	request := canonical{query: strings.ReplaceAll(query.Encode(), "+", "%20"), headers: map[string]string{

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"authcenter/config"
 	"authcenter/models"
@@ -16,6 +17,9 @@ type Message struct {
 	To                  string
 	Code, Purpose, Text string
 }
+
+// international messages have templates of their own at the Chinese vendors.
+func (m Message) international() bool { return !strings.HasPrefix(m.To, "+86") }
 
 // Sender delivers messages. Any failure but the two below is an outage.
 type Sender interface {

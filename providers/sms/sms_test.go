@@ -143,3 +143,24 @@ func TestEachVendor(t *testing.T) {
 		})
 	}
 }
+
+func TestANumberOutsideTheMainlandGetsTheInternationalTemplate(t *testing.T) {
+	arrived := make(chan string, 1)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		var sent struct{ TemplateID, SignName string }
+		_ = json.NewDecoder(r.Body).Decode(&sent) // Aliyun's is in the query.
+		arrived <- r.FormValue("TemplateCode") + sent.TemplateID + sent.SignName
+		_, _ = io.WriteString(w, `{"Code":"OK","Response":{"SendStatusSet":[{"Code":"Ok"}]}}`)
+	}))
+	defer server.Close()
+	const hongKong = "+85251234567"
+	for _, c := range []struct{ sender, international, to, want string }{
+		{"tencent", "8", good, "7示例"}, {"tencent", "8", hongKong, "8"}, {"tencent", "", hongKong, "7示例"},
+		{"aliyun", "SMS_2", good, "SMS_1"}, {"aliyun", "SMS_2", hongKong, "SMS_2"}, {"aliyun", "", hongKong, "SMS_1"},
+	} {
+		settings := settingsFor(c.sender, server.URL, "right")
+		settings.Tencent.InternationalTemplateID, settings.Aliyun.InternationalTemplateCode = c.international, c.international
+		require.NoError(t, New(settings, time.Now).SendSMS(t.Context(), Message{To: c.to}))
+		assert.Equal(t, c.want, <-arrived, c)
+	}
+}

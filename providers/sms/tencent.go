@@ -26,9 +26,13 @@ func (t tencent) SendSMS(ctx context.Context, message Message) error {
 	if err != nil {
 		return err
 	}
+	template, signName := t.TemplateID, t.SignName
+	if message.international() && t.InternationalTemplateID != "" {
+		template, signName = t.InternationalTemplateID, t.InternationalSignName
+	}
 	now, body := t.clock.Now(), remote.JSON(map[string]any{
-		"PhoneNumberSet": []string{message.To}, "SmsSdkAppId": t.AppID, "SignName": t.SignName,
-		"TemplateId": t.TemplateID, "TemplateParamSet": []string{message.Code},
+		"PhoneNumberSet": []string{message.To}, "SmsSdkAppId": t.AppID, "SignName": signName,
+		"TemplateId": template, "TemplateParamSet": []string{message.Code},
 	})
 	// A failure is HTTP 200, with a code for the whole request or for the number.
 	var reply struct {

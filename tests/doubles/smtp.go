@@ -24,12 +24,17 @@ import (
 
 const smtpUser, smtpPassword = "mailer", "smtp-secret"
 
+// SMTPToken is the one that XOAUTH2 accepts.
+const SMTPToken = "smtp-access-token"
+
 // SMTP is a real mail server. With TLS it demands authentication. It has no mailbox called nobody.
 type SMTP struct {
 	// Settings make an instance use it.
 	Settings harness.Settings
 	// Busy makes it refuse for now.
 	Busy atomic.Bool
+	// Refusal, if set, is its reply to every recipient.
+	Refusal atomic.Pointer[smtp.SMTPError]
 	// Attempts counts the recipients that it was offered.
 	Attempts atomic.Int64
 
@@ -85,9 +90,26 @@ type smtpSession struct {
 	mail       Mail
 }
 
-func (*smtpSession) AuthMechanisms() []string { return []string{sasl.Plain} }
+// AuthMechanisms lists CRAM-MD5 as many servers do, whose hashed passwords cannot serve it.
+func (*smtpSession) AuthMechanisms() []string { return []string{"CRAM-MD5", sasl.Plain, "XOAUTH2"} }
 
-func (s *smtpSession) Auth(string) (sasl.Server, error) {
+// xoauth2 is the server's side of XOAUTH2.
+type xoauth2 struct{ session *smtpSession }
+
+func (b xoauth2) Next(response []byte) (challenge []byte, done bool, err error) {
+	if b.session.trusted = string(response) == "user="+smtpUser+"\x01auth=Bearer "+SMTPToken+"\x01\x01"; !b.session.trusted {
+		return nil, true, smtp.ErrAuthFailed
+	}
+	return nil, true, nil
+}
+
+func (s *smtpSession) Auth(mechanism string) (sasl.Server, error) {
+	switch mechanism {
+	case "CRAM-MD5":
+		return nil, smtp.ErrAuthFailed
+	case "XOAUTH2":
+		return xoauth2{s}, nil
+	}
 	return sasl.NewPlainServer(func(_, user, password string) error {
 		if s.trusted = user == smtpUser && password == smtpPassword; !s.trusted {
 			return smtp.ErrAuthFailed
@@ -108,6 +130,8 @@ func (s *smtpSession) Mail(from string, _ *smtp.MailOptions) error {
 func (s *smtpSession) Rcpt(to string, _ *smtp.RcptOptions) error {
 	defer s.server.Attempts.Add(1)
 	switch s.mail.To = to; {
+	case s.server.Refusal.Load() != nil:
+		return s.server.Refusal.Load()
 	case s.server.Busy.Load():
 		return &smtp.SMTPError{Code: 451, Message: "try again later"}
 	case strings.HasPrefix(to, "nobody@"):

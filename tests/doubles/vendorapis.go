@@ -131,8 +131,11 @@ func (v *Vendors) feishuToken(r *http.Request) (int, any) {
 	if body["client_secret"] != VendorSecret || body["grant_type"] != "authorization_code" {
 		return http.StatusBadRequest, object{"code": 20002, "error": "invalid_client"}
 	}
-	if v.redeem(body["client_id"], body["code"], body["code_verifier"], body["redirect_uri"]) == nil {
+	switch g := v.redeem(body["client_id"], body["code"], body["code_verifier"], body["redirect_uri"]); {
+	case g == nil:
 		return http.StatusBadRequest, object{"code": 20003, "error": "invalid_grant"}
+	case g.Outsider:
+		return http.StatusBadRequest, object{"code": 20010, "error": "invalid_grant"}
 	}
 	return http.StatusOK, object{"code": 0, "access_token": "token-" + body["code"], "expires_in": 7200}
 }

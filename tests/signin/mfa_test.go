@@ -193,3 +193,10 @@ func TestAnInheritedOrScopedRoleDemandsAFactorToo(t *testing.T) {
 	s.TryLogin("heir", password).Fails(401, "MFA_REQUIRED")
 	s.TryLogin("scoped", password).Fails(401, "MFA_REQUIRED")
 }
+
+func TestAnAuthenticatorAppReadsTheWholeBrand(t *testing.T) {
+	t.Parallel()
+	s := start(harness.Embedded(t), Settings{"branding.name": "R&D + Portal?"})
+	scanned := doubles.Scan(t, s.Admin().Post("/me/mfa/totp", nil).Is(200).Str("qr_image"))
+	assert.Regexp(t, `^otpauth://totp/R&D%20\+%20Portal%3F:admin\?algorithm=SHA1&digits=6&issuer=R%26D%20%2B%20Portal%3F&period=30&secret=\w+$`, scanned)
+}

@@ -46,7 +46,7 @@ func TestAnyOpenIDProviderAndGoogle(t *testing.T) {
 		gone := harness.Listen(t)
 		client := JSON{"type": "oidc", "issuer": issuer.Issuer(), "client_id": issuer.ClientID, "client_secret": issuer.ClientSecret}
 		doubles.UseProviders(store, client, with(client, JSON{"type": "google"}), with(client, JSON{"type": "google", "name": "work", "organization": "example.com"}),
-			with(client, JSON{"name": "gone", "issuer": "http://" + gone.Addr().String() + "/gone"}))
+			with(client, JSON{"name": "entra"}), with(client, JSON{"name": "gone", "issuer": "http://" + gone.Addr().String() + "/gone"}))
 		s := start(store)
 		as := func(provider string, user openIDUser) *harness.Reply {
 			issuer.QueueUser(user)
@@ -62,6 +62,12 @@ func TestAnyOpenIDProviderAndGoogle(t *testing.T) {
 		assert.Equal(t, "c@example.com", address("oidc", openIDUser{subject: "3", info: JSON{"email": "c@example.com", "email_verified": true}}))
 		assert.Empty(t, address("oidc", openIDUser{subject: "4", info: JSON{"sub": "1", "email": "jane@example.com", "email_verified": true}}))
 		assert.Empty(t, address("oidc", openIDUser{subject: "5", token: JSON{"email_verified": true}, info: JSON{"email": "jane@example.com"}}))
+
+		entra := JSON{"email": "jane@example.com", "xms_edov": true}
+		assert.Equal(t, first.Str("user.id"), as("entra", openIDUser{subject: "e1", token: entra}).Is(200).Str("user.id"))
+		assert.Empty(t, address("entra", openIDUser{subject: "e2", token: with(entra, JSON{"xms_edov": false})}))
+		assert.Empty(t, address("entra", openIDUser{subject: "e3", token: with(entra, JSON{"email_verified": false})}))
+		assert.Empty(t, address("entra", openIDUser{subject: "e4", token: JSON{"xms_edov": true}, info: JSON{"email": "jane@example.com"}}))
 
 		assert.Empty(t, address("google", openIDUser{subject: "6", token: jane.token}))
 		assert.Equal(t, "g@gmail.com", address("google", openIDUser{subject: "7", token: JSON{"email": "g@gmail.com", "email_verified": "true"}}))

@@ -127,3 +127,30 @@ func TestAnAccountHasAtMostTwentyPasskeys(t *testing.T) {
 		s.newKey().addTo(li).Fails(409, "CONFLICT")
 	})
 }
+
+func TestExtensionResultsThatNobodyAskedForAreIgnored(t *testing.T) {
+	each(t, func(t *testing.T, s site) {
+		li, key := s.Admin().NewUser("li"), s.newKey()
+		extended := func(answer JSON) JSON {
+			var credential JSON
+			require.NoError(t, json.Unmarshal(answer["credential"].(json.RawMessage), &credential))
+			credential["clientExtensionResults"] = JSON{"appid": false, "credProps": JSON{"rk": true}}
+			return with(answer, JSON{"credential": credential})
+		}
+		li.Post("/me/passkeys", extended(key.create(li.Post("/me/passkeys/options", nil)))).Is(201)
+		s.Post("/auth/passkey/verify", extended(key.sign(s.Post("/auth/passkey/options", nil)))).Is(200)
+
+		key.page.Origin = "http://localhost.example.com"
+		s.byPasskey(key, JSON{}).Fails(401, "INVALID_CREDENTIALS")
+		assert.Regexp(t, `a passkey was refused.*origin.*localhost\.example\.com`, s.Log.String())
+	})
+}
+
+func TestPasskeysWorkOnAnInternationalizedDomain(t *testing.T) {
+	each(t, func(_ *testing.T, s site) {
+		key := s.newKey()
+		key.page = virtualwebauthn.RelyingParty{ID: "xn--zc3a6b.example.com", Origin: "https://xn--zc3a6b.example.com"}
+		key.addTo(s.Admin().NewUser("li")).Is(201)
+		s.byPasskey(key, JSON{}).Is(200)
+	}, Settings{"server.public_url": "https://认证.example.com"})
+}

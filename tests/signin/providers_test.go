@@ -93,6 +93,7 @@ func TestEachVendor(t *testing.T) {
 		vendors.Expect(doubles.Visitor{ID: "9", Outsider: true})
 		s.via("wecom").Fails(403, "PERMISSION_DENIED")
 		s.via("corp").Fails(403, "PERMISSION_DENIED")
+		s.via("feishu").Fails(403, "PERMISSION_DENIED")
 	})
 }
 

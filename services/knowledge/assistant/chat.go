@@ -3,6 +3,7 @@ package assistant
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -67,7 +68,17 @@ func (s *Service) Chat(ctx context.Context, actor *authz.Subject, question Quest
 	var shown []*models.ChatMessage
 	if s.model != nil {
 		mode, shown = ModeModel, remembered(history, s.history)
-		answer, err = s.askModel(ctx, actor.Tenant, prompt(sources, shown, question.Message, cmp.Or(question.Context, conversation.Context)), emit)
+		for {
+			answer, err = s.askModel(ctx, actor.Tenant, prompt(sources, shown, question.Message, cmp.Or(question.Context, conversation.Context)), emit)
+			if !errors.Is(err, llm.ErrTooLong) {
+				break
+			}
+			if len(sources) <= 1 && len(shown) == 0 {
+				return nil, models.InvalidParams.Field("message", "is too long for the assistant's model: shorten it or its context")
+			}
+			// The best passages and the latest messages stay.
+			sources, shown = sources[:(len(sources)+1)/2], remembered(shown, len(shown)/2)
+		}
 	} else if err = s.tenants.Take(ctx, actor.Tenant, models.QuotaAssistantMessages, 1); err == nil && emit != nil {
 		err = emit(answer.Text)
 	}

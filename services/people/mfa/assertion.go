@@ -72,6 +72,7 @@ func (s *Service) Passkey(ctx context.Context, use PasskeyUse, token string, ans
 	}
 	parsed, err := protocol.ParseCredentialRequestResponseBytes(answer)
 	if err != nil {
+		s.logRefusal(ctx, err)
 		return nil, models.InvalidParams.Field("credential", "is not an answer from an authenticator").Because("passkey_refused")
 	}
 	if use.Step != "" {
@@ -113,7 +114,11 @@ func (s *Service) checkAssertion(ctx context.Context, user *models.User, party *
 	_, err := s.sessions.UpdateUser(ctx, user.TenantID, user.ID, func(user *models.User) error {
 		holder := keyHolder{user}
 		credential, err := party.ValidateLogin(holder, data, answer)
-		if err != nil || credential.Authenticator.CloneWarning {
+		if err == nil && credential.Authenticator.CloneWarning {
+			err = errors.New("its counter has not grown, so it may have been copied")
+		}
+		if err != nil {
+			s.logRefusal(ctx, err)
 			return wrongPasskey()
 		}
 		// Whoever finds a key that has no PIN can give it one (uvInitialized, in section 7.2 of WebAuthn).

@@ -3,6 +3,7 @@ package mfa
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/go-webauthn/webauthn/protocol"
@@ -56,7 +57,11 @@ func (s *Service) AddPasskey(ctx context.Context, caller *session.Caller, token,
 	if err == nil {
 		passkey.Record, err = recordOf(credential)
 	}
-	if err != nil || len(passkey.Record) > maxRecordBytes {
+	if len(passkey.Record) > maxRecordBytes {
+		err = errors.New("the credential is too large")
+	}
+	if err != nil {
+		s.logRefusal(ctx, err)
 		return nil, nil, models.InvalidParams.Field("credential", "is not a passkey made for this request and this site").Because("passkey_refused")
 	}
 	var codes []string

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/sirupsen/logrus"
+
 	"authcenter/config"
 	"authcenter/models"
 	"authcenter/repository"
@@ -32,6 +34,7 @@ type Deps struct {
 	Clock    models.Clock
 	Login    *login.Service
 	Sealer   *keys.Sealer
+	Log      logrus.FieldLogger
 	// Brand is the name under which apps and passkey managers list the account.
 	Brand string
 }
@@ -50,6 +53,7 @@ type Service struct {
 	login    *login.Service
 	sealer   *keys.Sealer
 	brand    string
+	log      logrus.FieldLogger
 }
 
 // NewService returns a finished Service.
@@ -57,7 +61,7 @@ func NewService(deps Deps) *Service {
 	return &Service{
 		accounts: deps.Accounts, store: deps.Store, changes: deps.Changes, sessions: deps.Sessions, tenants: deps.Tenants,
 		mailer: deps.Mailer, vault: deps.Vault, config: deps.Config, clock: deps.Clock, login: deps.Login,
-		sealer: deps.Sealer, brand: deps.Brand,
+		sealer: deps.Sealer, brand: deps.Brand, log: deps.Log,
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"crypto/rand"
 	"encoding/base32"
 	"errors"
+	"net/url"
+	"strconv"
 	"strings"
 	"time"
 
@@ -77,8 +79,15 @@ func (s *Service) offer(ctx context.Context, user *models.User, asker string, bi
 	if err != nil {
 		return nil, err
 	}
-	image, err := qrimage.DataURL(key.URL())
-	return &Setup{Secret: key.Secret(), URL: key.URL(), Image: image}, err
+	// The library escapes the issuer as a path, which leaves & and + as they are. Apps do not all read + as a space.
+	label, _, _ := strings.Cut(key.URL(), "?")
+	query := url.Values{
+		"secret": {key.Secret()}, "issuer": {plain.Replace(s.brand)},
+		"algorithm": {key.Algorithm().String()}, "digits": {key.Digits().String()}, "period": {strconv.FormatUint(key.Period(), 10)},
+	}
+	address := label + "?" + strings.ReplaceAll(query.Encode(), "+", "%20")
+	image, err := qrimage.DataURL(address)
+	return &Setup{Secret: key.Secret(), URL: address, Image: image}, err
 }
 
 // ConfirmTOTP enrols the offered secret, in place of any other, once the app

@@ -7,7 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/go-webauthn/webauthn/protocol"
 	"github.com/go-webauthn/webauthn/webauthn"
+	"github.com/sirupsen/logrus"
 
 	"authcenter/models"
 	"authcenter/services/platform/onetime"
@@ -42,7 +44,18 @@ func (s *Service) relyingParty() (*webauthn.WebAuthn, error) {
 	return webauthn.New(&webauthn.Config{
 		RPID: cfg.PasskeyDomain(), RPDisplayName: s.brand, RPOrigins: slices.Concat([]string{cfg.Server.Origin()}, cfg.CORS.AllowedOrigins),
 		Timeouts: webauthn.TimeoutsConfig{Login: timeout, Registration: timeout},
+		// Safari and password managers report on extensions that nobody asked for.
+		ExtensionsUnsolicitedOutputPolicy: protocol.UnsolicitedOutputPolicyIgnore,
 	})
+}
+
+// logRefusal gives the operator the library's reason, which the person is not told.
+func (s *Service) logRefusal(ctx context.Context, reason error) {
+	text := reason.Error()
+	if detailed, ok := errors.AsType[*protocol.Error](reason); ok {
+		text += ": " + detailed.DevInfo
+	}
+	s.log.WithFields(logrus.Fields{"request_id": models.OriginOf(ctx).RequestID, "reason": models.Clip(text, 300)}).Warn("a passkey was refused")
 }
 
 // begin keeps the challenge that start makes.

@@ -162,6 +162,7 @@ var (
 	KeysRotate      = declare("keys.rotate", "", "The signing keys were replaced")
 	BackupCreate    = declare("backup.create", "", "A backup was written, or failed")
 	BackupRestore   = declare("backup.restore", "", "A backup was restored")
+	MailFail        = declare("email.fail", "", "A mail could not be sent at its first try, or was given up")
 	SyncReconcile   = declare("sync.reconcile", "tenant", "Someone asked for all copies to be checked")
 	AuditExport     = declare("audit.export", "", "Audit events were exported")
 	AuditExpire     = declare("audit.expire", "", "Events past their retention were removed")

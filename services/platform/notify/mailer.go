@@ -7,6 +7,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"errors"
+	"strconv"
 	"time"
 
 	"github.com/sirupsen/logrus"
@@ -15,6 +16,7 @@ import (
 	"authcenter/models"
 	"authcenter/providers/mail"
 	"authcenter/repository"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/jobs"
 	"authcenter/services/platform/keys"
 )
@@ -34,6 +36,7 @@ type Deps struct {
 	Counters repository.Counters
 	// Sealer keeps the links of waiting letters from whoever can read the store.
 	Sealer *keys.Sealer
+	Audit  *audit.Recorder
 	Config *config.Config
 	Clock  models.Clock
 	Log    logrus.FieldLogger
@@ -47,6 +50,7 @@ type Mailer struct {
 	jobs     *jobs.Queue
 	counters repository.Counters
 	sealer   *keys.Sealer
+	audit    *audit.Recorder
 	config   *config.Config
 	clock    models.Clock
 	log      logrus.FieldLogger
@@ -56,7 +60,7 @@ type Mailer struct {
 func NewMailer(deps Deps) *Mailer {
 	m := &Mailer{
 		sender: deps.Sender, brand: deps.Brand, jobs: deps.Jobs, counters: deps.Counters, sealer: deps.Sealer,
-		config: deps.Config, clock: deps.Clock, log: deps.Log,
+		audit: deps.Audit, config: deps.Config, clock: deps.Clock, log: deps.Log,
 	}
 	deps.Jobs.Handle(sendJob, m.deliver)
 	return m
@@ -103,11 +107,18 @@ func (m *Mailer) Notify(ctx context.Context, user *models.User, topic Topic) {
 }
 
 func (m *Mailer) deliver(ctx context.Context, job *models.Job) error {
+	letter, err := m.unseal(job)
+	// The tenant's admins get the server's codes. Its words may name hosts, and are for the log.
+	record := func(reason error, retried bool) {
+		m.audit.Record(ctx, audit.Event{Tenant: job.TenantID, Action: audit.MailFail, Outcome: models.Failure, TargetName: letter.To, Details: map[string]string{
+			"topic": job.Payload["topic"], "status": cmp.Or(mail.Status(reason), "none"), "retried": strconv.FormatBool(retried),
+		}})
+	}
 	giveUp := func(reason error) error {
+		record(reason, false)
 		m.log.WithError(reason).WithFields(logrus.Fields{"job": job.ID, "topic": job.Payload["topic"]}).Error("a mail was not delivered and will not be retried")
 		return nil
 	}
-	letter, err := m.unseal(job)
 	if err != nil {
 		return giveUp(err)
 	}
@@ -120,6 +131,9 @@ func (m *Mailer) deliver(ctx context.Context, job *models.Job) error {
 	}
 	if errors.Is(err, mail.ErrUndeliverable) {
 		return giveUp(err)
+	}
+	if err != nil && job.LastError == "" && ctx.Err() == nil {
+		record(err, true)
 	}
 	return err
 }
