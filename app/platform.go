@@ -11,6 +11,7 @@ import (
 	"authcenter/providers/sms"
 	"authcenter/services/platform/audit"
 	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/idempotency"
 	"authcenter/services/platform/invalidation"
 	"authcenter/services/platform/jobs"
 	"authcenter/services/platform/keys"
@@ -38,6 +39,7 @@ type PlatformWing struct {
 	Sync    *datasync.Service
 	Tenants *tenant.Service
 	Mailer  *notify.Mailer
+	Retries *idempotency.Service
 }
 
 func (a *App) wirePlatform() {
@@ -49,6 +51,7 @@ func (a *App) wirePlatform() {
 	// The sync job keeps copies true inside guarded documents, so its store has no fence.
 	a.Sync = datasync.NewService(datasync.Deps{Store: a.Store, Changes: a.Changes, Jobs: a.Jobs, Knowledge: a.wireCopies(), Clock: a.Clock})
 	a.Tenants = tenant.NewService(tenant.Deps{Store: a.store, Changes: a.Changes, Jobs: a.Jobs, Audit: a.Audit, Locale: cfg.Locale, Clock: a.Clock})
+	a.Retries = idempotency.NewService(idempotency.Deps{Store: a.store, Changes: a.Changes, Audit: a.Audit, Sealer: secrets.Sealer("idempotency"), Clock: a.Clock})
 	_, letters := a.senders()
 	a.Mailer = notify.NewMailer(notify.Deps{
 		Sender: letters, Brand: cfg.Branding.Name, Jobs: a.Jobs, Counters: a.store.Counters, Sealer: secrets.Sealer("mail"),

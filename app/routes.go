@@ -30,9 +30,10 @@ func (a *App) routes() (*router.Router, *api.API) {
 		Metrics: a.Metrics, Traces: a.Traces,
 		Origins: middleware.Origins{Trusted: cfg.CORS.AllowedOrigins, Registered: a.Registry.HasOrigin},
 	})
-	rest := api.New(routes, cmp.Or(cfg.Server.BasePath(), "/"))
+	rest := api.New(routes, cmp.Or(cfg.Server.BasePath(), "/"), a.Retries)
 	// The OpenAPI document lists its sections in this order.
 	a.mountPeople(routes, rest)
+	rest.DescribeTokenEndpoint()
 	a.mountAccess(rest)
 	a.mountKnowledge(rest)
 	a.mountPlatform(rest)

@@ -31,13 +31,13 @@ func CORS(origins Origins) gin.HandlerFunc {
 		trusted := slices.Contains(origins.Trusted, origin)
 		if trusted || origins.Registered != nil && origins.Registered(c.Request.Context(), origin) {
 			header.Set("Access-Control-Allow-Origin", origin)
-			header.Set("Access-Control-Expose-Headers", RequestIDHeader+", Retry-After, WWW-Authenticate, AuthCenter-Warning")
+			header.Set("Access-Control-Expose-Headers", RequestIDHeader+", Retry-After, WWW-Authenticate, AuthCenter-Warning, AuthCenter-Ignored-Parameters, Idempotency-Replayed")
 			if trusted {
 				header.Set("Access-Control-Allow-Credentials", "true")
 			}
 			if preflight {
 				header.Set("Access-Control-Allow-Methods", "GET, POST, PUT, DELETE")
-				header.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, "+RequestIDHeader)
+				header.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, Idempotency-Key, "+RequestIDHeader)
 				header.Set("Access-Control-Max-Age", "600")
 			}
 		}

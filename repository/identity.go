@@ -32,6 +32,7 @@ const (
 
 // UserFilter narrows a list of users; empty fields match all.
 type UserFilter struct {
+	ID     models.ID
 	Status models.Status
 	RoleID models.ID
 }

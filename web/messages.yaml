@@ -520,6 +520,12 @@
   zh: "有多个角色显示为“{1}”，请使用角色名称。"
 "cannot include %s. %s":
   zh: "您不能授予角色 {1}。"
+"An earlier request with this Idempotency-Key created the object, which is now deleted or hidden from you.":
+  zh: "使用此 Idempotency-Key 的较早请求已创建该对象，但它现已被删除或对您不可见。"
+"This Idempotency-Key was used before, and its outcome can no longer be read. Look for the object before you create it again.":
+  zh: "此 Idempotency-Key 已被使用过，其结果已无法读取。请先查找该对象，再决定是否重新创建。"
+"was used for another request":
+  zh: "已用于另一个请求。"
 "cannot be given beside password_hash":
   zh: "不能与 password_hash 同时提供。"
 "looks like a hash, but %s":

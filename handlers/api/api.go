@@ -5,7 +5,6 @@ package api
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"strings"
@@ -17,6 +16,8 @@ import (
 
 	"authcenter/handlers/router"
 	"authcenter/middleware"
+	"authcenter/repository"
+	"authcenter/services/platform/idempotency"
 )
 
 // Prefix is where the API's routes are.
@@ -26,25 +27,29 @@ const (
 	bearerScheme = "bearer"
 	policyKey    = "policy"
 	shortcutKey  = "shortcut"
+	opKey        = "op"
 	bodyReadTime = 15 * time.Second
 )
 
 // API collects operations.
-type API struct{ huma huma.API }
+type API struct {
+	huma    huma.API
+	retries *idempotency.Service
+}
 
 // New returns an API that adds its operations to routes. baseURL is where clients find them.
-func New(routes *router.Router, baseURL string) *API {
+func New(routes *router.Router, baseURL string, retries *idempotency.Service) *API {
 	settings := huma.DefaultConfig("AuthCenter", "1")
 	// We serve the document ourselves; the hooks would add $schema to replies.
 	settings.OpenAPIPath, settings.DocsPath, settings.SchemasPath, settings.CreateHooks = "", "", "", nil
 	settings.Formats = map[string]huma.Format{"application/json": jsonFormat, "json": jsonFormat}
 	settings.Info.Description = introduction()
-	settings.OnAddOperation = []huma.AddOpFunc{leaveFiltersBlank, describeErrors}
+	settings.OnAddOperation = []huma.AddOpFunc{describeParameters, leaveFiltersBlank, describeErrors}
 	settings.Servers = []*huma.Server{{URL: baseURL}}
 	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{
 		bearerScheme: {Type: "http", Scheme: "bearer", BearerFormat: "JWT", Description: "An access_token. Signing in on this page fills it in."},
 	}
-	return &API{huma: huma.NewAPI(settings, adapter{routes})}
+	return &API{huma: huma.NewAPI(settings, adapter{routes}), retries: retries}
 }
 
 // Document is the OpenAPI document, in version 3.0.3, which most tools read.
@@ -53,8 +58,7 @@ func (a *API) Document() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	indented, err := json.MarshalIndent(json.RawMessage(compact), "", "  ")
-	return append(indented, '\n'), err
+	return portable(compact)
 }
 
 // Section is a group of operations under one heading.
@@ -84,6 +88,10 @@ type Op struct {
 	// MaxBody and Timeout replace the router's defaults when set.
 	MaxBody int64
 	Timeout time.Duration
+	// Sorts are the orders of a list, for the document.
+	Sorts repository.Sorts
+	// Retry is set for an operation that creates something.
+	Retry *Retry
 	// Shortcut, if set, sees each request first, and reports whether it has answered.
 	Shortcut func(*gin.Context) bool
 	// Adjust, if set, has the last word on the operation's documentation.
@@ -104,7 +112,10 @@ func Register[In, Out any](section Section, op Op, handler func(context.Context,
 		MaxBodyBytes: cmp.Or(op.MaxBody, router.DefaultMaxBody), BodyReadTimeout: bodyReadTime,
 		Metadata: map[string]any{policyKey: router.Policy{Access: op.Access, Limit: op.Limit, MaxBody: op.MaxBody, Timeout: op.Timeout}},
 	}
-	operation.Metadata[shortcutKey] = op.Shortcut
+	if op.Retry != nil {
+		op.Shortcut, handler = takeKey, retried(section.api.retries, op, handler)
+	}
+	operation.Metadata[shortcutKey], operation.Metadata[opKey] = op.Shortcut, op
 	if !op.Access.Open {
 		operation.Security = []map[string][]string{{bearerScheme: {}}}
 	}
@@ -129,6 +140,9 @@ func (a adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 	path := strings.NewReplacer("{", ":", "}", "").Replace(op.Path)
 	shortcut, _ := op.Metadata[shortcutKey].(func(*gin.Context) bool)
 	a.routes.Handle(op.Method, path, policy, func(c *gin.Context) {
+		if c.Request.URL.RawQuery != "" {
+			nameIgnored(c, op)
+		}
 		if shortcut == nil || !shortcut(c) {
 			handler(humagin.NewContext(op, c))
 		}

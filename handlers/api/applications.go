@@ -7,7 +7,9 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/access/application"
+	"authcenter/services/platform/audit"
 )
 
 const defaultSecretOverlap = 24 * time.Hour
@@ -19,11 +21,15 @@ type Applications struct{ Service *application.Service }
 func (h Applications) Mount(a *API) {
 	section := a.Section("Applications", "Programs that sign their users in here, or call the API for themselves. Those declared in the settings are read-only.")
 	manage := middleware.Needs(models.ConfigureSystem)
-	Register(section, Op{ID: "listApplications", Route: "GET /applications", Summary: "List applications", Description: "Sort by `name` or `created_at`.", Access: manage}, h.list)
+	Register(section, Op{
+		ID: "listApplications", Route: "GET /applications", Summary: "List applications", Access: manage,
+		Sorts: repository.ApplicationSorts,
+	}, h.list)
 	Register(section, Op{
 		ID: "createApplication", Route: "POST /applications", Summary: "Register an application", Status: http.StatusCreated, Access: manage,
 		Description: "The reply has the `client_secret`, which is not shown again.",
 		Adjust:      example(map[string]any{"name": "Wiki", "redirect_uris": []string{"https://wiki.example.com/callback"}}),
+		Retry:       Creates(audit.ApplicationCreate, h.created),
 	}, h.create)
 	Register(section, Op{ID: "getApplication", Route: "GET /applications/{id}", Summary: "Get an application", Access: manage}, h.get)
 	Register(section, Op{
@@ -31,7 +37,10 @@ func (h Applications) Mount(a *API) {
 		Adjust: example(map[string]any{"name": "Team wiki"}),
 	}, h.update)
 	Register(section, Op{ID: "deleteApplication", Route: "DELETE /applications/{id}", Summary: "Delete an application", Access: manage}, h.delete)
-	Register(section, Op{ID: "rotateApplicationSecret", Route: "POST /applications/{id}/secret", Summary: "Replace an application's secret", Access: manage}, h.rotate)
+	Register(section, Op{
+		ID: "rotateApplicationSecret", Route: "POST /applications/{id}/secret", Summary: "Replace an application's secret", Access: manage,
+		Retry: Repeats(),
+	}, h.rotate)
 }
 
 // Application is a registered program.
@@ -127,6 +136,10 @@ func (h Applications) list(ctx context.Context, in *Paging) (*Reply[List[Applica
 
 func (h Applications) create(ctx context.Context, in *struct{ Body CreateApplicationRequest }) (*Reply[Application], error) {
 	return Show(viewIssued)(h.Service.Create(ctx, Actor(ctx), in.Body.patch(&in.Body.Name)))
+}
+
+func (h Applications) created(ctx context.Context, in *ByID) (*Reply[Application], error) {
+	return Show(viewIssued)(h.Service.Created(ctx, Tenant(ctx), in.ID.Stored()))
 }
 
 func (h Applications) get(ctx context.Context, in *ByID) (*Reply[Application], error) {

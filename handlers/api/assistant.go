@@ -14,6 +14,7 @@ import (
 
 	"authcenter/middleware/problem"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/knowledge/assistant"
 )
 
@@ -41,7 +42,10 @@ func (h Assistant) Mount(a *API) {
 			}}}
 		},
 	}, h.chat)
-	Register(section, Op{ID: "listConversations", Route: "GET /ai/sessions", Summary: "List one's conversations", Description: "`q` looks in the title.", Access: use}, h.list)
+	Register(section, Op{
+		ID: "listConversations", Route: "GET /ai/sessions", Summary: "List one's conversations", Description: "`q` looks in the title.", Access: use,
+		Sorts: repository.ConversationSorts,
+	}, h.list)
 	Register(section, Op{ID: "getConversation", Route: "GET /ai/sessions/{session_id}", Summary: "Read a conversation", Access: use}, h.get)
 	Register(section, Op{ID: "deleteConversation", Route: "DELETE /ai/sessions/{session_id}", Summary: "Delete a conversation", Access: use}, h.delete)
 }

@@ -30,6 +30,7 @@ func (h Audit) Mount(a *API) {
 	Register(section, Op{
 		ID: "listAuditEvents", Route: "GET /audit", Summary: "List audit events", Access: access,
 		Description: "Newest first. `q` looks in the action and the actor's name.",
+		Sorts:       repository.AuditSorts,
 	}, h.list)
 	Register(section, Op{
 		ID: "exportAuditEvents", Route: "GET /audit/export", Summary: "Download audit events", Access: access, Timeout: exportTime,

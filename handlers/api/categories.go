@@ -8,7 +8,9 @@ import (
 	"authcenter/middleware"
 	"authcenter/middleware/problem"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/knowledge"
+	"authcenter/services/platform/audit"
 )
 
 // knowledgeAccess lets in whoever holds a right somewhere. The service then decides on the document or category itself.
@@ -27,6 +29,7 @@ func (h Categories) Mount(a *API) {
 	Register(section, Op{
 		ID: "createCategory", Route: "POST /categories", Summary: "Create a category", Status: http.StatusCreated, Access: manage.For(models.CreateCategories),
 		Adjust: example(map[string]any{"name": "Engineering"}),
+		Retry:  Creates(audit.CategoryCreate, h.get),
 	}, h.create)
 	Register(section, Op{
 		ID: "reorderCategories", Route: "POST /categories/reorder", Summary: "Put sibling categories in order", Access: manage.For(models.UpdateCategories), MaxBody: 1 << 20,
@@ -40,7 +43,10 @@ func (h Categories) Mount(a *API) {
 		ID: "deleteCategory", Route: "DELETE /categories/{id}", Summary: "Delete a category", Access: manage.For(models.DeleteCategories),
 		Description: "Without `move_to`, a category that holds anything gives 409 with `counts`.",
 	}, h.delete)
-	Register(section, Op{ID: "listCategoryDocuments", Route: "GET /categories/{id}/documents", Summary: "List a category's documents", Access: read}, h.documents)
+	Register(section, Op{
+		ID: "listCategoryDocuments", Route: "GET /categories/{id}/documents", Summary: "List a category's documents", Access: read,
+		Sorts: repository.DocumentSorts,
+	}, h.documents)
 }
 
 // Category is a node of the tree.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"authcenter/handlers/download"
 	"authcenter/middleware/problem"
 	"authcenter/models"
 )
@@ -20,7 +21,8 @@ const conventions = `Begin with **POST /auth/login**. On a new server, sign in a
 To let someone do something: create a **permission**, put it in a **role**, give the role to the **user**, and check with **POST /auth/verify**. ` +
 	`Capitals such as ROLE_ID in an example stand for a value from an earlier reply.
 
-Lists take **page** and **page_size**, and give the **total**. PUT changes the fields sent and leaves the rest.
+Lists take **page** and **page_size**, and give the **total**. A query parameter that a route does not know is ignored, and named in the reply's **AuthCenter-Ignored-Parameters** header. ` +
+	`PUT changes the fields sent and leaves the rest.
 
 <details><summary><b>Errors</b> have a stable <code>code</code>, a <code>detail</code> in words, and <code>errors</code> naming each bad field.</summary>
 
@@ -37,6 +39,15 @@ func introduction() string {
 	return conventions + table.String() + "\n</details>"
 }
 
+// describeParameters adds what the Op says and the input's type cannot.
+func describeParameters(_ *huma.OpenAPI, operation *huma.Operation) {
+	op, _ := operation.Metadata[opKey].(Op)
+	describeSorts(operation, op.Sorts)
+	if op.Retry != nil {
+		operation.Parameters = append(operation.Parameters, keyParameter())
+	}
+}
+
 // leaveFiltersBlank takes the example off optional ids. Swagger UI would send it, and so filter a list down to nothing.
 func leaveFiltersBlank(_ *huma.OpenAPI, op *huma.Operation) {
 	for _, parameter := range op.Parameters {
@@ -49,7 +60,7 @@ func leaveFiltersBlank(_ *huma.OpenAPI, op *huma.Operation) {
 // describeErrors gives the error reply a real example. One made from the schema has every field, even "allowed": true.
 func describeErrors(_ *huma.OpenAPI, op *huma.Operation) {
 	reply := op.Responses["default"]
-	if reply == nil {
+	if reply == nil || reply.Content[problemType] == nil {
 		return
 	}
 	shown := models.InvalidParams.Field("body", "is not valid JSON near byte 12")
@@ -64,6 +75,11 @@ func describeErrors(_ *huma.OpenAPI, op *huma.Operation) {
 	reply.Description = "An error. The codes are listed at the top of the page."
 	reply.Content[problemType].Example = &problem.Problem{
 		Status: status, Title: http.StatusText(status), Detail: shown.Detail, Code: shown.Code, RequestID: "6766401d9f3a5c0e8b7d2a41", Errors: shown.Fields,
+	}
+	// oapi-codegen tries the default on every reply whose type has "json" in it, and so fails on a file of JSON Lines.
+	if success := op.Responses["200"]; success != nil && success.Content[download.MediaType("")] != nil {
+		op.Responses["4XX"], op.Responses["5XX"] = reply, reply
+		delete(op.Responses, "default")
 	}
 }
 

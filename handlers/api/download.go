@@ -13,11 +13,12 @@ import (
 // repliesWithFile documents an operation that returns sendFile.
 func repliesWithFile(formats ...userfile.Format) func(*huma.Operation) {
 	return func(op *huma.Operation) {
-		reply := &huma.Response{Description: "The file.", Content: map[string]*huma.MediaType{}, Headers: map[string]*huma.Param{
+		reply := &huma.Response{Description: "The file. Its Content-Type is that of the format.", Content: map[string]*huma.MediaType{}, Headers: map[string]*huma.Param{
 			"Content-Disposition": {Schema: &huma.Schema{Type: huma.TypeString}}, "Content-Type": {Schema: &huma.Schema{Type: huma.TypeString}},
 		}}
-		for _, format := range formats {
-			reply.Content[download.MediaType(string(format))] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
+		// With the type of any file, which sorts before text/csv, a generator takes the reply for bytes whatever its format.
+		for _, ending := range append(formats, "") {
+			reply.Content[download.MediaType(string(ending))] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
 		}
 		op.Responses = map[string]*huma.Response{"200": reply}
 	}

@@ -5,8 +5,10 @@ import (
 	"net/http"
 
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/access/authz"
 	"authcenter/services/knowledge"
+	"authcenter/services/platform/audit"
 )
 
 // Feedback is what readers add to documents.
@@ -16,8 +18,14 @@ type Feedback struct{ Knowledge *knowledge.Service }
 func (h Feedback) Mount(a *API) {
 	section := a.Section("Comments and favourites", "For whoever sees the document. `GET /documents?favorite=true` lists one's favourites.")
 	read, comment, favorite := knowledgeAccess(models.ReadDocuments), knowledgeAccess(models.WriteComments), knowledgeAccess(models.KeepFavorites)
-	Register(section, Op{ID: "listComments", Route: "GET /documents/{id}/comments", Summary: "List comments", Description: "Oldest first.", Access: read}, h.comments)
-	Register(section, Op{ID: "createComment", Route: "POST /documents/{id}/comments", Summary: "Comment", Status: http.StatusCreated, Access: comment}, h.addComment)
+	Register(section, Op{
+		ID: "listComments", Route: "GET /documents/{id}/comments", Summary: "List comments", Description: "Oldest first.", Access: read,
+		Sorts: repository.CommentSorts,
+	}, h.comments)
+	Register(section, Op{
+		ID: "createComment", Route: "POST /documents/{id}/comments", Summary: "Comment", Status: http.StatusCreated, Access: comment,
+		Retry: Creates(audit.CommentCreate, h.addedComment),
+	}, h.addComment)
 	Register(section, Op{ID: "updateComment", Route: "PUT /documents/{id}/comments/{comment_id}", Summary: "Change one's own comment", Access: comment}, h.editComment)
 	Register(section, Op{
 		ID: "deleteComment", Route: "DELETE /documents/{id}/comments/{comment_id}", Summary: "Delete a comment", Access: read,
@@ -63,6 +71,10 @@ func (h Feedback) comments(ctx context.Context, in *PagingByID) (*Reply[List[Com
 
 func (h Feedback) addComment(ctx context.Context, in *BodyByID[CommentRequest]) (*Reply[Comment], error) {
 	return Show(viewComment)(h.Knowledge.AddComment(ctx, Actor(ctx), in.ID.Stored(), in.Body.Content))
+}
+
+func (h Feedback) addedComment(ctx context.Context, in *ByID) (*Reply[Comment], error) {
+	return Show(viewComment)(h.Knowledge.Comment(ctx, Actor(ctx), in.ID.Stored()))
 }
 
 type editCommentInput struct {

@@ -25,12 +25,14 @@ func (h Grants) Mount(a *API) {
 		ID: "grantRole", Route: "POST /users/{id}/roles", Summary: "Give a user a role", Status: http.StatusCreated, Access: manage.For(models.UpdateUsers),
 		Description: "With `category_id` the role counts only in that category and below. Granting it again there replaces its expiry.",
 		Adjust:      example(map[string]any{"role_id": "ROLE_ID"}),
+		Retry:       Repeats(),
 	}, h.grantRole)
 	Register(section, Op{ID: "revokeRole", Route: "DELETE /users/{id}/roles/{role_id}", Summary: "Take a role from a user", Access: manage.For(models.UpdateUsers)}, h.revokeRole)
 	Register(section, Op{
 		ID: "grantPermission", Route: "POST /users/{id}/permissions", Summary: "Allow or deny a user one permission", Status: http.StatusCreated, Access: manage.For(models.UpdateUsers),
 		Description: "A denial beats every allow.",
 		Adjust:      example(map[string]any{"permission_id": "PERMISSION_ID", "effect": "deny"}),
+		Retry:       Repeats(),
 	}, h.grantPermission)
 	Register(section, Op{
 		ID: "revokePermission", Route: "DELETE /users/{id}/permissions/{permission_id}", Summary: "Remove a direct grant or denial", Access: manage.For(models.UpdateUsers).ForRecovery(),

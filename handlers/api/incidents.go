@@ -19,6 +19,7 @@ func (h Incidents) Mount(a *API) {
 	Register(section, Op{
 		ID: "listIncidents", Route: "GET /incidents", Summary: "List incidents", Access: access,
 		Description: "Newest first. `q` looks in the rule, the user's name and the address.",
+		Sorts:       repository.IncidentSorts,
 	}, h.list)
 	Register(section, Op{ID: "getIncident", Route: "GET /incidents/{id}", Summary: "Read an incident", Access: access}, h.get)
 	Register(section, Op{ID: "resolveIncident", Route: "POST /incidents/{id}/resolve", Summary: "Resolve an incident", Access: access}, h.resolve)

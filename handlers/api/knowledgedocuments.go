@@ -6,8 +6,10 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/access/authz"
 	"authcenter/services/knowledge"
+	"authcenter/services/platform/audit"
 )
 
 // documentBody has room for the longest content with every byte escaped, as in \u003c.
@@ -25,11 +27,13 @@ func (h Documents) Mount(a *API) {
 	const editors = "Needs `knowledge:PUBLISH`, or `knowledge:UPDATE` for one's own document."
 	Register(section, Op{
 		ID: "listDocuments", Route: "GET /documents", Summary: "List or search documents", Access: read,
-		Description: "`q` searches, best match first, and needs `knowledge:SEARCH`. Sort by `created_at`, `updated_at`, `title` or `view_count`.",
+		Description: "`q` searches, best match first, and needs `knowledge:SEARCH`.",
+		Sorts:       repository.DocumentSorts,
 	}, h.list)
 	Register(section, Op{
 		ID: "createDocument", Route: "POST /documents", Summary: "Write a draft", Status: http.StatusCreated, MaxBody: documentBody,
 		Access: knowledgeAccess(models.CreateDocuments), Adjust: example(map[string]any{"title": "Releasing a service", "content": "# Steps\n\n1. Tag the commit."}),
+		Retry: Creates(audit.DocumentCreate, h.created),
 	}, h.create)
 	Register(section, Op{ID: "getDocument", Route: "GET /documents/{id}", Summary: "Read a document", Description: "Counts a view if it is published.", Access: read}, h.get)
 	Register(section, Op{
@@ -140,6 +144,11 @@ func (h Documents) create(ctx context.Context, in *struct{ Body CreateDocumentRe
 type getDocumentInput struct {
 	ByID
 	Render bool `query:"render" doc:"Add content_html."`
+}
+
+func (h Documents) created(ctx context.Context, in *ByID) (*Reply[KnowledgeDocument], error) {
+	view := func(reading *knowledge.Reading) KnowledgeDocument { return viewDocument(reading.Document) }
+	return Show(view)(h.Knowledge.Document(ctx, Actor(ctx), in.ID.Stored()))
 }
 
 func (h Documents) get(ctx context.Context, in *getDocumentInput) (*Reply[KnowledgeDocument], error) {

@@ -7,6 +7,7 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/people/account"
 	"authcenter/services/tokens/session"
 )
@@ -29,7 +30,10 @@ func (h Me) Mount(a *API) {
 		ID: "changePassword", Route: "POST /me/password", Summary: "Change my password", Description: "Ends every other session.",
 		Access: own, Limit: router.Login,
 	}, h.changePassword)
-	Register(section, Op{ID: "listMySessions", Route: "GET /me/sessions", Summary: "List my sessions", Access: own}, h.listSessions)
+	Register(section, Op{
+		ID: "listMySessions", Route: "GET /me/sessions", Summary: "List my sessions", Access: own,
+		Sorts: repository.SessionSorts,
+	}, h.listSessions)
 	Register(section, Op{ID: "endMySession", Route: "DELETE /me/sessions/{id}", Summary: "End one of my sessions", Access: own}, h.endSession)
 }
 

@@ -6,8 +6,10 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/access/authz"
 	"authcenter/services/access/rbac"
+	"authcenter/services/platform/audit"
 )
 
 // Permissions is the administration of permissions.
@@ -22,9 +24,12 @@ func (h Permissions) Mount(a *API) {
 	manage := middleware.Needs(models.ManageRoles)
 	Register(section, Op{
 		ID: "listPermissions", Route: "GET /permissions", Summary: "List permissions", Access: manage.For(models.ReadRoles),
-		Description: "Sort by `name`, `resource`, `category` or `created_at`.",
+		Sorts: repository.PermissionSorts,
 	}, h.list)
-	Register(section, Op{ID: "createPermission", Route: "POST /permissions", Summary: "Define a permission", Status: http.StatusCreated, Access: manage.For(models.CreateRoles)}, h.create)
+	Register(section, Op{
+		ID: "createPermission", Route: "POST /permissions", Summary: "Define a permission", Status: http.StatusCreated, Access: manage.For(models.CreateRoles),
+		Retry: Creates(audit.PermissionCreate, h.created),
+	}, h.create)
 	Register(section, Op{ID: "getPermission", Route: "GET /permissions/{id}", Summary: "Get a permission", Access: manage.For(models.ReadRoles)}, h.get)
 	Register(section, Op{ID: "updatePermission", Route: "PUT /permissions/{id}", Summary: "Change a permission", Access: manage.For(models.UpdateRoles)}, h.update)
 	Register(section, Op{
@@ -82,6 +87,10 @@ func (h Permissions) create(ctx context.Context, in *struct{ Body CreatePermissi
 	return Show(viewPermission)(h.RBAC.CreatePermission(ctx, Actor(ctx), rbac.PermissionPatch{
 		Name: &body.Name, Resource: &body.Resource, Action: &body.Action, Description: body.Description, Category: body.Category,
 	}))
+}
+
+func (h Permissions) created(ctx context.Context, in *ByID) (*Reply[Permission], error) {
+	return Show(changedPermission(ctx, h.Authz))(h.RBAC.Permission(ctx, Tenant(ctx), in.ID.Stored()))
 }
 
 func (h Permissions) get(ctx context.Context, in *ByID) (*Reply[Permission], error) {

@@ -9,8 +9,10 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/access/authz"
 	"authcenter/services/access/rbac"
+	"authcenter/services/platform/audit"
 )
 
 // Policies is the administration of policies.
@@ -23,8 +25,14 @@ type Policies struct {
 func (h Policies) Mount(a *API) {
 	section := a.Section("Policies", "Policies only narrow what grants give. No policy keeps an Admin out of these routes.")
 	manage := middleware.Needs(models.ManageRoles).ForRecovery()
-	Register(section, Op{ID: "listPolicies", Route: "GET /policies", Summary: "List policies", Access: manage.For(models.ReadRoles)}, h.list)
-	Register(section, Op{ID: "createPolicy", Route: "POST /policies", Summary: "Create a policy", Status: http.StatusCreated, Access: manage.For(models.CreateRoles)}, h.create)
+	Register(section, Op{
+		ID: "listPolicies", Route: "GET /policies", Summary: "List policies", Access: manage.For(models.ReadRoles),
+		Sorts: repository.PolicySorts,
+	}, h.list)
+	Register(section, Op{
+		ID: "createPolicy", Route: "POST /policies", Summary: "Create a policy", Status: http.StatusCreated, Access: manage.For(models.CreateRoles),
+		Retry: Creates(audit.PolicyCreate, h.created),
+	}, h.create)
 	Register(section, Op{ID: "getPolicy", Route: "GET /policies/{id}", Summary: "Get a policy", Access: manage.For(models.ReadRoles)}, h.get)
 	Register(section, Op{
 		ID: "updatePolicy", Route: "PUT /policies/{id}", Summary: "Change a policy", Access: manage.For(models.UpdateRoles), Adjust: example(map[string]any{"status": "inactive"}),
@@ -109,6 +117,10 @@ func (h Policies) warned(ctx context.Context, view func(*models.Policy) Policy) 
 
 func (h Policies) create(ctx context.Context, in *struct{ Body PolicyFields }) (*PolicyReply, error) {
 	return h.warned(ctx, viewPolicy)(h.RBAC.CreatePolicy(ctx, Actor(ctx), in.Body.patch()))
+}
+
+func (h Policies) created(ctx context.Context, in *ByID) (*PolicyReply, error) {
+	return h.warned(ctx, changedPolicy(ctx, h.Authz))(h.RBAC.Policy(ctx, Tenant(ctx), in.ID.Stored()))
 }
 
 func (h Policies) get(ctx context.Context, in *ByID) (*PolicyReply, error) {

@@ -6,8 +6,10 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/access/authz"
 	"authcenter/services/access/rbac"
+	"authcenter/services/platform/audit"
 )
 
 // Roles is the administration of roles.
@@ -20,14 +22,21 @@ type Roles struct {
 func (h Roles) Mount(a *API) {
 	section := a.Section("Roles", "Built-in roles keep their name and level, and cannot be deleted.")
 	manage := middleware.Needs(models.ManageRoles)
-	Register(section, Op{ID: "listRoles", Route: "GET /roles", Summary: "List roles", Description: "Sort by `level`, `name` or `created_at`.", Access: manage.For(models.ReadRoles)}, h.list)
-	Register(section, Op{ID: "createRole", Route: "POST /roles", Summary: "Create a role", Status: http.StatusCreated, Access: manage.For(models.CreateRoles)}, h.create)
+	Register(section, Op{
+		ID: "listRoles", Route: "GET /roles", Summary: "List roles", Access: manage.For(models.ReadRoles),
+		Sorts: repository.RoleSorts,
+	}, h.list)
+	Register(section, Op{
+		ID: "createRole", Route: "POST /roles", Summary: "Create a role", Status: http.StatusCreated, Access: manage.For(models.CreateRoles),
+		Retry: Creates(audit.RoleCreate, h.created),
+	}, h.create)
 	Register(section, Op{ID: "getRole", Route: "GET /roles/{id}", Summary: "Get a role", Access: manage.For(models.ReadRoles)}, h.get)
 	Register(section, Op{ID: "updateRole", Route: "PUT /roles/{id}", Summary: "Change a role", Access: manage.For(models.UpdateRoles)}, h.update)
 	Register(section, Op{ID: "deleteRole", Route: "DELETE /roles/{id}", Summary: "Delete a role", Description: "Its users lose it at once.", Access: manage.For(models.DeleteRoles)}, h.delete)
 	Register(section, Op{
 		ID: "addRolePermission", Route: "POST /roles/{id}/permissions", Summary: "Put a permission in a role", Status: http.StatusCreated, Access: manage.For(models.UpdateRoles),
 		Adjust: example(map[string]any{"permission_id": "PERMISSION_ID"}),
+		Retry:  Repeats(),
 	}, h.addPermission)
 	Register(section, Op{
 		ID: "removeRolePermission", Route: "DELETE /roles/{id}/permissions/{permission_id}", Summary: "Take a permission out of a role", Access: manage.For(models.UpdateRoles),
@@ -86,6 +95,10 @@ func (h Roles) list(ctx context.Context, in *Paging) (*Reply[List[Role]], error)
 
 func (h Roles) create(ctx context.Context, in *struct{ Body CreateRoleRequest }) (*Reply[Role], error) {
 	return Show(viewRole)(h.RBAC.CreateRole(ctx, Actor(ctx), in.Body.patch(&in.Body.Name)))
+}
+
+func (h Roles) created(ctx context.Context, in *ByID) (*Reply[Role], error) {
+	return Show(changedRole(ctx, h.Authz))(h.RBAC.Role(ctx, Tenant(ctx), in.ID.Stored()))
 }
 
 func (h Roles) get(ctx context.Context, in *ByID) (*Reply[Role], error) {

@@ -7,7 +7,9 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/knowledge"
+	"authcenter/services/platform/audit"
 )
 
 // Tags are the labels on documents.
@@ -20,10 +22,12 @@ func (h Tags) Mount(a *API) {
 	const owners = "For the tag's creator, or a holder of `tag:MANAGE`. Documents follow in the background."
 	Register(section, Op{
 		ID: "listTags", Route: "GET /tags", Summary: "List tags", Access: read,
-		Description: "`q` is the beginning of a name. Sort by `name`, `usage_count`, `last_used_at` or `created_at`.",
+		Description: "`q` is the beginning of a name.",
+		Sorts:       repository.TagSorts,
 	}, h.list)
 	Register(section, Op{
 		ID: "createTag", Route: "POST /tags", Summary: "Create a tag", Status: http.StatusCreated, Access: knowledgeAccess(models.CreateTags),
+		Retry: Creates(audit.TagCreate, h.get),
 	}, h.create)
 	Register(section, Op{ID: "listPopularTags", Route: "GET /tags/popular", Summary: "List the most used tags", Access: read}, h.popular)
 	Register(section, Op{ID: "getTag", Route: "GET /tags/{id}", Summary: "Get a tag", Access: read}, h.get)
@@ -32,7 +36,10 @@ func (h Tags) Mount(a *API) {
 	Register(section, Op{
 		ID: "mergeTag", Route: "POST /tags/{id}/merge", Summary: "Merge a tag into another", Description: owners + " The reply is the tag that remains.", Access: signedIn,
 	}, h.merge)
-	Register(section, Op{ID: "listTagDocuments", Route: "GET /tags/{id}/documents", Summary: "List a tag's documents", Access: read}, h.documents)
+	Register(section, Op{
+		ID: "listTagDocuments", Route: "GET /tags/{id}/documents", Summary: "List a tag's documents", Access: read,
+		Sorts: repository.DocumentSorts,
+	}, h.documents)
 }
 
 // Tag labels documents.

@@ -7,7 +7,9 @@ import (
 
 	"authcenter/middleware"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/people/account"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/tenant"
 )
 
@@ -20,10 +22,14 @@ type Tenants struct {
 // Mount adds the operations.
 func (h Tenants) Mount(a *API) {
 	section, operator := a.Section("Tenants", "Separate populations of users, managed from the tenant `default`."), middleware.Operator()
-	Register(section, Op{ID: "listTenants", Route: "GET /tenants", Summary: "List tenants", Access: operator}, h.list)
+	Register(section, Op{
+		ID: "listTenants", Route: "GET /tenants", Summary: "List tenants", Access: operator,
+		Sorts: repository.TenantSorts,
+	}, h.list)
 	Register(section, Op{
 		ID: "createTenant", Route: "POST /tenants", Summary: "Create a tenant with its first admin", Status: http.StatusCreated, Access: operator,
 		Adjust: example(map[string]any{"name": "acme", "plan": "basic", "admin": map[string]any{"username": "admin", "password": examplePassword}}),
+		Retry:  Creates(audit.TenantCreate, h.created).UnderOwnIDs(),
 	}, h.create)
 	Register(section, Op{ID: "getTenant", Route: "GET /tenants/{id}", Summary: "Get a tenant and its use of its quotas", Access: operator}, h.get)
 	Register(section, Op{
@@ -107,6 +113,10 @@ func (h Tenants) create(ctx context.Context, in *struct{ Body CreateTenantReques
 	}
 	admin := in.Body.Admin
 	return Show(viewTenant)(h.Tenants.Create(ctx, Tenant(ctx), in.Body.Name, patch, h.Accounts.AddingAdmin(admin.Username, admin.Email, admin.Password)))
+}
+
+func (h Tenants) created(ctx context.Context, in *ByID) (*Reply[TenantView], error) {
+	return Show(viewTenant)(h.Tenants.Finished(ctx, in.ID.Stored()))
 }
 
 func (h Tenants) get(ctx context.Context, in *ByID) (*Reply[TenantView], error) {

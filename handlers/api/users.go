@@ -4,11 +4,14 @@ import (
 	"context"
 	"net/http"
 
+	"github.com/danielgtaylor/huma/v2"
+
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/access/authz"
 	"authcenter/services/people/account"
+	"authcenter/services/platform/audit"
 	"authcenter/services/tokens/session"
 )
 
@@ -25,12 +28,14 @@ func (h Users) Mount(a *API) {
 	read, manage := middleware.Needs(models.ReadUsers), middleware.Needs(models.ManageUsers)
 	Register(section, Op{
 		ID: "listUsers", Route: "GET /users", Summary: "List users", Access: read,
-		Description: "`q` looks in username, e-mail, phone and name. Sort by `created_at`, `username`, `email` or `status`.",
+		Description: "`q` looks in username, e-mail, phone and name.",
+		Sorts:       repository.UserSorts,
 	}, h.list)
 	Register(section, Op{
 		ID: "createUser", Route: "POST /users", Summary: "Create a user", Status: http.StatusCreated, Access: manage.For(models.CreateUsers),
 		Description: "The user is active and has the role User.",
 		Adjust:      example(map[string]any{"username": "hanmeimei", "email": "hanmeimei@example.com", "password": examplePassword}),
+		Retry:       Creates(audit.UserCreate, h.created),
 	}, h.create)
 	Register(section, Op{ID: "getUser", Route: "GET /users/{id}", Summary: "Get a user", Access: read}, h.get)
 	Register(section, Op{
@@ -44,7 +49,10 @@ func (h Users) Mount(a *API) {
 		ID: "resetUserMFA", Route: "DELETE /users/{id}/mfa", Summary: "Remove a user's second factors", Access: manage.For(models.UpdateUsers),
 		Description: "Removes the authenticator app, passkeys and recovery codes, and ends the user's sessions.",
 	}, h.resetFactors)
-	Register(section, Op{ID: "listUserSessions", Route: "GET /users/{id}/sessions", Summary: "List a user's sessions", Access: read}, h.listSessions)
+	Register(section, Op{
+		ID: "listUserSessions", Route: "GET /users/{id}/sessions", Summary: "List a user's sessions", Access: read,
+		Sorts: repository.SessionSorts,
+	}, h.listSessions)
 	Register(section, Op{ID: "endUserSessions", Route: "DELETE /users/{id}/sessions", Summary: "End all of a user's sessions", Access: manage.For(models.UpdateUsers)}, h.endSessions)
 }
 
@@ -96,15 +104,29 @@ type listUsersInput struct {
 	Paging
 	Status models.Status `query:"status" enum:"active,inactive,locked,pending"`
 	RoleID ID            `query:"role_id"`
+
+	Username string `query:"username" maxLength:"320" doc:"Exactly this username, in any letter case."`
+	Email    string `query:"email" maxLength:"320" doc:"Exactly this address, in any letter case."`
+	Phone    string `query:"phone" maxLength:"64" doc:"Exactly this number. Read in sms.default_region unless it has a country code."`
+}
+
+// Resolve implements huma.Resolver.
+func (*listUsersInput) Resolve(ctx huma.Context) []error {
+	return refuseBlank(ctx, "username", "email", "phone")
 }
 
 func (h Users) list(ctx context.Context, in *listUsersInput) (*Reply[List[User]], error) {
 	filter := repository.UserFilter{Status: in.Status, RoleID: in.RoleID.Stored()}
-	return ShowPage(in.Paging, ViewUser)(h.Accounts.List(ctx, Tenant(ctx), filter, in.Query()))
+	names := account.Names{Username: in.Username, Email: in.Email, Phone: in.Phone}
+	return ShowPage(in.Paging, ViewUser)(h.Accounts.ListNamed(ctx, Tenant(ctx), names, filter, in.Query()))
 }
 
 func (h Users) create(ctx context.Context, in *struct{ Body UserRequest }) (*Reply[User], error) {
 	return Show(ViewUser)(h.Accounts.Create(ctx, Actor(ctx), in.Body.patch()))
+}
+
+func (h Users) created(ctx context.Context, in *ByID) (*Reply[User], error) {
+	return Show(changedUser(ctx, h.Authz))(h.Accounts.Get(ctx, Tenant(ctx), in.ID.Stored()))
 }
 
 func (h Users) get(ctx context.Context, in *ByID) (*Reply[User], error) {

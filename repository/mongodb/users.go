@@ -43,6 +43,7 @@ func (u users) CreateEach(ctx context.Context, users []*models.User) (map[int]er
 
 func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
 	filter := u.in(tenant, bson.M{})
+	narrow(filter, "_id", by.ID)
 	narrow(filter, "status", by.Status)
 	narrow(filter, "roles.role_id", by.RoleID)
 	return u.list(ctx, filter, query, repository.UserSorts, "search")

@@ -62,8 +62,9 @@ func (u users) CreateEach(ctx context.Context, users []*models.User) (map[int]er
 }
 
 func (u users) List(ctx context.Context, tenant models.ID, by repository.UserFilter, query repository.ListQuery) (repository.Page[models.User], error) {
-	match := u.in(tenant)
-	if by.RoleID == "" {
+	match := narrow(u.in(tenant), "id = ?", by.ID)
+	if by.RoleID == "" || by.ID != "" {
+		match = narrow(match, "EXISTS (SELECT 1 FROM user_roles WHERE role_id = ? AND user_id = users.id)", by.RoleID)
 		return u.list(ctx, narrow(match, "status = ?", by.Status), query, repository.UserSorts, "search")
 	}
 	// A role's holders are all of one tenant, so the first tells whether it is this one.

@@ -125,7 +125,7 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 	if err := patch.clean(); err != nil {
 		return nil, err
 	}
-	created := &models.Category{Meta: models.Meta{ID: models.NewID(), TenantID: actor.Tenant.ID}, Status: models.Active}
+	created := &models.Category{Meta: models.Meta{ID: models.RequestedID(ctx), TenantID: actor.Tenant.ID}, Status: models.Active}
 	diff := patch.apply(created)
 	err := s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
 		parent, err := a.managed(ctx, models.CreateCategories, created.ParentID, "parent_id")

@@ -23,7 +23,7 @@ func (s *Service) CreateDocument(ctx context.Context, actor *authz.Subject, patc
 		return nil, err
 	}
 	doc := &models.Document{
-		Meta: models.Meta{ID: models.NewID(), TenantID: a.tenant, CreatedAt: s.clock.Now()}, Status: models.Draft, Version: 1, Author: personOf(actor),
+		Meta: models.Meta{ID: models.RequestedID(ctx), TenantID: a.tenant, CreatedAt: s.clock.Now()}, Status: models.Draft, Version: 1, Author: personOf(actor),
 	}
 	doc.Edition = models.Edition{ContentType: models.Markdown, Editor: doc.Author, EditedAt: doc.CreatedAt}
 	diff, err := a.edit(ctx, &doc.Edition, patch)

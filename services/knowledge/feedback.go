@@ -41,7 +41,7 @@ func (s *Service) AddComment(ctx context.Context, actor *authz.Subject, document
 	if err != nil {
 		return nil, err
 	}
-	comment := &models.Comment{Meta: models.Meta{TenantID: a.tenant}, DocumentID: document, Author: personOf(actor), Content: content}
+	comment := &models.Comment{Meta: models.Meta{ID: models.RequestedID(ctx), TenantID: a.tenant}, DocumentID: document, Author: personOf(actor), Content: content}
 	if err := s.copies.AroundDocument(ctx, a.tenant, document, copies.Recount{}, func() error { return s.store.Comments.Create(ctx, comment) }); err != nil {
 		return nil, err
 	}
@@ -50,6 +50,18 @@ func (s *Service) AddComment(ctx context.Context, actor *authz.Subject, document
 
 func (s *Service) recordComment(ctx context.Context, action audit.Action, comment *models.Comment) error {
 	return s.record(ctx, action, comment.Meta, "", map[string]string{"document_id": string(comment.DocumentID)})
+}
+
+// Comment reads a comment by its id alone, if the actor sees its document.
+func (s *Service) Comment(ctx context.Context, actor *authz.Subject, id models.ID) (*models.Comment, error) {
+	comment, err := s.store.Comments.Get(ctx, actor.Tenant.ID, id)
+	if err == nil {
+		_, _, err = s.openHead(ctx, actor, comment.DocumentID, models.ReadDocuments)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return comment, nil
 }
 
 // comment reads one comment of a document that the actor sees, and the facts of that document.

@@ -112,7 +112,7 @@ func (s *Service) CreateTag(ctx context.Context, actor *authz.Subject, patch Tag
 		return nil, err
 	}
 	tag := &models.Tag{
-		Meta: models.Meta{TenantID: actor.Tenant.ID}, Color: defaultColor,
+		Meta: models.Meta{ID: models.RequestedID(ctx), TenantID: actor.Tenant.ID}, Color: defaultColor,
 		CreatedBy: creator.ID, CreatedByName: creator.Label(), CreatedByApplication: creator.Application,
 	}
 	diff := patch.apply(tag)

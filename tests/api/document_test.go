@@ -22,8 +22,8 @@ func TestSwaggerUIIsEnoughToGoBy(t *testing.T) {
 			for _, parameter := range operation.Get("parameters").Array() {
 				assert.True(t, parameter.Get("required").Bool() || parameter.Get("[example,schema.example]").Raw == "[]", "%s: %s", path, parameter)
 			}
-			failure := operation.Get(`responses.default.content.application/problem\+json.example`)
-			assert.NotEmpty(t, failure.Get("code").Str, path)
+			failure := operation.Get(`responses.[default,4XX].0.content.*.example`)
+			assert.NotEmpty(t, failure.Get("[code,error].0").Str, path)
 			assert.False(t, failure.Get("allowed").Bool(), path)
 		}
 	}

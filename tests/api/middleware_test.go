@@ -2,6 +2,7 @@ package api_test
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -90,5 +91,17 @@ func TestProductionBehindAProxy(t *testing.T) {
 		assert.Contains(t, document.Header.Get("Strict-Transport-Security"), "max-age=")
 	}
 	assert.Equal(t, "/auth/swagger/index.html", proxy.Get("//auth/swagger/").Is(302).Header.Get("Location"))
-	assert.Contains(t, proxy.Get("//auth/swagger/swagger-ui-bundle.js").Is(200).Header.Get("Content-Type"), "javascript")
+	// In this order, gin-swagger by itself would keep the first request's prefix, and lose the rest.
+	for _, path := range []string{"//auth/swagger/swagger-ui-bundle.js?from=/x/index.html", "//swagger/swagger-ui-bundle.js", "//auth/swagger/swagger-ui-bundle.js"} {
+		script := proxy.Get(path).Is(200)
+		assert.Contains(t, script.Header.Get("Content-Type"), "javascript")
+		assert.Greater(t, len(script.Body), 1<<20)
+	}
+	page := proxy.Get("//auth/swagger/index.html").Is(200)
+	assert.Contains(t, page.Header.Get("Content-Security-Policy"), "default-src 'self'")
+	assert.NotContains(t, page.Header.Get("Content-Security-Policy"), "script-src")
+	for _, link := range regexp.MustCompile(`(?:src|href)="(?:\./)?([^"]+)"`).FindAllStringSubmatch(page.Body, -1) {
+		proxy.Get("//auth/swagger/" + link[1]).Is(200)
+	}
+	assert.Equal(t, "/auth", proxy.Get("//auth/swagger/doc.json").Is(200).Str("servers.0.url"))
 }

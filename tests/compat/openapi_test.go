@@ -67,10 +67,19 @@ func (c *comparison) operation(at string, was, is gjson.Result) {
 	}
 	c.demand(!is.Get("requestBody.required").Bool() || was.Get("requestBody.required").Bool(), at, "a body is now required")
 	c.each(at+" body", was.Get("requestBody.content"), is.Get("requestBody.content"), c.schemaOf(request))
-	c.each(at+" reply", was.Get("responses"), is.Get("responses"), func(at string, was, is gjson.Result) {
+	c.each(at+" reply", was.Get("responses"), withDefault(is.Get("responses")), func(at string, was, is gjson.Result) {
 		c.each(at, was.Get("content"), is.Get("content"), c.schemaOf(reply))
 		c.each(at+" header", was.Get("headers"), is.Get("headers"), c.schemaOf(reply))
 	})
+}
+
+// withDefault lets one reply for 4XX and 5XX stand for the default.
+func withDefault(replies gjson.Result) gjson.Result {
+	failure := replies.Get("4XX")
+	if !failure.Exists() || failure.Raw != replies.Get("5XX").Raw || replies.Get("default").Exists() {
+		return replies
+	}
+	return gjson.Parse(`{"default":` + failure.Raw + "," + replies.Raw[1:])
 }
 
 func parameter(operation, like gjson.Result) gjson.Result {
@@ -106,13 +115,18 @@ func (c *comparison) schema(way direction, at string, was, is gjson.Result) {
 			c.schema(way, at+" "+key, was.Get(key), is.Get(key))
 		}
 	}
-	if is.Get("enum").Exists() {
-		lost := missing(was.Get("enum"), is.Get("enum"))
+	if values(is).Exists() {
+		lost := missing(values(was), values(is))
 		c.demand(len(lost) == 0, at, "the values %v are gone", lost)
 	}
 	if way == request {
 		c.acceptsAsMuch(at, was, is)
 		return
+	}
+	// A client that was made from a closed schema refuses a reply with one more field.
+	if was.Get("additionalProperties").Raw == "false" {
+		always := missing(is.Get("required"), was.Get("properties.@keys"))
+		c.demand(len(always) == 0, at, "%v is new and always sent", always)
 	}
 	optional := missing(was.Get("required"), is.Get("required"))
 	c.demand(len(optional) == 0, at, "%v may now be left out", optional)
@@ -144,3 +158,5 @@ func missing(items, from gjson.Result) []gjson.Result {
 		return slices.ContainsFunc(from.Array(), func(other gjson.Result) bool { return other.Raw == item.Raw })
 	})
 }
+
+func values(schema gjson.Result) gjson.Result { return schema.Get("[enum,x-extensible-enum].0") }

@@ -66,7 +66,7 @@ func (s *Service) Create(ctx context.Context, actor *authz.Subject, patch Patch)
 		app.GrantTypes = app.DefaultGrantTypes()
 	}
 	if !app.Public {
-		issued.Secret = newSecret()
+		issued.Secret = newSecret(ctx)
 		app.Secrets = []models.ClientSecret{models.NewClientSecret(issued.Secret)}
 	}
 	return issued, s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
@@ -102,7 +102,7 @@ func (s *Service) Update(ctx context.Context, actor *authz.Subject, id models.ID
 
 // RotateSecret issues a new secret. The one before it works for overlap more; any older one ends now.
 func (s *Service) RotateSecret(ctx context.Context, actor *authz.Subject, id models.ID, overlap time.Duration) (*Issued, error) {
-	issued := &Issued{Secret: newSecret()}
+	issued := &Issued{Secret: newSecret(ctx)}
 	return issued, s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error {
 		app, err := turn.Application(ctx, id)
 		if err != nil {
@@ -112,7 +112,10 @@ func (s *Service) RotateSecret(ctx context.Context, actor *authz.Subject, id mod
 			return models.Conflict.New("A public application has no secret.")
 		}
 		secrets := []models.ClientSecret{models.NewClientSecret(issued.Secret)}
-		if overlap > 0 {
+		if len(app.Secrets) > 0 && app.Secrets[0].Hash == secrets[0].Hash {
+			// An earlier try got this far. Another step would push out the secret that is still in use.
+			secrets = app.Secrets
+		} else if overlap > 0 {
 			secrets = append(secrets, models.ClientSecret{Hash: app.Secrets[0].Hash, ExpiresAt: new(s.clock.Now().Add(overlap))})
 		}
 		app.Secrets = secrets
@@ -180,8 +183,24 @@ func ownCallbacks(app *models.Application, all []*models.Application) error {
 }
 
 // newSecret is 256 random bits, in characters that no client needs to escape.
-func newSecret() string {
+func newSecret(ctx context.Context) string {
+	if reserved := models.ReservationOf(ctx).Secret; reserved != "" {
+		return reserved
+	}
 	var raw [32]byte
 	_, _ = rand.Read(raw[:])
 	return hex.EncodeToString(raw[:])
+}
+
+// Created is what Create gave, or would have given, to an earlier try of this request.
+func (s *Service) Created(ctx context.Context, tenant, id models.ID) (*Issued, error) {
+	app, err := s.Get(ctx, tenant, id)
+	if err != nil {
+		return nil, err
+	}
+	issued := &Issued{Application: app}
+	if secret := models.ReservationOf(ctx).Secret; app.HasSecret(secret, s.clock.Now()) {
+		issued.Secret = secret
+	}
+	return issued, nil
 }

@@ -31,6 +31,7 @@ func (t *Turn) SaveApplication(ctx context.Context, app *models.Application, act
 		return nil, err
 	}
 	if change.Before == nil {
+		app.ID = models.RequestedID(ctx)
 		saved, err = app, invalidation.Create(permitted(ctx), t.service.changes, models.ApplicationChanged, t.service.store.Applications, app)
 	} else {
 		saved, err = t.writeApplication(ctx, app.ID, func(stored *models.Application) {

@@ -17,7 +17,7 @@ func Describe(permission *models.Permission) audit.Diff {
 
 // AddPermission defines a permission.
 func (t *Turn) AddPermission(ctx context.Context, permission *models.Permission) error {
-	permission.TenantID = t.tenant
+	permission.ID, permission.TenantID = models.RequestedID(ctx), t.tenant
 	if err := t.authority.Approve(ctx, authz.PermissionChange{After: permission}); err != nil {
 		return err
 	}

@@ -11,7 +11,7 @@ import (
 
 // AddPolicy creates a policy.
 func (t *Turn) AddPolicy(ctx context.Context, policy *models.Policy, details audit.Diff) error {
-	policy.TenantID = t.tenant
+	policy.ID, policy.TenantID = models.RequestedID(ctx), t.tenant
 	if err := t.authority.Approve(ctx, authz.PolicyChange{After: policy}); err != nil {
 		return err
 	}

@@ -13,7 +13,7 @@ import (
 
 // AddRole creates a role.
 func (t *Turn) AddRole(ctx context.Context, role *models.Role, details audit.Diff) error {
-	role.ID, role.TenantID = models.NewID(), t.tenant
+	role.ID, role.TenantID = models.RequestedID(ctx), t.tenant
 	role.Derive()
 	if err := t.authority.Approve(ctx, authz.RoleChange{After: role}); err != nil {
 		return err

@@ -20,6 +20,7 @@ func (s *Service) Create(ctx context.Context, actor *authz.Subject, patch Patch)
 	if err != nil {
 		return nil, err
 	}
+	user.ID = models.RequestedID(ctx)
 	return user, s.guard.As(ctx, actor, func(ctx context.Context, turn *guard.Turn) error { return turn.AddUser(ctx, user) })
 }
 

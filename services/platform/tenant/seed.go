@@ -26,7 +26,7 @@ func (s *Service) EnsureDefault(ctx context.Context) (*models.Tenant, error) {
 }
 
 func (s *Service) insert(ctx context.Context, tenant *models.Tenant) error {
-	tenant.ID = models.NewID()
+	tenant.ID = models.RequestedID(ctx)
 	tenant.TenantID = tenant.ID
 	return invalidation.Create(ctx, s.changes, models.TenantChanged, s.store.Tenants, tenant)
 }

@@ -271,3 +271,15 @@ func (s *Service) write(ctx context.Context, id models.ID, change func(*models.T
 func (s *Service) record(ctx context.Context, operator models.ID, action audit.Action, tenant *models.Tenant, details map[string]string) error {
 	return s.audit.Commit(ctx, audit.Event{Tenant: operator, Action: action, TargetID: tenant.ID, TargetName: tenant.Name, Details: details})
 }
+
+// Finished is Get for a tenant whose creation was cut short. One that is only half made is removed, which frees its name.
+func (s *Service) Finished(ctx context.Context, id models.ID) (*models.Tenant, error) {
+	tenant, err := s.Get(ctx, id)
+	if err != nil || tenant.Status != models.Pending {
+		return tenant, err
+	}
+	if err := s.remove(ctx, id); err != nil {
+		return nil, err
+	}
+	return nil, repository.Missing("tenant")
+}
