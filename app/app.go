@@ -2,6 +2,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -67,31 +68,33 @@ func Open(ctx context.Context, cfg *config.Config, opts Options) (*App, error) {
 		return nil, err
 	}
 	observers := Telemetry{Metrics: telemetry.NewMetrics(), Traces: traces}
-	store, err := openStore(ctx, cfg, opts.Clock, observers.observeStore)
+	store, err := openStore(ctx, cfg, opts, observers.observeStore)
 	if err != nil {
 		return nil, err
 	}
 	a := wire(cfg, store, observers, opts)
 	a.recorder.start(a.Audit.Run)
 	a.detector.start(a.Threats.Run)
-	if err := a.prepare(ctx); err != nil {
+	if err := warnerOf(a.Log).While("waiting for the store, to prepare the keys and the built-in roles", func() error { return a.prepare(ctx) }); err != nil {
 		return nil, errors.Join(err, a.Close())
 	}
 	return a, nil
 }
 
-func openStore(ctx context.Context, cfg *config.Config, clock models.Clock, observe repository.Observer) (*repository.Store, error) {
+func openStore(ctx context.Context, cfg *config.Config, opts Options, observe repository.Observer) (*repository.Store, error) {
+	log, _ := newLogs(cfg.Log, opts.Log)
+	clock, warn := opts.Clock, warnerOf(log)
 	if mongo := cfg.MongoDB; mongo.URI != "" {
 		return mongodb.Open(ctx, mongodb.Options{
 			URI: string(mongo.URI), Database: mongo.Database, MaxPoolSize: mongo.MaxPoolSize, MinPoolSize: mongo.MinPoolSize,
-			Timeout: mongo.Timeout, MaxQueryTime: cfg.Performance.MaxQueryTime, SecondaryReads: mongo.SecondaryReads, Clock: clock, Observe: observe,
+			Timeout: mongo.Timeout, MaxQueryTime: cfg.Performance.MaxQueryTime, SecondaryReads: mongo.SecondaryReads, Clock: clock, Observe: observe, Warn: warn,
 		})
 	}
 	if err := cfg.MakeDataDir(); err != nil {
 		return nil, err
 	}
 	return sqlite.Open(ctx, sqlite.Options{
-		Path: filepath.Join(cfg.DataDir, EmbeddedFile), MaxQueryTime: cfg.Performance.MaxQueryTime, Clock: clock, Observe: observe,
+		Path: filepath.Join(cfg.DataDir, EmbeddedFile), MaxQueryTime: cfg.Performance.MaxQueryTime, Clock: clock, Observe: observe, Warn: warn,
 	})
 }
 
@@ -153,10 +156,17 @@ func (a *App) EnsureFirstAdmin(ctx context.Context) (*FirstAdmin, error) {
 
 // Ready reports whether the instance can serve.
 func (a *App) Ready(ctx context.Context) error {
-	if err := a.Changes.Fresh(); err != nil {
+	if err := cmp.Or(a.Changes.Fresh(), a.Writes.Failure()); err != nil {
 		return err
 	}
-	return a.Store.Ping(ctx)
+	if err := a.Store.Ping(ctx); err != nil {
+		return err
+	}
+	// A store from elsewhere may have been loaded, whose keys are sealed under another secret.
+	if _, err := a.Keys.Published(ctx); err != nil {
+		return models.Outage(err)
+	}
+	return nil
 }
 
 // Close stops the background work, writes what is queued and closes the store.

@@ -2,14 +2,17 @@ package app
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
+
+	"authcenter/repository"
 )
 
 // Start begins a server's background work, which runs until Close.
 func (a *App) Start(ctx context.Context) error {
 	for _, step := range []func(context.Context) error{a.startPlatform, a.startAccess, a.startTokens, a.startOperations, a.startMetrics} {
-		if err := step(ctx); err != nil {
+		if err := warnerOf(a.Log).While("waiting for the store, to begin the background work", func() error { return step(ctx) }); err != nil {
 			return err
 		}
 	}
@@ -18,23 +21,26 @@ func (a *App) Start(ctx context.Context) error {
 }
 
 // every repeats a task. It logs when the task begins to fail and when it recovers, not each failure.
+// A store that was replaced says what it is waiting for, so that is logged whenever it changes.
 func (a *App) every(interval time.Duration, name string, task func(context.Context) error) {
 	a.workers.start(func(ctx context.Context) {
 		ticks := time.NewTicker(interval)
 		defer ticks.Stop()
-		for failing := false; ; {
+		var last error
+		for {
 			select {
 			case <-ctx.Done():
 				return
 			case <-ticks.C:
 			}
 			err := task(ctx)
-			if err != nil && !failing && ctx.Err() == nil {
+			news := last == nil || errors.Is(err, repository.ErrReplaced) && err.Error() != last.Error()
+			if err != nil && news && ctx.Err() == nil {
 				a.Log.WithError(err).Error(name + " fails")
-			} else if err == nil && failing {
+			} else if err == nil && last != nil {
 				a.Log.Info(name + " works again")
 			}
-			failing = err != nil
+			last = err
 		}
 	})
 }

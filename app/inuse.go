@@ -11,11 +11,11 @@ import (
 )
 
 // InUse reports whether the store of the settings has users. Unlike Open, it makes no embedded store, secret or key.
-func InUse(ctx context.Context, cfg *config.Config, clock models.Clock) (used bool, err error) {
+func InUse(ctx context.Context, cfg *config.Config, opts Options) (used bool, err error) {
 	if _, err := os.Stat(filepath.Join(cfg.DataDir, EmbeddedFile)); cfg.MongoDB.URI == "" && errors.Is(err, os.ErrNotExist) {
 		return false, nil
 	}
-	store, err := openStore(ctx, cfg, clock, nil)
+	store, err := openStore(ctx, cfg, opts, nil)
 	if err != nil {
 		return false, err
 	}

@@ -24,7 +24,7 @@ func (a *App) wireCopies() *copies.Service {
 func (a *App) wireKnowledge() {
 	cfg, ai := a.Config, a.Config.AI
 	a.Knowledge = knowledge.NewService(knowledge.Deps{
-		Store: a.store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Copies: a.Copies, Audit: a.Audit, Tenants: a.Tenants, Clock: a.Clock,
+		Store: a.store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Jobs: a.Jobs, Copies: a.Copies, Audit: a.Audit, Tenants: a.Tenants, Clock: a.Clock,
 		RequireApproval: cfg.Knowledge.RequireApproval, IndexContent: cfg.Performance.EnableTextSearch,
 	})
 	var model *llm.Client

@@ -9,6 +9,7 @@ import (
 
 	"authcenter/config"
 	"authcenter/middleware"
+	"authcenter/repository"
 )
 
 const (
@@ -32,6 +33,10 @@ func newLogs(settings config.Log, out io.Writer) (*logrus.Logger, *batchedLog) {
 	log.SetLevel(level)
 	log.SetFormatter(&logrus.JSONFormatter{TimestampFormat: middleware.LogTimeLayout})
 	return log, access
+}
+
+func warnerOf(log *logrus.Logger) repository.Warner {
+	return func(message string) { log.Warn(message) }
 }
 
 type flushing struct{ *batchedLog }

@@ -11,6 +11,7 @@ import (
 	"authcenter/providers/sms"
 	"authcenter/services/platform/audit"
 	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/health"
 	"authcenter/services/platform/idempotency"
 	"authcenter/services/platform/invalidation"
 	"authcenter/services/platform/jobs"
@@ -33,6 +34,7 @@ const (
 // PlatformWing is what every other wing builds on.
 type PlatformWing struct {
 	Changes *invalidation.Log
+	Writes  *health.Writes
 	Jobs    *jobs.Queue
 	Audit   *audit.Recorder
 	Keys    *keys.Ring
@@ -44,7 +46,8 @@ type PlatformWing struct {
 
 func (a *App) wirePlatform() {
 	cfg, secrets := a.Config, keys.SecretsOf(a.Config.JWT)
-	a.Changes = invalidation.NewLog(invalidation.Deps{Store: a.store.Changes, MaxStaleness: cfg.Security.MaxStaleness, Log: a.Log})
+	a.Changes = invalidation.NewLog(invalidation.Deps{Store: a.store.Changes, Replacements: a.store.Replacements, MaxStaleness: cfg.Security.MaxStaleness, Log: a.Log})
+	a.Writes = health.NewWrites(a.store.ProbeWrite)
 	a.Jobs = jobs.NewQueue(jobs.Deps{Store: a.store.Jobs, Clock: a.Clock, Log: a.Log})
 	a.Audit = audit.NewRecorder(audit.Deps{Store: a.store, Sealer: secrets.Sealer("audit"), Settings: cfg.Audit, Clock: a.Clock, Log: a.Log})
 	a.Keys = keys.NewRing(keys.Deps{Store: a.store, Changes: a.Changes, Audit: a.Audit, Settings: cfg.JWT, Clock: a.Clock})
@@ -90,6 +93,8 @@ func (a *App) startPlatform(ctx context.Context) error {
 			return err
 		}
 	}
+	a.every(health.InspectInterval, "checking the store", a.Store.Inspect)
+	a.every(health.ProbeInterval, "writing to the store", a.Writes.Probe)
 	a.every(invalidation.PollInterval, "reading the change log", a.Changes.Poll)
 	a.every(invalidation.SweepInterval, "sweeping unlogged changes", a.Changes.Sweep)
 	a.every(keyCheckInterval, "rotating keys", a.Keys.RotateIfDue)

@@ -33,7 +33,7 @@ func CheckBackup(ctx context.Context, cfg *config.Config, content *io.SectionRea
 
 // Restore loads a checked backup into the unused store of the settings, and records that in it.
 func Restore(ctx context.Context, cfg *config.Config, opts Options, checked *backup.Checked, endSessions bool) error {
-	store, err := openStore(ctx, cfg, opts.Clock, nil)
+	store, err := openStore(ctx, cfg, opts, nil)
 	if err != nil {
 		return err
 	}

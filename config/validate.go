@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -87,7 +88,8 @@ func (c *Config) validateStore(found *problems) {
 func (c *Config) validateURI(uri string, found *problems) {
 	scheme, rest, _ := strings.Cut(uri, "://")
 	found.require(scheme == "mongodb" || scheme == "mongodb+srv", "mongodb.uri", "must begin with mongodb:// or mongodb+srv://")
-	rest, _, _ = strings.Cut(rest, "?")
+	rest, options, _ := strings.Cut(rest, "?")
+	c.validatePool(options, found)
 	servers, database, _ := strings.Cut(rest, "/")
 	// The driver would take a part of such a password for a host, look it up, and print it.
 	found.require(strings.Count(servers, "@") <= 1 && !strings.Contains(database, "@"),
@@ -95,6 +97,19 @@ func (c *Config) validateURI(uri string, found *problems) {
 	if !slices.Contains([]string{"", "admin", c.MongoDB.Database}, database) {
 		c.Warnings = append(c.Warnings, "the database named in mongodb.uri is used only to authenticate: the data is in "+c.MongoDB.Database+", which mongodb.database sets")
 	}
+}
+
+var poolOption = regexp.MustCompile(`(?i)(?:^|[&;])(min|max)PoolSize=(\d+)`)
+
+// validatePool covers the URI's own pool sizes, which override the settings. The driver's refusal could not be shown.
+func (c *Config) validatePool(options string, found *problems) {
+	sizes, given := map[string]uint64{"min": c.MongoDB.MinPoolSize, "max": c.MongoDB.MaxPoolSize}, poolOption.FindAllStringSubmatch(options, -1)
+	for _, option := range given {
+		sizes[strings.ToLower(option[1])], _ = strconv.ParseUint(option[2], 10, 64) // Too many digits give the largest number.
+	}
+	found.require(len(given) == 0 || sizes["max"] == 0 || sizes["min"] <= sizes["max"], "mongodb.uri",
+		"leaves the pool with at most %d connections but at least %d: take maxPoolSize and minPoolSize out of it, and set mongodb.max_pool_size and mongodb.min_pool_size",
+		sizes["max"], sizes["min"])
 }
 
 func (j *JWT) validate(found *problems) {

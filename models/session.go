@@ -26,9 +26,12 @@ type Session struct {
 	// Epoch is the user's SessionEpoch when they proved who they are.
 	Epoch int64 `json:"epoch"`
 	// TenantEpoch is the tenant's SessionEpoch at that time.
-	TenantEpoch    int64      `json:"tenant_epoch,omitempty"`
-	Gen            int64      `json:"gen"`
-	RotatedAt      time.Time  `json:"rotated_at"`
+	TenantEpoch int64     `json:"tenant_epoch,omitempty"`
+	Gen         int64     `json:"gen"`
+	RotatedAt   time.Time `json:"rotated_at"`
+	// UndeliveredGen equals Gen from a refresh's rotation until its tokens are handed out, at DeliveredAt.
+	UndeliveredGen int64      `json:"undelivered_gen,omitempty"`
+	DeliveredAt    *time.Time `json:"delivered_at,omitempty"`
 	AuthTime       time.Time  `json:"auth_time"`
 	AMR            []string   `json:"amr"`
 	DeviceInfo     DeviceInfo `json:"device_info"`

@@ -126,6 +126,10 @@ type Sessions interface {
 	// Rotate advances a live session from generation gen to the next. Of many
 	// callers one wins; the others get NotFound.
 	Rotate(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error)
+	// Offer is Rotate that leaves the new generation undelivered.
+	Offer(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error)
+	// Deliver notes when an undelivered generation was handed out. Of many callers one wins; the others get NotFound.
+	Deliver(ctx context.Context, tenant, id models.ID, gen int64, at time.Time) error
 	// Revoke ends the matching sessions and returns them as written.
 	Revoke(ctx context.Context, tenant models.ID, filter SessionFilter) ([]*models.Session, error)
 	// OwedLogout returns a user's sessions that have LogoutOwed, revoked or not.

@@ -36,6 +36,9 @@ type Categories interface {
 	All(ctx context.Context, tenant models.ID) ([]*models.Category, error)
 	SetPlace(ctx context.Context, tenant, id models.ID, place models.Place) error
 	SetCount(ctx context.Context, tenant, id models.ID, count int64) error
+	// SetOrder gives categories their sort orders in one request, and returns those that exist as written and marked.
+	// On MongoDB, a failure can leave only some of them changed.
+	SetOrder(ctx context.Context, tenant models.ID, numbers map[models.ID]int) ([]*models.Category, error)
 }
 
 // TagSorts are the orders of a list of tags.

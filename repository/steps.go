@@ -7,7 +7,9 @@ import (
 
 // Steps are the changes to stored data since format 2 began, in the order in which they
 // run. Add to the end; never rename or remove one that has been released.
-var Steps = []Step{}
+var Steps = []Step{
+	{Name: "undelivered refresh tokens"},
+}
 
 // Step is one change to stored data. A store records it by name, and from then on
 // refuses every program that lacks it. A new store has had all steps.

@@ -39,6 +39,13 @@ type Store struct {
 // Backend is the connection behind a Store.
 type Backend interface {
 	Ping(ctx context.Context) error
+	// ProbeWrite shows that the store takes writes. It is for one caller at a time.
+	ProbeWrite(ctx context.Context) error
+	// Inspect finds out whether the data was replaced. If so it fails with an ErrReplaced, and every
+	// operation fails until a later call finds the store whole. It is for one caller at a time.
+	Inspect(ctx context.Context) error
+	// Replacements counts those that were found. What was read under a lower count may be wrong.
+	Replacements() uint64
 	// RemoveExpired frees the space of expired documents.
 	RemoveExpired(ctx context.Context) error
 	// Superseded ends, with an ErrNewerFormat as its cause, once a newer program has

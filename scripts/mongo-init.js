@@ -11,7 +11,7 @@
 // that database alone.
 
 const formatVersion = 2;
-const steps = [];
+const steps = ["undelivered refresh tokens"];
 
 const indexes = {
   ai_messages: [
@@ -227,8 +227,11 @@ if (format.begun.some((step) => !steps.includes(step)) || steps.some((step) => !
   throw new Error("the store has had other migration steps than this script is for; nothing was changed");
 }
 
+// By default a build waits for every member of a replica set, and so for ever for one that is down.
+const server = store.hello();
+const quorum = server.setName || server.msg === "isdbgrid" ? { commitQuorum: "majority" } : {};
 for (const [collection, definitions] of Object.entries(indexes)) {
-  store.runCommand({ createIndexes: collection, indexes: definitions });
+  store.runCommand({ createIndexes: collection, indexes: definitions, ...quorum });
 }
 
 const newTenant = new ObjectId();

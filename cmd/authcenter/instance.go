@@ -46,7 +46,7 @@ func withApp(work func(cmd *cobra.Command, args []string, instance *app.App) err
 		if err != nil {
 			return err
 		}
-		if used, err := app.InUse(cmd.Context(), cfg, time.Now); err != nil {
+		if used, err := app.InUse(cmd.Context(), cfg, app.Options{Clock: time.Now, Log: cmd.ErrOrStderr()}); err != nil {
 			return err
 		} else if !used {
 			return fmt.Errorf("no server has used this store (%s): give this command the server's --config, environment and working folder", describeStore(cfg))

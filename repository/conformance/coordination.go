@@ -151,3 +151,12 @@ func (s *Suite) TestAuditBatchesCanBeRetried() {
 		s.Equal([]*models.AuditEvent{first}, list(filter))
 	}
 }
+
+// TestAWholeStoreIsFoundWell guards against a false alarm, which would stop every operation.
+func (s *Suite) TestAWholeStoreIsFoundWell() {
+	for range 3 {
+		s.NoError(s.store.ProbeWrite(s.ctx))
+		s.NoError(s.store.Inspect(s.ctx))
+	}
+	s.Zero(s.store.Replacements())
+}

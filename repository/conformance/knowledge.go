@@ -126,3 +126,17 @@ func (s *Suite) TestCopiesStayInTheirTenant() {
 		}
 	}
 }
+
+// TestCategoriesAreNumberedTogether also shows that each is marked for the change log.
+func (s *Suite) TestCategoriesAreNumberedTogether() {
+	ours, theirs := &models.Category{Meta: s.meta(), Name: "ours"}, &models.Category{Meta: models.Meta{TenantID: s.other}, Name: "theirs"}
+	for _, category := range []*models.Category{ours, theirs} {
+		s.Require().NoError(s.store.Categories.Create(s.ctx, category))
+	}
+	s.Require().NoError(s.store.Changes.Settle(s.ctx, must(s.store.Changes.Unlogged(s.ctx, 10))))
+	s.Empty(must(s.store.Categories.SetOrder(s.ctx, s.tenant, nil)))
+	written := must(s.store.Categories.SetOrder(s.ctx, s.tenant, map[models.ID]int{ours.ID: 7, theirs.ID: 8, models.NewID(): 9}))
+	s.Require().Len(written, 1)
+	s.Equal([]any{7, ours.Rev + 1}, []any{written[0].SortOrder, written[0].Rev})
+	s.Equal([]models.Change{models.CategoryChanged.Of(&written[0].Meta)}, must(s.store.Changes.Unlogged(s.ctx, 10)))
+}

@@ -82,3 +82,21 @@ func (s *Suite) TestRevokeGoesBeyondOneBatch() {
 	}
 	s.Len(must(s.store.Sessions.Revoke(s.ctx, s.tenant, repository.SessionFilter{UserID: user})), 501)
 }
+
+// TestOneOfManyDeliversAGeneration also shows that only an offer leaves one undelivered.
+func (s *Suite) TestOneOfManyDeliversAGeneration() {
+	session := s.addSession(models.Session{UserID: models.NewID()})
+	deliver := func(tenant models.ID, gen int64) error {
+		return s.store.Sessions.Deliver(s.ctx, tenant, session.ID, gen, s.now())
+	}
+	s.Zero(must(s.store.Sessions.Rotate(s.ctx, s.tenant, session.ID, 0, session.ExpiresAt)).UndeliveredGen)
+	s.ErrorIs(deliver(s.tenant, 1), models.NotFound)
+	s.Equal(1, s.winners(20, models.NotFound, func(int) error {
+		return errOf(s.store.Sessions.Offer(s.ctx, s.tenant, session.ID, 1, session.ExpiresAt))
+	}))
+	s.ErrorIs(deliver(s.tenant, 1), models.NotFound)
+	s.ErrorIs(deliver(s.other, 2), models.NotFound)
+	s.Equal(1, s.winners(20, models.NotFound, func(int) error { return deliver(s.tenant, 2) }))
+	stored := must(s.store.Sessions.Get(s.ctx, s.tenant, session.ID))
+	s.Equal([]any{int64(2), int64(0), s.now()}, []any{stored.Gen, stored.UndeliveredGen, *stored.DeliveredAt})
+}

@@ -77,14 +77,8 @@ func (a archive) Steps(ctx context.Context) ([]string, error) {
 const snapshotTooOldCode = 239
 
 func (a archive) Dump(ctx context.Context, wanted repository.Consistency, visit func(repository.Record) error) (repository.Consistency, error) {
-	var server struct {
-		SetName string `bson:"setName"`
-	}
-	if err := a.db.RunCommand(ctx, bson.M{"hello": 1}).Decode(&server); err != nil {
-		return "", outage(err)
-	}
 	// A standalone server keeps no history to read a snapshot from.
-	if server.SetName == "" || wanted != repository.Snapshot {
+	if a.db.deployment.SetName == "" || wanted != repository.Snapshot {
 		return repository.PerDocument, a.dumpAll(ctx, visit)
 	}
 	session, err := a.db.Client().StartSession(options.Session().SetSnapshot(true))
@@ -118,6 +112,8 @@ const loadingID = "loading"
 var errHalfLoaded = errors.New("a restore into this database is under way or was cut off: wait for it, or drop the database and restore again")
 
 func (db *database) refuseHalfLoaded(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
+	defer cancel()
 	marks, err := db.Collection(metaCollection).CountDocuments(ctx, bson.M{"_id": loadingID})
 	if marks > 0 {
 		return errHalfLoaded

@@ -2,8 +2,12 @@ package mongodb
 
 import (
 	"context"
+	"maps"
+	"slices"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
+	"go.mongodb.org/mongo-driver/v2/mongo"
+	"go.mongodb.org/mongo-driver/v2/mongo/options"
 
 	"authcenter/models"
 )
@@ -22,4 +26,21 @@ func (c categories) SetPlace(ctx context.Context, tenant, id models.ID, place mo
 
 func (c categories) SetCount(ctx context.Context, tenant, id models.ID, count int64) error {
 	return c.adjust(ctx, tenant, id, "$set", bson.M{"document_count": count})
+}
+
+func (c categories) SetOrder(ctx context.Context, tenant models.ID, numbers map[models.ID]int) ([]*models.Category, error) {
+	if len(numbers) == 0 {
+		return nil, nil
+	}
+	var writes []mongo.WriteModel
+	for id, number := range numbers {
+		writes = append(writes, mongo.NewUpdateOneModel().SetFilter(c.in(tenant, bson.M{"_id": id})).
+			SetUpdate(c.revised(bson.M{"$set": bson.M{"sort_order": number, "unlogged": true}})))
+	}
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	if _, err := c.docs.BulkWrite(ctx, writes, options.BulkWrite().SetOrdered(false)); err != nil {
+		return nil, outage(err)
+	}
+	return c.find(ctx, c.in(tenant, bson.M{"_id": bson.M{"$in": slices.Collect(maps.Keys(numbers))}}))
 }

@@ -57,15 +57,13 @@ func (c changes) write(ctx context.Context, collection string, writes []mongo.Wr
 func (c changes) Recent(ctx context.Context, window time.Duration) ([]models.Change, error) {
 	ctx, cancel := c.db.bound(ctx)
 	defer cancel()
-	var server struct {
-		LocalTime time.Time `bson:"localTime"`
-	}
 	asked := time.Now()
-	if err := c.db.RunCommand(ctx, bson.M{"hello": 1}).Decode(&server); err != nil {
-		return nil, outage(err)
+	now, err := c.db.now(ctx)
+	if err != nil {
+		return nil, err
 	}
 	// The window ends when we were called, however long the server took to tell the time.
-	from := server.LocalTime.Add(-window - time.Since(asked))
+	from := now.Add(-window - time.Since(asked))
 	cursor, err := c.db.Collection(changeSpec.Name).Find(ctx, bson.M{"created_at": bson.M{"$gte": from}})
 	return drain[models.Change](ctx, cursor, err)
 }

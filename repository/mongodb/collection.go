@@ -54,7 +54,11 @@ func (c collection[T, P]) Create(ctx context.Context, doc *T) error {
 }
 
 func (c collection[T, P]) Get(ctx context.Context, tenant, id models.ID) (*T, error) {
-	return c.findOne(ctx, c.in(tenant, bson.M{"_id": id}))
+	doc, err := c.findOne(ctx, c.in(tenant, bson.M{"_id": id}))
+	if c.spec.Watched && errors.Is(err, models.NotFound) {
+		err = c.db.confirmMissing(ctx, c.spec.Name, err)
+	}
+	return doc, err
 }
 
 // All reads every document of a tenant. Only entities that are few offer it.

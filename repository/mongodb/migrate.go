@@ -35,7 +35,14 @@ const (
 // prepare brings the store to the newest version, creates the indexes and records every step as begun.
 func (db *database) prepare(ctx context.Context, versions []migration) error {
 	newest := len(versions) + 1
-	format, err := db.ensureFormat(ctx, newest)
+	var format repository.Format
+	err := db.starting(ctx, "waiting for MongoDB to confirm a write", func(ctx context.Context) (err error) {
+		if format, err = db.ensureFormat(ctx, newest); err != nil {
+			return err
+		}
+		// That seldom changes anything, and so proves nothing.
+		return db.beat(ctx)
+	})
 	if err != nil {
 		return err
 	}
@@ -44,15 +51,15 @@ func (db *database) prepare(ctx context.Context, versions []migration) error {
 	}
 	if format.Version < newest {
 		lease := repository.MigrationLease(counters{open(db, repository.CounterCollection)}, db.clock)
-		if err := lease.Keep(ctx, models.SystemTenant, func(ctx context.Context) error { return db.migrate(ctx, versions) }); err != nil {
+		err := db.warn.While("migrating the store, or waiting for the instance that does", func() error {
+			return lease.Keep(ctx, models.SystemTenant, func(ctx context.Context) error { return db.migrate(ctx, versions) })
+		})
+		if err != nil {
 			return err
 		}
 	}
-	for _, s := range specs() {
-		command := bson.D{{Key: "createIndexes", Value: s.Name}, {Key: "indexes", Value: s.definitions()}}
-		if err := db.RunCommand(ctx, command).Err(); err != nil {
-			return fmt.Errorf("creating the indexes of %s: %w", s.Name, err)
-		}
+	if err := db.createIndexes(ctx); err != nil {
+		return err
 	}
 	return db.updateFormat(ctx, "$addToSet", "begun", bson.M{"$each": repository.StepNames(db.steps)})
 }
@@ -83,8 +90,10 @@ func (db *database) decodeFormat(newest int, found *mongo.SingleResult) (format 
 }
 
 func (db *database) updateFormat(ctx context.Context, operator, field string, value any) error {
-	_, err := db.Collection(metaCollection).UpdateByID(ctx, formatID, bson.M{operator: bson.M{field: value}})
-	return err
+	return db.starting(ctx, "recording the store's format", func(ctx context.Context) error {
+		_, err := db.Collection(metaCollection).UpdateByID(ctx, formatID, bson.M{operator: bson.M{field: value}})
+		return err
+	})
 }
 
 func (db *database) migrate(ctx context.Context, versions []migration) error {

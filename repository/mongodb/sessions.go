@@ -19,10 +19,22 @@ type sessions struct {
 }
 
 func (s sessions) Rotate(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error) {
+	return s.rotate(ctx, tenant, id, gen, bson.M{"expires_at": expiresAt})
+}
+
+func (s sessions) Offer(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error) {
+	return s.rotate(ctx, tenant, id, gen, bson.M{"expires_at": expiresAt, "undelivered_gen": gen + 1})
+}
+
+func (s sessions) rotate(ctx context.Context, tenant, id models.ID, gen int64, set bson.M) (*models.Session, error) {
 	now := s.db.clock.Now()
-	return s.modifyOne(ctx, s.in(tenant, bson.M{"_id": id, "gen": gen, "is_revoked": false}), bson.M{
-		"$set": bson.M{"gen": gen + 1, "rotated_at": now, "last_accessed_at": now, "expires_at": expiresAt},
-	})
+	set["gen"], set["rotated_at"], set["last_accessed_at"] = gen+1, now, now
+	return s.modifyOne(ctx, s.in(tenant, bson.M{"_id": id, "gen": gen, "is_revoked": false}), bson.M{"$set": set})
+}
+
+func (s sessions) Deliver(ctx context.Context, tenant, id models.ID, gen int64, at time.Time) error {
+	_, err := s.modifyOne(ctx, s.in(tenant, bson.M{"_id": id, "undelivered_gen": gen}), bson.M{"$set": bson.M{"delivered_at": at}, "$unset": bson.M{"undelivered_gen": ""}})
+	return err
 }
 
 func (s sessions) Revoke(ctx context.Context, tenant models.ID, by repository.SessionFilter) ([]*models.Session, error) {

@@ -3,9 +3,9 @@
 package mongodb
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 	"time"
 
@@ -31,6 +31,7 @@ type Options struct {
 	SecondaryReads bool
 	// Observe, if set, is called with the name of each command.
 	Observe repository.Observer
+	Warn    repository.Warner
 }
 
 type database struct {
@@ -39,6 +40,10 @@ type database struct {
 	maxQueryTime   time.Duration
 	secondaryReads bool
 	elections      *elections
+	deployment     deployment
+	warn           repository.Warner
+	repository.Gate
+	identity identity
 	// opened has an archived for each name, so that no collection can be left out of a backup.
 	opened sync.Map
 
@@ -55,17 +60,24 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 }
 
 func openWith(ctx context.Context, opts Options, steps []repository.Step) (*repository.Store, error) {
-	db, err := connect(ctx, opts)
+	var db *database
+	err := opts.Warn.While("connecting to MongoDB", func() (err error) {
+		db, err = connect(ctx, opts)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
 	db.steps = steps
 	store := db.store()
 	if err = db.prepare(ctx, migrations); err == nil {
-		err = db.runSteps(ctx, store)
+		err = db.warn.While("running the migration steps, or waiting for the instance that does", func() error { return db.runSteps(ctx, store) })
+	}
+	if err == nil {
+		err = db.adopt(ctx)
 	}
 	if err != nil {
-		return nil, errors.Join(explained(err, opts.Database), db.Close(ctx))
+		return nil, errors.Join(explained(err, opts.Database), db.abandon(ctx))
 	}
 	return store, nil
 }
@@ -114,12 +126,19 @@ func connect(ctx context.Context, opts Options) (*database, error) {
 		// The driver's message can quote part of the password.
 		return nil, errors.New("mongodb.uri is not usable: check its form, its host names and files, and that special characters in the password are percent-encoded")
 	}
-	db := &database{Database: client.Database(opts.Database), clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, secondaryReads: opts.SecondaryReads, elections: primaries}
+	db := &database{Database: client.Database(opts.Database), clock: opts.Clock, maxQueryTime: opts.MaxQueryTime, secondaryReads: opts.SecondaryReads, elections: primaries, warn: opts.Warn}
 	db.superseded, db.supersede = context.WithCancelCause(context.Background())
-	if err := client.Ping(ctx, nil); err != nil {
-		return nil, errors.Join(explained(fmt.Errorf("cannot reach MongoDB at mongodb.uri: %w", err), opts.Database), db.Close(ctx))
+	if err := db.greet(ctx, opts.Timeout); err != nil {
+		return nil, errors.Join(explained(err, opts.Database), db.abandon(ctx))
 	}
 	return db, nil
+}
+
+// abandon is Close for a server that may not answer.
+func (db *database) abandon(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	return db.Close(ctx)
 }
 
 func monitor(observe repository.Observer) *event.CommandMonitor {
@@ -136,17 +155,17 @@ func monitor(observe repository.Observer) *event.CommandMonitor {
 	}
 }
 
-// bound limits an operation's time, to none at all in a store that is superseded.
+// bound limits an operation's time, to none at all in a store that is superseded or replaced.
 func (db *database) bound(ctx context.Context) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
-	if db.superseded.Err() != nil {
+	if db.superseded.Err() != nil || db.Replaced() != nil {
 		cancel()
 	}
 	return ctx, cancel
 }
 
 func (db *database) Ping(ctx context.Context) error {
-	if err := context.Cause(db.superseded); err != nil {
+	if err := cmp.Or(context.Cause(db.superseded), db.Replaced()); err != nil {
 		return outage(err)
 	}
 	return outage(db.Client().Ping(ctx, nil))

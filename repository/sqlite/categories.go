@@ -2,6 +2,9 @@ package sqlite
 
 import (
 	"context"
+	"encoding/json"
+	"maps"
+	"slices"
 
 	"authcenter/models"
 )
@@ -20,4 +23,15 @@ func (c categories) SetPlace(ctx context.Context, tenant, id models.ID, place mo
 
 func (c categories) SetCount(ctx context.Context, tenant, id models.ID, count int64) error {
 	return c.adjust(ctx, tenant, id, func(category *models.Category) { category.DocumentCount = count })
+}
+
+func (c categories) SetOrder(ctx context.Context, tenant models.ID, numbers map[models.ID]int) ([]*models.Category, error) {
+	ids, err := json.Marshal(slices.Collect(maps.Keys(numbers)))
+	if err != nil {
+		return nil, err
+	}
+	return c.modify(ctx, c.in(tenant).and("id IN (SELECT value FROM json_each(?))", string(ids)), "", announced, func(category *models.Category) error {
+		category.SortOrder = numbers[category.ID]
+		return nil
+	})
 }

@@ -1,6 +1,7 @@
 package sqlite
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -44,10 +45,8 @@ func (db *database) write(ctx context.Context, work func(context.Context, runner
 		<-db.turn
 	}
 	// A refusal waits too, since it may rest on another writer's work.
-	if <-joined.ended; joined.err != nil {
-		return outage(joined.err)
-	}
-	return err
+	<-joined.ended
+	return cmp.Or(db.confirmed(ctx, joined.err), err)
 }
 
 // writeAlone is write for many rows, in a transaction of its own: under the savepoint of a
@@ -76,13 +75,13 @@ func (db *database) writeAlone(ctx context.Context, work func(context.Context, r
 		return err
 	}
 	narrow()
-	return outage(tx.Commit())
+	return db.confirmed(ctx, tx.Commit())
 }
 
 func (db *database) takeTurn(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, db.maxQueryTime)
 	defer cancel()
-	if err := ctx.Err(); err != nil {
+	if err := cmp.Or(db.Replaced(), ctx.Err()); err != nil {
 		return err
 	}
 	select {

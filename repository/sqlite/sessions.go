@@ -14,11 +14,28 @@ type sessions struct {
 }
 
 func (s sessions) Rotate(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error) {
+	return s.rotate(ctx, tenant, id, gen, func(session *models.Session) { session.ExpiresAt = expiresAt })
+}
+
+func (s sessions) Offer(ctx context.Context, tenant, id models.ID, gen int64, expiresAt time.Time) (*models.Session, error) {
+	return s.rotate(ctx, tenant, id, gen, func(session *models.Session) { session.ExpiresAt, session.UndeliveredGen = expiresAt, gen+1 })
+}
+
+func (s sessions) rotate(ctx context.Context, tenant, id models.ID, gen int64, set func(*models.Session)) (*models.Session, error) {
 	return s.first(s.modify(ctx, s.byID(tenant, id).and("gen = ? AND NOT is_revoked", gen), "", quiet, func(session *models.Session) error {
 		now := s.db.clock.Now()
-		session.Gen, session.RotatedAt, session.LastAccessedAt, session.ExpiresAt = gen+1, now, now, expiresAt
+		session.Gen, session.RotatedAt, session.LastAccessedAt = gen+1, now, now
+		set(session)
 		return nil
 	}))
+}
+
+func (s sessions) Deliver(ctx context.Context, tenant, id models.ID, gen int64, at time.Time) error {
+	_, err := s.first(s.modify(ctx, s.byID(tenant, id).and("doc ->> '$.undelivered_gen' = ?", gen), "", quiet, func(session *models.Session) error {
+		session.UndeliveredGen, session.DeliveredAt = 0, &at
+		return nil
+	}))
+	return err
 }
 
 func (s sessions) Revoke(ctx context.Context, tenant models.ID, by repository.SessionFilter) (revoked []*models.Session, err error) {

@@ -29,6 +29,7 @@ type Options struct {
 	Clock        models.Clock
 	// Observe, if set, is called with "read" for each query and "write" for each transaction.
 	Observe repository.Observer
+	Warn    repository.Warner
 }
 
 type database struct {
@@ -41,6 +42,10 @@ type database struct {
 	clock        models.Clock
 	maxQueryTime time.Duration
 	observe      repository.Observer
+	repository.Gate
+	// files are the store's as they were opened, by path.
+	files map[string]os.FileInfo
+	probe probe
 	// opened has an archived for each name, so that no table can be left out of a backup.
 	opened sync.Map
 
@@ -59,15 +64,21 @@ func Open(ctx context.Context, opts Options) (*repository.Store, error) {
 func openWith(ctx context.Context, opts Options, steps []repository.Step) (*repository.Store, error) {
 	db, err := connect(opts)
 	if err != nil {
-		return nil, err
+		return nil, explained(err, opts.Path)
 	}
 	db.steps = steps
 	store := db.store()
-	if err = db.prepare(ctx, migrations); err == nil {
-		err = db.runSteps(ctx, store)
-	}
+	err = opts.Warn.While("preparing "+opts.Path+", or waiting for another process that has locked it", func() error {
+		if err := db.prepare(ctx, migrations); err != nil {
+			return err
+		}
+		if err := db.adopt(ctx, opts.Path); err != nil {
+			return err
+		}
+		return db.runSteps(ctx, store)
+	})
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("opening %s: %w", opts.Path, err), db.Close(context.WithoutCancel(ctx)))
+		return nil, errors.Join(explained(err, opts.Path), db.Close(context.WithoutCancel(ctx)))
 	}
 	return store, nil
 }
@@ -185,6 +196,9 @@ func (db *database) each(ctx context.Context, on runner, query string, args []an
 	if db.superseded.Err() != nil {
 		return outage(context.Cause(db.superseded))
 	}
+	if err := db.Replaced(); err != nil {
+		return outage(err)
+	}
 	switch on {
 	case db.lookUps:
 		// Watching a context takes two goroutines, which costs more than the look-up.
@@ -217,7 +231,8 @@ func (db *database) number(ctx context.Context, on runner, query string, args ..
 }
 
 func (db *database) Ping(ctx context.Context) error {
-	_, err := db.number(ctx, db.reader, "SELECT count(*) FROM sqlite_schema")
+	// Not among the readers, which slow lists may all be using.
+	_, err := db.number(ctx, db.lookUps, "SELECT count(*) FROM sqlite_schema")
 	return err
 }
 

@@ -65,6 +65,9 @@ func distinct[V comparable](values []V) []V {
 // arrange runs a change to the tree under the lease, on the tree as it is then.
 func (s *Service) arrange(ctx context.Context, actor *authz.Subject, change func(context.Context, *access) error) error {
 	return s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
+		if err := s.finishOrder(ctx, actor.Tenant.ID); err != nil {
+			return err
+		}
 		a, err := s.currentAccess(ctx, actor)
 		if err != nil {
 			return err

@@ -12,6 +12,7 @@ import (
 	"authcenter/services/platform/audit"
 	"authcenter/services/platform/datasync"
 	"authcenter/services/platform/invalidation"
+	"authcenter/services/platform/jobs"
 	"authcenter/services/platform/tenant"
 )
 
@@ -26,6 +27,7 @@ type Deps struct {
 	Changes *invalidation.Log
 	Authz   *authz.Service
 	Sync    *datasync.Service
+	Jobs    *jobs.Queue
 	Copies  *copies.Service
 	Audit   *audit.Recorder
 	Tenants *tenant.Service
@@ -42,6 +44,7 @@ type Service struct {
 	changes         *invalidation.Log
 	authz           *authz.Service
 	sync            *datasync.Service
+	jobs            *jobs.Queue
 	copies          *copies.Service
 	audit           *audit.Recorder
 	tenants         *tenant.Service
@@ -52,10 +55,13 @@ type Service struct {
 
 // NewService returns a finished Service.
 func NewService(deps Deps) *Service {
-	return &Service{
+	s := &Service{
+		jobs:  deps.Jobs,
 		store: deps.Store, changes: deps.Changes, authz: deps.Authz, sync: deps.Sync, copies: deps.Copies, audit: deps.Audit,
 		tenants: deps.Tenants, clock: deps.Clock, requireApproval: deps.RequireApproval, indexContent: deps.IndexContent,
 	}
+	deps.Jobs.Handle(orderJob, s.resumeOrder)
+	return s
 }
 
 // exclusively runs work under the tenant's lease, which guards the rules that span

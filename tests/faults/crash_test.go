@@ -18,8 +18,8 @@ import (
 	"authcenter/tests/harness"
 )
 
-// patientGrace is for tests in which a refresh's reply is lost and its client cannot retry within the default.
-const patientGrace = "1m"
+// patientGrace is for tests in which a refresh's reply dies with its server, and the client cannot retry within the default.
+const patientGrace = "5m"
 
 func checkFile(t *testing.T, store *harness.Store) {
 	if store.Base["mongodb.uri"] != "" {

@@ -33,12 +33,16 @@ func TestAFullDiskUnderTheEmbeddedStore(t *testing.T) {
 		work := l.start(t, server)
 		work.awaitProgress()
 		limitFiles(t, server.PID(), limit)
-		harness.Eventually(t, "writes are refused", func() bool { return work.refused() >= 5 })
+		await(t, "writes are refused", func() bool { return work.refused() >= 5 })
+		if limit == 0 {
+			awaitReadiness(t, server, http.StatusServiceUnavailable)
+		}
 		server.Post("/auth/verify", l.question(l.admin)).Is(http.StatusOK)
 		server.As(l.admin).Get("/users").Is(http.StatusOK)
 		limitFiles(t, server.PID(), unix.RLIM_INFINITY)
 		work.awaitProgress()
 		work.stop()
+		awaitReadiness(t, server, http.StatusOK)
 		t.Logf("full at %d bytes: %s", limit, work)
 	}
 	assert.Contains(t, server.Log.String(), "disk I/O error")
@@ -46,7 +50,7 @@ func TestAFullDiskUnderTheEmbeddedStore(t *testing.T) {
 	// The machine is restarted while its disk is full.
 	work := l.start(t, server)
 	limitFiles(t, server.PID(), 0)
-	harness.Eventually(t, "writes are refused", func() bool { return work.refused() > 0 })
+	await(t, "writes are refused", func() bool { return work.refused() > 0 })
 	require.Error(t, server.Signal(os.Kill))
 	work.stop()
 	checkStore(t, store, store.Serve(nil), l)
@@ -57,14 +61,13 @@ func TestAFullDiskUnderMongoDB(t *testing.T) {
 	t.Parallel()
 	database := mongotest.StartAlone(t)
 	store := onServer(t, database.URI())
-	store.Base["jwt.refresh_grace"], store.Base["mongodb.timeout"] = patientGrace, "3s"
 	server := store.Serve(nil)
 	l := newLedger(server, "acme")
 	work := l.start(t, server)
 	work.awaitProgress()
 	// MongoDB ends itself when it cannot write its journal.
 	limitFiles(t, database.PID(), 0)
-	harness.Eventually(t, "writes are refused", func() bool { return work.refused() > 0 })
+	await(t, "writes are refused", func() bool { return work.refused() > 0 })
 	database.Restart()
 	work.awaitProgress()
 	work.stop()

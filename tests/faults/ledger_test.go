@@ -183,6 +183,12 @@ func (l *ledger) check(t *testing.T, server *harness.Process) {
 	l.refreshToken = server.Refresh(l.refreshToken).Is(http.StatusOK).Str("refresh_token")
 	require.NotEmpty(t, l.ended)
 	for _, session := range l.ended {
+		if session.by != server {
+			// Another instance hears of an end only at its next poll.
+			await(t, "the end is known", func() bool {
+				return server.Post("/auth/verify", l.question(session.access)).Status == http.StatusUnauthorized
+			})
+		}
 		server.Post("/auth/verify", l.question(session.access)).Is(http.StatusUnauthorized)
 		server.Refresh(session.refresh).Is(http.StatusUnauthorized)
 	}
@@ -192,14 +198,15 @@ func (l *ledger) check(t *testing.T, server *harness.Process) {
 	l.renames.check(t, "the author", admin.Get("/me").Is(http.StatusOK).Str("profile.name"))
 }
 
+func awaitJobs(t *testing.T, admin *harness.Client) {
+	await(t, "the jobs are done", func() bool { return admin.Get("/sync").At("total").Raw == "0" })
+}
+
 // checkStore waits for the jobs that were cut off, and then demands that the commands find nothing wrong.
 func checkStore(t *testing.T, store *harness.Store, server *harness.Process, ledgers ...*ledger) {
 	began := time.Now()
 	for _, l := range ledgers {
-		harness.Eventually(t, "the sync jobs are done", func() bool {
-			time.Sleep(100 * time.Millisecond)
-			return server.As(l.admin).Get("/sync").Is(http.StatusOK).At("total").Raw == "0"
-		})
+		awaitJobs(t, server.As(l.admin))
 	}
 	settled := time.Since(began)
 	for _, command := range [][]string{{"sync", "--check"}, {"audit", "verify"}} {

@@ -11,11 +11,13 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
 	"authcenter/tests/harness"
@@ -28,6 +30,34 @@ func rounds(short, whole int) int {
 		return short
 	}
 	return whole
+}
+
+// await is harness.Eventually for what may take an election, a request's time limit and a lease, one after another.
+func await(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(3 * time.Minute); !holds(); time.Sleep(50 * time.Millisecond) {
+		require.True(t, time.Now().Before(deadline), "still waiting until %s", what)
+	}
+}
+
+func awaitReadiness(t *testing.T, server *harness.Process, status int) {
+	t.Helper()
+	await(t, fmt.Sprint("/ready gives ", status), func() bool { return server.Get("//ready").Status == status })
+}
+
+func awaitLog(t *testing.T, server *harness.Process, text string) {
+	t.Helper()
+	await(t, "the log says "+text, func() bool { return strings.Contains(server.Log.String(), text) })
+}
+
+// served repeats a request while it gets 503, as a client does.
+func served(t *testing.T, request func() *harness.Reply) (reply *harness.Reply) {
+	t.Helper()
+	await(t, "the request is served", func() bool {
+		reply = request()
+		return reply.Status != http.StatusServiceUnavailable
+	})
+	return reply
 }
 
 // send makes a request that may get no answer, whose status is then 0.
@@ -82,8 +112,11 @@ type load struct {
 	stop func()
 }
 
+// pace keeps the loads of the tests that run at once from starving their servers.
+const pace = 20 * time.Millisecond
+
 // loadLimit ends a load that nothing else stops.
-const loadLimit = 5 * time.Minute
+const loadLimit = 15 * time.Minute
 
 // start sends each kind of work to the servers in turn.
 func (l *ledger) start(t *testing.T, servers ...*harness.Process) *load {
@@ -103,7 +136,7 @@ func (l *ledger) start(t *testing.T, servers ...*harness.Process) *load {
 			for turn := 0; ctx.Err() == nil && !t.Failed(); turn++ {
 				if w.to = servers[turn%len(servers)]; step(w) {
 					w.done.Add(1)
-					time.Sleep(2 * time.Millisecond)
+					time.Sleep(pace)
 				} else {
 					time.Sleep(50 * time.Millisecond)
 				}
@@ -121,7 +154,7 @@ func (l *load) awaitProgress() {
 		goals[w] = w.done.Load() + 2
 	}
 	for w, goal := range goals {
-		harness.Eventually(l.t, w.name+" succeeds", func() bool { return w.done.Load() >= goal || l.t.Failed() })
+		await(l.t, w.name+" succeeds", func() bool { return w.done.Load() >= goal || l.t.Failed() })
 	}
 	if l.t.Failed() {
 		l.t.FailNow()

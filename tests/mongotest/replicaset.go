@@ -3,6 +3,7 @@ package mongotest
 import (
 	"cmp"
 	"context"
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -37,6 +39,8 @@ type Member struct {
 
 	t         testing.TB
 	folder    string
+	program   string
+	environ   []string
 	arguments []string
 	process   *exec.Cmd
 	exited    chan struct{}
@@ -46,16 +50,27 @@ type Member struct {
 // electionTimeout is how long a silent primary is waited for; 0 is MongoDB's ten seconds.
 func StartReplicaSet(t testing.TB, electionTimeout time.Duration) *ReplicaSet {
 	t.Helper()
+	return startSet(t, electionTimeout, false)
+}
+
+// StartWithArbiter is StartReplicaSet with a last member that only votes.
+func StartWithArbiter(t testing.TB) *ReplicaSet {
+	t.Helper()
+	return startSet(t, 0, true)
+}
+
+func startSet(t testing.TB, electionTimeout time.Duration, arbiter bool) *ReplicaSet {
+	t.Helper()
 	set := &ReplicaSet{t: t}
 	var members bson.A
 	for i := range 3 {
 		member := StartMember(t)
-		set.Members, members = append(set.Members, member), append(members, bson.M{"_id": i, "host": member.Address})
+		set.Members, members = append(set.Members, member), append(members, bson.M{"_id": i, "host": member.Address, "arbiterOnly": arbiter && i == 2})
 	}
 	// Without chaining, pausing one secondary cannot hold up the other.
 	settings := bson.M{"electionTimeoutMillis": cmp.Or(electionTimeout, 10*time.Second).Milliseconds(), "heartbeatIntervalMillis": 500, "chainingAllowed": false}
 	set.Members[0].Run(bson.D{{Key: "replSetInitiate", Value: bson.M{"_id": SetName, "members": members, "settings": settings}}})
-	waitUntil(t, "every member is a secondary or the primary", func() bool {
+	waitUntil(t, "every member has its role", func() bool {
 		// Asking for the election saves waiting for its timeout.
 		if set.Members[0].State() == "secondary" && set.find("primary") == nil {
 			_ = set.Members[0].Client.Database("admin").RunCommand(t.Context(), bson.M{"replSetStepUp": 1}).Err()
@@ -99,17 +114,46 @@ func (s *ReplicaSet) find(state string) *Member {
 
 // StartMember starts a mongod that waits to be made part of a set.
 func StartMember(t testing.TB, arguments ...string) *Member {
-	m := &Member{t: t, folder: t.TempDir(), arguments: arguments}
+	program, err := exec.LookPath(cmp.Or(os.Getenv("MONGODB_TEST_MONGOD"), "mongod"))
+	require.NoError(t, err, "this test starts mongod itself: run it under scripts/with-mongo.sh, or put mongod on PATH")
+	folder := t.TempDir()
+	return launch(&Member{t: t, folder: folder, program: program, arguments: append([]string{
+		"--replSet", SetName, "--dbpath", folder, "--oplogSize", "128", "--wiredTigerCacheSizeGB", "0.25",
+	}, arguments...)})
+}
+
+// StartRouter starts a mongos, with more environment, in front of a member that was started with --configsvr.
+func (m *Member) StartRouter(environ []string, arguments ...string) *Member {
+	return launch(&Member{
+		t: m.t, folder: m.t.TempDir(), program: filepath.Join(filepath.Dir(m.program), "mongos"), environ: environ,
+		arguments: append([]string{"--configdb", SetName + "/" + m.Address}, arguments...),
+	})
+}
+
+var usedPorts sync.Map
+
+// freeAddress is below the ports that the system hands out, one of which another test could get while a member is down.
+func freeAddress() string {
+	for {
+		address := "127.0.0.1:" + strconv.Itoa(10_000+rand.IntN(10_000))
+		if _, used := usedPorts.LoadOrStore(address, true); used {
+			continue
+		}
+		if free, err := net.Listen("tcp", address); err == nil && free.Close() == nil {
+			return address
+		}
+	}
+}
+
+func launch(m *Member) *Member {
+	t := m.t
 	t.Cleanup(m.Kill)
-	// Another test can take the port between our closing it and mongod opening it.
+	// Another process can take the port between our closing it and mongod opening it.
 	for attempt := 1; ; attempt++ {
-		free, err := net.Listen("tcp", "127.0.0.1:0")
-		require.NoError(t, err)
-		require.NoError(t, free.Close())
-		if m.Address = free.Addr().String(); m.start() {
+		if m.Address = freeAddress(); m.start() {
 			break
 		}
-		require.Less(t, attempt, 3, "mongod did not start: %s", m.log())
+		require.Less(t, attempt, 3, "mongod did not start: %s", m.Log())
 	}
 	var err error
 	m.Client, err = mongo.Connect(options.Client().SetHosts([]string{m.Address}).SetDirect(true).SetHeartbeatInterval(500 * time.Millisecond))
@@ -137,14 +181,11 @@ func (m *Member) URI() string { return "mongodb://" + m.Address + "/?directConne
 func (m *Member) PID() int { return m.process.Process.Pid }
 
 func (m *Member) start() bool {
-	program, err := exec.LookPath(cmp.Or(os.Getenv("MONGODB_TEST_MONGOD"), "mongod"))
-	require.NoError(m.t, err, "this test starts mongod itself: run it under scripts/with-mongo.sh, or put mongod on PATH")
 	log, err := os.Create(filepath.Join(m.folder, "log"))
 	require.NoError(m.t, err)
 	_, port, _ := net.SplitHostPort(m.Address)
-	process, exited := exec.Command(program, "--replSet", SetName, "--dbpath", m.folder, "--bind_ip", "127.0.0.1", "--port", port, "--nounixsocket",
-		"--oplogSize", "128", "--wiredTigerCacheSizeGB", "0.25", "--setParameter", "enableTestCommands=1"), make(chan struct{})
-	process.Args = append(process.Args, m.arguments...)
+	process, exited := exec.Command(m.program, "--bind_ip", "127.0.0.1", "--port", port, "--nounixsocket", "--setParameter", "enableTestCommands=1"), make(chan struct{})
+	process.Args, process.Env = append(process.Args, m.arguments...), append(os.Environ(), m.environ...)
 	process.Stdout, process.Stderr = log, log
 	endWithParent(process)
 	require.NoError(m.t, process.Start())
@@ -154,11 +195,12 @@ func (m *Member) start() bool {
 		_ = process.Wait() // Being killed is its usual end.
 		close(exited)
 	}()
-	waitUntil(m.t, "mongod listens or has exited", func() bool { return !m.running() || strings.Contains(m.log(), "Waiting for connections") })
+	waitUntil(m.t, "mongod listens or has exited", func() bool { return !m.running() || strings.Contains(m.Log(), "Waiting for connections") })
 	return m.running()
 }
 
-func (m *Member) log() string {
+// Log is what the process has written since it was last started.
+func (m *Member) Log() string {
 	text, _ := os.ReadFile(filepath.Join(m.folder, "log"))
 	return string(text)
 }
@@ -172,13 +214,14 @@ func (m *Member) running() bool {
 	}
 }
 
-// State is "primary", "secondary", or empty for any other and for no answer.
+// State is "primary", "secondary", "arbiter", or empty for any other and for no answer.
 func (m *Member) State() string {
 	ctx, cancel := context.WithTimeout(m.t.Context(), time.Second)
 	defer cancel()
 	var hello struct {
 		Primary   bool `bson:"isWritablePrimary"`
 		Secondary bool `bson:"secondary"`
+		Arbiter   bool `bson:"arbiterOnly"`
 	}
 	switch {
 	case !m.running() || m.Client.Database("admin").RunCommand(ctx, bson.M{"hello": 1}).Decode(&hello) != nil:
@@ -186,6 +229,8 @@ func (m *Member) State() string {
 		return "primary"
 	case hello.Secondary:
 		return "secondary"
+	case hello.Arbiter:
+		return "arbiter"
 	}
 	return ""
 }
@@ -208,22 +253,14 @@ func (m *Member) Kill() {
 func (m *Member) Restart() {
 	m.t.Helper()
 	m.Kill()
-	require.True(m.t, m.start(), "mongod did not start: %s", m.log())
+	require.True(m.t, m.start(), "mongod did not start: %s", m.Log())
 }
 
 // Pause freezes the process: its connections stay open, and nothing is answered.
-// A signal takes effect only later, so Pause returns once a ping has gone unanswered.
+// A signal takes effect only later, so Pause returns once the system says that it has.
 func (m *Member) Pause() {
 	m.signal("STOP")
-	for m.answers() {
-		time.Sleep(10 * time.Millisecond)
-	}
-}
-
-func (m *Member) answers() bool {
-	ctx, cancel := context.WithTimeout(context.Background(), 300*time.Millisecond)
-	defer cancel()
-	return m.Client.Ping(ctx, nil) == nil
+	waitUntil(m.t, "mongod has stopped", func() bool { return stopped(m.PID()) })
 }
 
 // Resume undoes Pause.

@@ -61,6 +61,7 @@ type Sealer interface {
 type Recorder struct {
 	events   repository.Audit
 	chains   repository.AuditChains
+	backend  repository.Backend
 	sealer   Sealer
 	settings config.Audit
 	clock    models.Clock
@@ -87,7 +88,7 @@ type Deps struct {
 // NewRecorder returns a recorder that queues events until Run.
 func NewRecorder(deps Deps) *Recorder {
 	return &Recorder{
-		events: deps.Store.Audit, chains: deps.Store.AuditChains, sealer: deps.Sealer, settings: deps.Settings, clock: deps.Clock, log: deps.Log,
+		events: deps.Store.Audit, chains: deps.Store.AuditChains, backend: deps.Store.Backend, sealer: deps.Sealer, settings: deps.Settings, clock: deps.Clock, log: deps.Log,
 		queue: make(chan entry, queueSize), pastDays: bounded.New(cachedDays),
 	}
 }

@@ -34,6 +34,8 @@ type writer struct {
 	open []*growing
 	// reported is how many dropped events are on record.
 	reported int64
+	// replacements is the store's count that the chains belong to.
+	replacements uint64
 }
 
 type growing struct {
@@ -121,8 +123,17 @@ func (w *writer) store(ctx context.Context, batch []entry) bool {
 		events, observed = append(events, queued.AuditEvent), append(observed, queued.Stored)
 	}
 	if len(events) > 0 {
-		if !w.insist(ctx, func() error { return w.events.Append(ctx, events) }) {
+		var replaced bool
+		if !w.insist(ctx, func() error {
+			if replaced = w.leaveReplacedChains(); replaced {
+				return nil
+			}
+			return w.events.Append(ctx, events)
+		}) {
 			return false
+		}
+		if replaced {
+			return w.store(ctx, batch)
 		}
 		for _, c := range w.open {
 			c.stored = c.linked
@@ -136,6 +147,16 @@ func (w *writer) store(ctx context.Context, batch []entry) bool {
 			close(queued.stored)
 		}
 	}
+	return true
+}
+
+// leaveReplacedChains reports whether the store was replaced. Its chains may then be shorter, and going on with them would leave a gap.
+func (w *writer) leaveReplacedChains() bool {
+	replacements := w.backend.Replacements()
+	if replacements == w.replacements {
+		return false
+	}
+	w.current, w.open, w.replacements = map[models.AuditKind]*growing{}, nil, replacements
 	return true
 }
 
@@ -226,6 +247,7 @@ func (w *writer) begin(ctx context.Context, kind models.AuditKind) (*chain, erro
 
 // checkpoint notes how long each chain has grown, so that cutting off its end shows.
 func (w *writer) checkpoint(ctx context.Context, last bool) {
+	w.leaveReplacedChains()
 	for _, c := range w.open {
 		if c.stored > c.logged && (last || time.Since(c.loggedAt) >= checkpointInterval) {
 			c.logged, c.loggedAt = c.stored, time.Now()

@@ -43,6 +43,7 @@ type Listener interface {
 // which neither an administrator nor a test moves.
 type Log struct {
 	entries      repository.Changes
+	replacements func() uint64
 	maxStaleness time.Duration
 	log          logrus.FieldLogger
 	listeners    map[models.ChangeKind][]Listener
@@ -52,6 +53,9 @@ type Log struct {
 	started time.Time
 	// readAt is when the last good poll began, as time since started.
 	readAt atomic.Int64
+	// forgotten and resumed are the store's count of replacements when memory was last emptied for one, and at the last good poll.
+	forgotten uint64
+	resumed   atomic.Uint64
 	// seen holds the entries of the previous poll; only Poll uses it.
 	seen map[models.ID]bool
 	// A poll or a sweep waits for the one that is under way.
@@ -60,15 +64,20 @@ type Log struct {
 
 // Deps are what a Log is built from.
 type Deps struct {
-	Store        repository.Changes
+	Store repository.Changes
+	// Replacements is the store's, or nil for one that is never replaced.
+	Replacements func() uint64
 	MaxStaleness time.Duration
 	Log          logrus.FieldLogger
 }
 
 // NewLog starts out fresh: nothing is in memory yet that could be stale.
 func NewLog(deps Deps) *Log {
+	if deps.Replacements == nil {
+		deps.Replacements = func() uint64 { return 0 }
+	}
 	return &Log{
-		entries: deps.Store, maxStaleness: deps.MaxStaleness, log: deps.Log, started: time.Now(),
+		entries: deps.Store, replacements: deps.Replacements, maxStaleness: deps.MaxStaleness, log: deps.Log, started: time.Now(),
 		listeners: map[models.ChangeKind][]Listener{}, lookUps: map[models.ChangeKind]*lookUps{},
 	}
 }
@@ -87,8 +96,14 @@ func (l *Log) Recent(ctx context.Context, window time.Duration) ([]models.Change
 	return l.entries.Recent(ctx, window)
 }
 
-// Fresh fails with Unavailable when memory is too old to decide from.
+// Replacements counts the times that the store was replaced. The log does not say what those changed.
+func (l *Log) Replacements() uint64 { return l.replacements() }
+
+// Fresh fails with Unavailable when memory is too old to decide from, or is of a store that has been replaced.
 func (l *Log) Fresh() error {
+	if l.replacements() != l.resumed.Load() {
+		return models.Outage(repository.ErrReplaced)
+	}
 	if l.Lag() > l.maxStaleness {
 		return models.Outage(errStale)
 	}
@@ -157,6 +172,11 @@ func (l *Log) Poll(ctx context.Context) error {
 	defer l.polling.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, maxGap)
 	defer cancel()
+	// Nothing can be read from a replaced store until it is whole, so emptying memory once is enough.
+	if replacements := l.replacements(); replacements != l.forgotten {
+		l.forgetAll()
+		l.forgotten = replacements
+	}
 	began, gap := time.Since(l.started), l.Lag()
 	entries, err := l.entries.Recent(ctx, min(gap, maxGap)+overlap)
 	if err != nil {
@@ -172,6 +192,7 @@ func (l *Log) Poll(ctx context.Context) error {
 	l.forget(slices.DeleteFunc(entries, func(entry models.Change) bool { return l.seen[entry.ID] }))
 	l.seen = seen
 	l.readAt.Store(int64(began))
+	l.resumed.Store(l.forgotten)
 	return nil
 }
 

@@ -118,11 +118,15 @@ func (s *Service) Refresh(ctx context.Context, app *models.Application, raw, sco
 			return nil, &Error{"invalid_scope", "scope asks for more than was granted."}
 		}
 	}
-	grant, err := s.sessions.Refresh(ctx, raw, app.ClientID)
+	var tokens *Tokens
+	_, err := s.sessions.RefreshFor(ctx, raw, app.ClientID, func(grant *session.Grant) (err error) {
+		tokens, err = s.tokensOf(ctx, app, grant, "")
+		return err
+	})
 	if err != nil {
 		return nil, asGrantError(err)
 	}
-	return s.tokensOf(ctx, app, grant, "")
+	return tokens, nil
 }
 
 // ClientCredentials gives an application a token for itself. Its roles, not a scope, say what it may do.

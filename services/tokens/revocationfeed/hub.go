@@ -55,7 +55,9 @@ type Hub struct {
 	clock    models.Clock
 	log      logrus.FieldLogger
 
-	started time.Time
+	// started is when this instance began on its store, which had then been replaced so many times. Both belong to Run.
+	started      time.Time
+	replacements uint64
 	// margin is how long after a change a token can still be issued in ignorance of it.
 	margin time.Duration
 

@@ -134,7 +134,13 @@ func (h *Hub) open(ctx context.Context, id models.ID) (*tenant, error) {
 }
 
 func (h *Hub) dropAllIfLost() {
-	if h.takeLost() {
+	replacements := h.changes.Replacements()
+	replaced := replacements != h.replacements
+	if replaced {
+		// Token times are whole seconds, and another instance may notice a little later.
+		h.started, h.replacements = h.clock().Add(2*time.Second), replacements
+	}
+	if h.takeLost() || replaced {
 		for _, t := range h.tenants {
 			h.drop(t)
 		}

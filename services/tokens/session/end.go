@@ -30,7 +30,7 @@ func (s *Service) LogoutByRefreshToken(ctx context.Context, refreshToken string,
 		return err
 	}
 	return s.logout(ctx, presented.TenantID, presented.SessionID(), func(session *models.Session) bool {
-		return all && (presented.Gen == session.Gen || s.inGrace(presented, session))
+		return all && (presented.Gen == session.Gen || s.repeatable(presented, session))
 	})
 }
 

@@ -3,6 +3,7 @@ package session
 import (
 	"context"
 	"errors"
+	"time"
 
 	"authcenter/models"
 	"authcenter/services/platform/audit"
@@ -19,7 +20,15 @@ func sessionEnded() error {
 // A token that was just spent gives the same successor again for
 // jwt.refresh_grace, since tabs race and replies get lost. Any other spent token
 // has been copied, and ends its session (RFC 9700, section 4.14.2).
+//
+// A write that reports a failure may still be made, so the rotation alone does not spend the
+// token. Delivery does, and nothing fails after that: a refresh that failed can always be repeated.
 func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, error) {
+	return s.RefreshFor(ctx, raw, clientID, func(*Grant) error { return nil })
+}
+
+// RefreshFor is Refresh for a caller whose reply takes more than the grant. If complete fails, the token stays unspent.
+func (s *Service) RefreshFor(ctx context.Context, raw, clientID string, complete func(*Grant) error) (*Grant, error) {
 	presented, err := s.tokens.CheckRefresh(raw)
 	if err != nil {
 		return nil, err
@@ -47,15 +56,61 @@ func (s *Service) Refresh(ctx context.Context, raw, clientID string) (*Grant, er
 		return nil, err
 	}
 	models.OriginOf(ctx).ActAs(subject.User)
-	session, err := s.store.Sessions.Rotate(ctx, known.TenantID, known.ID, presented.Gen, s.lifetimes.expiry(known.AuthTime, now))
+	session, err := s.store.Sessions.Offer(ctx, known.TenantID, known.ID, presented.Gen, s.lifetimes.expiry(known.AuthTime, now))
 	if errors.Is(err, models.NotFound) {
 		session, err = s.replayed(ctx, presented)
 	}
 	if err != nil {
 		return nil, err
 	}
+	grant, err := s.grant(ctx, subject, session)
+	if err == nil {
+		err = complete(grant)
+	}
+	if err == nil && undelivered(presented, session) {
+		if err = s.deliver(ctx, session); errors.Is(err, models.NotFound) {
+			// Another request with this token was quicker, and has spent it.
+			_, err = s.replayed(ctx, presented)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
 	s.audit.Record(ctx, event(audit.SessionRefresh, session))
-	return s.grant(ctx, subject, session)
+	return grant, nil
+}
+
+const (
+	// A reply waits up to deliveryWait for the store to note its delivery, which is tried for up to deliveryTime.
+	deliveryWait  = 5 * time.Second
+	deliveryTime  = 10 * time.Minute
+	deliveryRetry = time.Second
+)
+
+// deliver fails with NotFound if someone else has delivered the session's generation. If the store
+// gives no answer, the note may yet be made, so the tokens must go out; it is then repeated until it is.
+func (s *Service) deliver(ctx context.Context, session *models.Session) error {
+	if err := ctx.Err(); err != nil {
+		return models.Outage(err)
+	}
+	at, first := s.clock.Now(), make(chan error, 1)
+	go func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), deliveryTime)
+		defer cancel()
+		note := func() error { return s.store.Sessions.Deliver(ctx, session.TenantID, session.ID, session.Gen, at) }
+		err := note()
+		for first <- err; errors.Is(err, models.Unavailable) && ctx.Err() == nil; err = note() {
+			time.Sleep(deliveryRetry)
+		}
+	}()
+	select {
+	case err := <-first:
+		if errors.Is(err, models.NotFound) {
+			return err
+		}
+	case <-time.After(deliveryWait):
+	}
+	return nil
 }
 
 // Renewable says whom a refresh token stands for, without spending it. A spent one is not valid.
@@ -72,7 +127,7 @@ func (s *Service) Renewable(ctx context.Context, raw string) (*Caller, error) {
 	if err != nil {
 		return nil, err
 	}
-	if presented.Gen != caller.Session.Gen && !s.inGrace(presented, caller.Session) {
+	if presented.Gen != caller.Session.Gen && !s.repeatable(presented, caller.Session) {
 		return nil, models.RefreshTokenUsed.New("The refresh token was used before.")
 	}
 	caller.IssuedAt = caller.Session.RotatedAt
@@ -88,7 +143,7 @@ func (s *Service) replayed(ctx context.Context, presented *token.Refresh) (*mode
 	if err != nil {
 		return nil, err
 	}
-	if s.inGrace(presented, session) {
+	if s.repeatable(presented, session) {
 		return session, nil
 	}
 	if _, err := s.revoke(ctx, session.TenantID, only(session)); err != nil {
@@ -100,6 +155,17 @@ func (s *Service) replayed(ctx context.Context, presented *token.Refresh) (*mode
 	return nil, models.RefreshTokenUsed.New("The refresh token was used before, so its session has been ended. Sign in again.")
 }
 
-func (s *Service) inGrace(presented *token.Refresh, session *models.Session) bool {
-	return presented.Gen == session.Gen-1 && s.settings.RefreshGrace > 0 && s.clock.Now().Sub(session.RotatedAt) < s.settings.RefreshGrace
+// undelivered reports whether the presented token's successor has been made, but given to nobody.
+func undelivered(presented *token.Refresh, session *models.Session) bool {
+	return presented.Gen == session.Gen-1 && session.UndeliveredGen == session.Gen
+}
+
+// repeatable reports whether a token still gives its successor.
+func (s *Service) repeatable(presented *token.Refresh, session *models.Session) bool {
+	spentAt := session.RotatedAt
+	if session.DeliveredAt != nil && session.DeliveredAt.After(spentAt) {
+		spentAt = *session.DeliveredAt
+	}
+	inGrace := presented.Gen == session.Gen-1 && s.settings.RefreshGrace > 0 && s.clock.Now().Sub(spentAt) < s.settings.RefreshGrace
+	return inGrace || undelivered(presented, session)
 }
