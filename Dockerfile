@@ -6,7 +6,7 @@ RUN go mod download
 COPY . .
 RUN CGO_ENABLED=0 go build -tags nomsgpack -trimpath -ldflags=-s -o /out/authcenter ./cmd/authcenter && mkdir -m 700 /out/data
 
-FROM gcr.io/distroless/static-debian12:nonroot
+FROM gcr.io/distroless/static-debian13:nonroot
 COPY --from=build /out/authcenter /usr/local/bin/authcenter
 COPY --from=build --chown=65532:65532 /out/data /data
 USER 65532:65532

@@ -3,11 +3,18 @@
 #   for name in MONGO_ROOT_PASSWORD MONGO_APP_PASSWORD JWT_SECRET; do echo "$name=$(openssl rand -hex 32)"; done > .env
 #   docker compose up
 #
+# If MongoDB refuses your Linux kernel, add MONGO_IMAGE=mongo:7.0 to .env.
 # For production, see docs/guides/deployment.md.
+
+# Docker keeps every line unless told otherwise, and each request writes one.
+x-logging: &logging
+  driver: json-file
+  options: { max-size: 50m, max-file: "5" }
 
 services:
   authcenter:
     build: .
+    logging: *logging
     restart: unless-stopped
     depends_on:
       mongodb:
@@ -34,7 +41,9 @@ services:
       start_period: 30s
 
   mongodb:
-    image: mongo:8.0
+    image: ${MONGO_IMAGE:-mongo:8.0}
+    logging: *logging
+    ulimits: { nofile: 64000 }
     restart: unless-stopped
     environment:
       MONGO_INITDB_ROOT_USERNAME: root

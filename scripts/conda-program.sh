@@ -6,6 +6,13 @@ set -euo pipefail
 package=$1 version=$2 program=$3
 prefix=$(cd "$(dirname "$0")/.." && pwd)/.tools/$package-$version
 
+# Test packages run side by side, and two may want the same program.
+if [ ! -e "$prefix/installed" ] && command -v flock >/dev/null; then
+  mkdir -p "$(dirname "$prefix")"
+  exec 9>"$prefix.lock"
+  flock 9
+fi
+
 # The mark is written last, so an interrupted install is begun again.
 if [ ! -e "$prefix/installed" ]; then
   installer=$(type -P micromamba mamba conda | head -n 1) || true

@@ -13,8 +13,14 @@
 
 name: authcenter
 
+# Docker keeps every line unless told otherwise, and each request writes one.
+x-logging: &logging
+  driver: json-file
+  options: { max-size: 50m, max-file: "5" }
+
 x-authcenter: &authcenter
   build: ../..
+  logging: *logging
   restart: unless-stopped
   depends_on:
     mongo-setup:
@@ -44,7 +50,9 @@ x-authcenter: &authcenter
     start_period: 60s
 
 x-mongo: &mongo
-  image: mongo:8.0
+  image: &mongo-image ${MONGO_IMAGE:-mongo:8.0}
+  logging: *logging
+  ulimits: { nofile: 64000 }
   restart: unless-stopped
   # mongod takes a key file only if nobody else can read it, which a mounted secret cannot promise.
   entrypoint:
@@ -65,6 +73,8 @@ x-mongo: &mongo
 services:
   nginx:
     image: nginx:1.28-alpine
+    logging: *logging
+    ulimits: { nofile: 16384 }
     restart: unless-stopped
     depends_on:
       authcenter-1: { condition: service_healthy }
@@ -99,7 +109,8 @@ services:
     volumes: ["mongo-3:/data/db"]
 
   mongo-setup:
-    image: mongo:8.0
+    image: *mongo-image
+    logging: *logging
     depends_on:
       mongo-1: { condition: service_healthy }
       mongo-2: { condition: service_healthy }
@@ -117,9 +128,12 @@ services:
 
 networks:
   front:
+    # Without it, Docker relays IPv6 clients, and they all share one address and its rate limits.
+    enable_ipv6: true
     ipam:
       config:
         - { subnet: 172.30.0.0/24, ip_range: 172.30.0.128/25 }
+        - { subnet: "fd6b:3c1e:a97d::/64" }
   store:
     internal: true
 

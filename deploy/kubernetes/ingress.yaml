@@ -2,12 +2,15 @@ apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata:
   name: authcenter
-  # Give another controller the same room for uploads and for redirects that carry a token.
   annotations:
-    nginx.ingress.kubernetes.io/proxy-body-size: 33m
-    nginx.ingress.kubernetes.io/proxy-read-timeout: "660"
-    nginx.ingress.kubernetes.io/proxy-buffer-size: 16k
+    traefik.ingress.kubernetes.io/router.entrypoints: websecure
+    traefik.ingress.kubernetes.io/router.tls: "true"
+    # Both record a request's query, which can hold a token. AuthCenter logs each request without it.
+    traefik.ingress.kubernetes.io/router.observability.accesslogs: "false"
+    traefik.ingress.kubernetes.io/router.observability.tracing: "false"
 spec:
+  # For another controller, see docs/guides/deployment.md.
+  ingressClassName: traefik
   tls:
     - hosts: [auth.example.com]
       secretName: authcenter-tls

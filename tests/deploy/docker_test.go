@@ -55,5 +55,6 @@ func TestTheImageBuildsWithOurGoAndDoesNotRunAsRoot(t *testing.T) {
 	module, err := os.ReadFile("../../go.mod")
 	require.NoError(t, err)
 	assert.Contains(t, string(dockerfile), "FROM golang:"+string(regexp.MustCompile(`(?m)^go (\d+\.\d+)`).FindSubmatch(module)[1])+" ")
+	assert.Contains(t, string(dockerfile), "distroless/static-debian13:nonroot")
 	assert.Regexp(t, `(?m)^USER [1-9]`, string(dockerfile))
 }

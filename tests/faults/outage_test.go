@@ -104,11 +104,13 @@ func TestAnInstanceRidesOutItsDatabase(t *testing.T) {
 type cable struct {
 	address string
 	whole   sync.RWMutex
+	// alter may change what passes.
+	alter func([]byte)
 }
 
-func layCable(t *testing.T, target string) *cable {
+func layCable(t *testing.T, target string, alter func([]byte)) *cable {
 	listener := harness.Listen(t)
-	c := &cable{address: listener.Addr().String()}
+	c := &cable{address: listener.Addr().String(), alter: alter}
 	go func() {
 		for {
 			near, err := listener.Accept()
@@ -132,6 +134,7 @@ func (c *cable) carry(from, to net.Conn) {
 	buffer := make([]byte, 32<<10)
 	for {
 		n, err := from.Read(buffer)
+		c.alter(buffer[:n])
 		c.whole.RLock()
 		_, unsent := to.Write(buffer[:n])
 		c.whole.RUnlock()
@@ -149,7 +152,7 @@ func (c *cable) cut() (mend func()) {
 func TestAnInstanceThatIsCutOffMissesNoRevocation(t *testing.T) {
 	t.Parallel()
 	database := mongotest.StartAlone(t)
-	store, link := onServer(t, database.URI()), layCable(t, database.Address)
+	store, link := onServer(t, database.URI()), layCable(t, database.Address, func([]byte) {})
 	near := store.Serve(nil)
 	far := startImpatient(store, "mongodb://"+link.address+"/?directConnection=true")
 	l := newLedger(near, "acme")

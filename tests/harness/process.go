@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -83,7 +84,10 @@ func (s *Store) Serve(settings Settings, args ...string) *Process {
 		}()
 		t.Cleanup(func() { _ = p.Signal(os.Kill) })
 		ready := func() bool { return strings.Contains(p.Stdout.String(), "AuthCenter is ready") }
-		Eventually(t, "the server is ready or has exited", func() bool { return ready() || p.hasExited() })
+		// A first start builds every index, which is slow on a busy replica set. The limit only ends a test that would hang.
+		for deadline := time.Now().Add(3 * time.Minute); !ready() && !p.hasExited(); time.Sleep(20 * time.Millisecond) {
+			require.True(t, time.Now().Before(deadline), "the server does not get ready: %s", p.Log)
+		}
 		if ready() {
 			return p
 		}

@@ -40,7 +40,6 @@ type Member struct {
 	t         testing.TB
 	folder    string
 	program   string
-	environ   []string
 	arguments []string
 	process   *exec.Cmd
 	exited    chan struct{}
@@ -122,10 +121,10 @@ func StartMember(t testing.TB, arguments ...string) *Member {
 	}, arguments...)})
 }
 
-// StartRouter starts a mongos, with more environment, in front of a member that was started with --configsvr.
-func (m *Member) StartRouter(environ []string, arguments ...string) *Member {
+// StartRouter starts a mongos in front of a member that was started with --configsvr.
+func (m *Member) StartRouter(arguments ...string) *Member {
 	return launch(&Member{
-		t: m.t, folder: m.t.TempDir(), program: filepath.Join(filepath.Dir(m.program), "mongos"), environ: environ,
+		t: m.t, folder: m.t.TempDir(), program: filepath.Join(filepath.Dir(m.program), "mongos"),
 		arguments: append([]string{"--configdb", SetName + "/" + m.Address}, arguments...),
 	})
 }
@@ -185,7 +184,7 @@ func (m *Member) start() bool {
 	require.NoError(m.t, err)
 	_, port, _ := net.SplitHostPort(m.Address)
 	process, exited := exec.Command(m.program, "--bind_ip", "127.0.0.1", "--port", port, "--nounixsocket", "--setParameter", "enableTestCommands=1"), make(chan struct{})
-	process.Args, process.Env = append(process.Args, m.arguments...), append(os.Environ(), m.environ...)
+	process.Args = append(process.Args, m.arguments...)
 	process.Stdout, process.Stderr = log, log
 	endWithParent(process)
 	require.NoError(m.t, process.Start())

@@ -1,6 +1,6 @@
 //go:build interop
 
-// Package deploy_test runs the deployment files with nginx, mongosh, mongod and systemd-analyze, on loopback.
+// Package deploy_test runs the deployment files with Compose, kubectl, Traefik, nginx, mongosh, mongod and systemd-analyze, on loopback.
 package deploy_test
 
 import (
@@ -96,7 +96,7 @@ func TestTheComposeStackRunsWithoutItsContainers(t *testing.T) {
 	instances := []*harness.Process{store.Serve(nil), store.Serve(nil)}
 	address := func(i int) string { return strings.Replace(instances[i].Base, "http://localhost", "127.0.0.1", 1) }
 	conf := copied(t, "compose/nginx.conf", folder, "172.30.0.11:8080", address(0), "172.30.0.12:8080", address(1), "/run/secrets", secrets, "/tmp/", folder+"/",
-		"listen 80", "listen 127.0.0.1:"+freePort(t), "listen 443", "listen 127.0.0.1:"+port, "worker_processes auto", "daemon off; master_process off")
+		"listen [::]:80;", "", "listen [::]:443 ssl;", "", "listen 80", "listen 127.0.0.1:"+freePort(t), "listen 443", "listen 127.0.0.1:"+port, "worker_processes auto", "daemon off; master_process off")
 	run(t, exec.Command("nginx", "-t", "-e", "stderr", "-c", conf))
 	proxy := exec.Command("nginx", "-e", "stderr", "-c", conf)
 	require.NoError(t, proxy.Start())

@@ -3,10 +3,11 @@
 package faults_test
 
 import (
+	"bytes"
+	"encoding/binary"
 	"net/http"
-	"path/filepath"
+	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"go.mongodb.org/mongo-driver/v2/bson"
@@ -15,21 +16,21 @@ import (
 	"authcenter/tests/mongotest"
 )
 
+// aheadOfTime moves the clock in a mongos's own replies to hello. What it passes on from a shard stays as it is.
+func aheadOfTime(reply []byte) {
+	if _, value, found := bytes.Cut(reply, []byte("\x09localTime\x00")); found && len(value) >= 8 && bytes.Contains(reply, []byte("isdbgrid")) {
+		binary.LittleEndian.PutUint64(value, binary.LittleEndian.Uint64(value)+60_000)
+	}
+}
+
 func TestARevocationSpreadsBehindARouterWhoseClockIsAhead(t *testing.T) {
 	t.Parallel()
-	libraries, err := filepath.Glob("/usr/lib/*/faketime/libfaketimeMT.so.1")
-	require.NoError(t, err)
-	require.NotEmpty(t, libraries, "this test needs Debian's package libfaketime")
 	key := keyFile(t)
-	shard := mongotest.StartAlone(t, append(key, "--configsvr")...)
-	router := shard.StartRouter([]string{"LD_PRELOAD=" + libraries[0], "FAKETIME=+60s", "FAKETIME_DONT_FAKE_MONOTONIC=1"}, key...)
+	router := mongotest.StartAlone(t, append(key, "--configsvr")...).StartRouter(key...)
 	root := rootOf(t, router)
 	require.NoError(t, root.Database("admin").RunCommand(t.Context(), bson.M{"transitionFromDedicatedConfigServer": 1}).Err())
-	hello, err := root.Database("admin").RunCommand(t.Context(), bson.M{"hello": 1}).Raw()
-	require.NoError(t, err)
-	require.Greater(t, time.Until(hello.Lookup("localTime").Time()), 10*time.Second)
-
 	store := withDocumentedRole(t, router, root, "auth_center")
+	store.Base["mongodb.uri"] = strings.Replace(store.Base["mongodb.uri"], router.Address, layCable(t, router.Address, aheadOfTime).address, 1)
 	one, other := store.Serve(nil), store.Serve(nil)
 	admin := one.Admin()
 	leaver := admin.NewUser("leaver")
