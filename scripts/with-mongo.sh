@@ -53,5 +53,5 @@ else
   fail "MongoDB could not be installed, and Docker is not running."
 fi
 
-# Tests of replica sets start further servers from the same program.
-MONGODB_TEST_MONGOD=$mongod MONGODB_TEST_URI="mongodb://127.0.0.1:$port" "$@"
+# Tests of replica sets start further servers from the same program, on the same disk.
+MONGODB_TEST_MONGOD=$mongod MONGODB_TEST_PARENT=${data:-} MONGODB_TEST_URI="mongodb://127.0.0.1:$port" "$@"

@@ -115,9 +115,13 @@ func (s *ReplicaSet) find(state string) *Member {
 func StartMember(t testing.TB, arguments ...string) *Member {
 	program, err := exec.LookPath(cmp.Or(os.Getenv("MONGODB_TEST_MONGOD"), "mongod"))
 	require.NoError(t, err, "this test starts mongod itself: run it under scripts/with-mongo.sh, or put mongod on PATH")
-	folder := t.TempDir()
+	// A first start syncs hundreds of files on each member, so the folder is in memory if scripts/with-mongo.sh found room.
+	folder, err := os.MkdirTemp(os.Getenv("MONGODB_TEST_PARENT"), "member")
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(folder) }) // What is left goes with its parent.
 	return launch(&Member{t: t, folder: folder, program: program, arguments: append([]string{
 		"--replSet", SetName, "--dbpath", folder, "--oplogSize", "128", "--wiredTigerCacheSizeGB", "0.25",
+		"--wiredTigerEngineConfigString", "log=(prealloc=false,file_max=10MB)", "--setParameter", "diagnosticDataCollectionEnabled=false",
 	}, arguments...)})
 }
 
