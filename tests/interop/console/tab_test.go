@@ -50,7 +50,7 @@ func (b tab) shows(text string) {
 	}()
 	harness.Eventually(b.T, "the page shows "+text, func() bool {
 		// Reading fails while a navigation is under way.
-		shown, _ = chromedp.Run(b.Ctx, chromedp.Evaluate[string](`document.readyState == "complete" ? document.body.innerText : ""`))
+		shown, _ = chromedp.Run(b.Ctx, chromedp.Evaluate[string](`document.readyState == "complete" && !window.leaving ? document.body.innerText : ""`))
 		return strings.Contains(shown, text)
 	})
 }
@@ -61,17 +61,29 @@ func (b tab) open(path, text string) {
 	b.shows(text)
 }
 
+// noteLeaving keeps shows from reading a page that is about to be replaced, which may have the awaited text too.
+const noteLeaving = `
+	addEventListener("submit", (event) => { window.leaving ||= !event.defaultPrevented; });
+	navigation.addEventListener("navigate", (event) => { window.leaving ||= !event.destination.sameDocument; });
+	addEventListener("pageshow", () => { window.leaving = false; });`
+
 // click puts the mouse on the first visible link or button with a text, in the open dialog if there is one, and waits for another text.
 func (b tab) click(label, then string) {
 	b.T.Helper()
-	at := run[[]float64](b, `(label) => {
-		const controls = (document.querySelector(":popover-open") ?? document).querySelectorAll("a, button");
-		const control = [...controls].find((c) => c.checkVisibility() && (c.ariaLabel ?? c.innerText).split("\n").includes(label));
-		control?.scrollIntoView({ block: "center" });
-		const box = control?.getClientRects()[0];
-		return box ? [box.x + box.width / 2, box.y + box.height / 2] : [];
-	}`, label)
-	require.Len(b.T, at, 2, "the page has %q", label)
+	quoted, err := json.Marshal(label)
+	require.NoError(b.T, err)
+	var at []float64
+	harness.Eventually(b.T, "the page has "+label, func() bool {
+		at, _ = chromedp.Run(b.Ctx, chromedp.Evaluate[[]float64](`((label) => {
+			if (document.readyState != "complete" || window.leaving) return [];`+noteLeaving+`
+			const controls = (document.querySelector(":popover-open") ?? document).querySelectorAll("a, button");
+			const control = [...controls].find((c) => c.checkVisibility() && (c.ariaLabel ?? c.innerText).split("\n").includes(label));
+			control?.scrollIntoView({ block: "center" });
+			const box = control?.getClientRects()[0];
+			return box ? [box.x + box.width / 2, box.y + box.height / 2] : [];
+		})(`+string(quoted)+`)`))
+		return len(at) == 2
+	})
 	b.Do(chromedp.MouseClickXY(at[0], at[1]))
 	b.shows(then)
 }
@@ -81,7 +93,7 @@ func (b tab) fill(pairs ...string) {
 	b.T.Helper()
 	for pair := range slices.Chunk(pairs, 2) {
 		field := fmt.Sprintf("[name=%q]:not([type=hidden])", pair[0])
-		if !run[bool](b, `(field, text) => {
+		if !run[bool](b, `(field, text) => {`+noteLeaving+`
 			const option = [...document.querySelector(field).options ?? []].find((o) => o.text.trim() === text);
 			return option ? (option.selected = true) : false;
 		}`, field, pair[1]) {
