@@ -65,11 +65,13 @@ registration:
   mode: "" # open, verified or closed; default open in development, verified in production
   email_domains: [] # if set, only addresses at these domains may register
 
-rate_limit: # requests a minute from one address; verification is never limited
+rate_limit: # requests a minute; verification is never limited
   enabled: true
-  global: 1200 # on each instance
-  login: 60 # over all instances
-  register: 20 # over all instances
+  global: 1200 # from an address that is not signed in, on each instance
+  caller: 0 # from each user or application, on each instance; 0 is five times global
+  login: 60 # sign-in attempts from an address that fail, over all instances
+  register: 20 # from an address, over all instances
+  exempt: [] # addresses or ranges, such as an office's, that have no limit of their own
 
 cors:
   allowed_origins: [] # pages that may call the API and use the refresh cookie
@@ -78,6 +80,8 @@ performance:
   enable_text_search: true
   cache_user_permissions: true # put the permissions into access tokens
   max_query_time: 30s
+  work_memory_mb: 384 # for rendering, imports, exports, reports and large bodies together
+  work_wait: 10s # how long such work waits for its turn before it gets 503
 
 admin: # the first account; used only when the store is empty
   username: admin

@@ -20,7 +20,7 @@ type AccessWing struct {
 }
 
 func (a *App) wireDecisions() {
-	a.Authz = authz.NewService(authz.Deps{Store: a.store, Changes: a.Changes, Audit: a.Audit, Clock: a.Clock})
+	a.Authz = authz.NewService(authz.Deps{Budget: a.Budget, Store: a.store, Changes: a.Changes, Audit: a.Audit, Clock: a.Clock})
 	a.Registry = application.NewRegistry(application.RegistryDeps{Store: a.store, Changes: a.Changes, Authz: a.Authz, Config: a.Config, Clock: a.Clock})
 }
 
@@ -41,6 +41,6 @@ func (a *App) mountAccess(rest *api.API) {
 	api.Permissions{RBAC: a.RBAC, Authz: a.Authz}.Mount(rest)
 	api.Policies{RBAC: a.RBAC, Authz: a.Authz}.Mount(rest)
 	api.Explanations{Authz: a.Authz, Explain: a.Explanations}.Mount(rest)
-	api.AuthZEN{Authz: a.Authz, PublicURL: a.Config.Server.URL()}.Mount(rest)
+	api.AuthZEN{Budget: a.Budget, Authz: a.Authz, PublicURL: a.Config.Server.URL()}.Mount(rest)
 	api.Applications{Service: a.Applications}.Mount(rest)
 }

@@ -11,7 +11,8 @@ import (
 	"time"
 
 	"github.com/sirupsen/logrus"
-	"golang.org/x/net/netutil"
+
+	"authcenter/middleware"
 )
 
 // crowdCheck is how often an endpoint looks whether all its connections are taken.
@@ -23,6 +24,8 @@ type endpoint struct {
 	// tls is nil for plain HTTP.
 	tls            *tls.Config
 	maxConnections int
+	// exempt addresses may take all of them.
+	exempt middleware.Networks
 	// readTime is for a whole request, and drainTime for those under way at shutdown.
 	readTime, drainTime time.Duration
 	log                 *logrus.Logger
@@ -48,9 +51,9 @@ func (e endpoint) serve(ctx context.Context, listener net.Listener) error {
 			}
 		},
 	}
-	failed := make(chan error, 1)
+	limited, failed := share(listener, e.maxConnections, e.exempt), make(chan error, 1)
 	go func() {
-		if limited := netutil.LimitListener(listener, e.maxConnections); e.tls != nil {
+		if e.tls != nil {
 			failed <- server.ServeTLS(limited, "", "")
 		} else {
 			failed <- server.Serve(limited)
@@ -64,15 +67,17 @@ func (e endpoint) serve(ctx context.Context, listener net.Listener) error {
 			return e.drain(context.WithoutCancel(ctx), server)
 		case <-checks:
 			if open.Load() >= int64(e.maxConnections) {
-				e.makeRoom(server, listener.Addr())
+				e.makeRoom(server, listener.Addr(), "all connections are taken: idle ones are closed, and new ones wait")
+			} else if limited.refused.Swap(false) {
+				e.makeRoom(server, listener.Addr(), "one address has three quarters of the connections: idle ones are closed, and its new ones refused")
 			}
 		}
 	}
 }
 
 // makeRoom closes the idle connections, which would otherwise keep new clients waiting for minutes.
-func (e endpoint) makeRoom(server *http.Server, address net.Addr) {
-	e.log.WithFields(logrus.Fields{"address": address.String(), "limit": e.maxConnections}).Warn("all connections are taken: idle ones are closed, and new ones wait")
+func (e endpoint) makeRoom(server *http.Server, address net.Addr, why string) {
+	e.log.WithFields(logrus.Fields{"address": address.String(), "limit": e.maxConnections}).Warn(why)
 	server.SetKeepAlivesEnabled(false)
 	server.SetKeepAlivesEnabled(true)
 }

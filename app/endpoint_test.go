@@ -6,6 +6,8 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/netip"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -14,6 +16,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"google.golang.org/grpc/test/bufconn"
+
+	"authcenter/middleware"
 )
 
 // serving runs a test on synctest's clock, over connections in memory. /slow takes 20 seconds.
@@ -39,6 +43,53 @@ func serving(t *testing.T, maxConnections int, run func(t *testing.T, dial func(
 		stop()
 		assert.NoError(t, <-served)
 	})
+}
+
+func TestOneAddressLeavesAQuarterOfTheConnections(t *testing.T) {
+	for name, c := range map[string]struct {
+		exempt middleware.Networks
+		held   int
+	}{"a client": {nil, 3}, "a proxy": {middleware.Networks{netip.MustParsePrefix("192.0.2.0/24")}, 4}} {
+		t.Run(name, func(t *testing.T) {
+			peers := &arrivals{addresses: []string{"192.0.2.1:1", "192.0.2.1:2", "192.0.2.1:3", "192.0.2.1:4", "198.51.100.1:1", "192.0.2.1:5"}}
+			listener := share(peers, 4, c.exempt)
+			var accepted []net.Conn
+			for range 4 {
+				connection, err := listener.Accept()
+				require.NoError(t, err)
+				accepted = append(accepted, connection)
+			}
+			assert.Equal(t, c.held, len(slices.DeleteFunc(slices.Clone(accepted), func(c net.Conn) bool { return c.RemoteAddr().String() == "198.51.100.1:1" })))
+			require.NoError(t, accepted[0].Close())
+			_, err := listener.Accept()
+			assert.NoError(t, err, "a closed connection makes room")
+		})
+	}
+}
+
+// arrivals is a listener that connections come to from some addresses in turn.
+type arrivals struct {
+	net.Listener
+	addresses []string
+}
+
+type from struct {
+	net.Conn
+	address string
+}
+
+func (f from) RemoteAddr() net.Addr {
+	return net.TCPAddrFromAddrPort(netip.MustParseAddrPort(f.address))
+}
+
+func (a *arrivals) Accept() (net.Conn, error) {
+	if len(a.addresses) == 0 {
+		return nil, io.EOF
+	}
+	connection, _ := net.Pipe()
+	next := from{connection, a.addresses[0]}
+	a.addresses = a.addresses[1:]
+	return next, nil
 }
 
 func ask(t *testing.T, connection net.Conn, path string) {

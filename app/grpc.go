@@ -7,8 +7,6 @@ import (
 	"net/http"
 	"strconv"
 
-	"golang.org/x/net/netutil"
-
 	"authcenter/handlers/rpc"
 )
 
@@ -27,6 +25,6 @@ func (a *App) ServeGRPC(ctx context.Context, listener net.Listener, handler http
 	if err != nil {
 		return errors.Join(err, listener.Close())
 	}
-	listener = netutil.LimitListener(listener, a.Config.Server.MaxConnections)
+	listener = share(listener, a.Config.Server.MaxConnections, a.manyClients())
 	return rpc.Serve(ctx, listener, rpc.Options{REST: handler, TLS: secure, Sessions: a.Sessions, Ready: a.Ready, Config: a.Config, Log: a.Log})
 }

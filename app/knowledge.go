@@ -25,7 +25,7 @@ func (a *App) wireKnowledge() {
 	cfg, ai := a.Config, a.Config.AI
 	a.Knowledge = knowledge.NewService(knowledge.Deps{
 		Store: a.store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Jobs: a.Jobs, Copies: a.Copies, Audit: a.Audit, Tenants: a.Tenants, Clock: a.Clock,
-		RequireApproval: cfg.Knowledge.RequireApproval, IndexContent: cfg.Performance.EnableTextSearch,
+		Budget: a.Budget, RequireApproval: cfg.Knowledge.RequireApproval, IndexContent: cfg.Performance.EnableTextSearch,
 	})
 	var model *llm.Client
 	if ai.BaseURL != "" {

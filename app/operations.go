@@ -27,7 +27,7 @@ func (a *App) wireOperations() {
 	a.Threats = threat.NewService(threat.Deps{
 		Store: a.store, Audit: a.Audit, Authz: a.Authz, Sessions: a.Sessions, Jobs: a.Jobs, Mailer: a.Mailer, Config: a.Config, Clock: a.Clock, Log: a.Log,
 	})
-	a.Reports = report.NewService(report.Deps{Store: a.store, Authz: a.Authz, Audit: a.Audit, Clock: a.Clock})
+	a.Reports = report.NewService(report.Deps{Store: a.store, Authz: a.Authz, Audit: a.Audit, Budget: a.Budget, Clock: a.Clock})
 	a.Explanations = explain.NewService(explain.Deps{Authz: a.Authz, Knowledge: a.Knowledge, Applications: a.Applications, Sessions: a.Sessions})
 	a.Backups = backup.NewService(backup.Deps{Store: a.store, Audit: a.Audit, Clock: a.Clock, Log: a.Log, Settings: a.Config.Backup})
 }

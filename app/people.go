@@ -54,6 +54,7 @@ func (a *App) wirePeople() {
 	a.QR = qrlogin.NewService(qrlogin.Deps{Accounts: a.Accounts, Sessions: a.Sessions, Vault: a.Vault, Audit: a.Audit, Config: cfg, Clock: a.Clock})
 	a.Transfer = userimport.NewService(userimport.Deps{
 		Store: a.store, Authz: a.Authz, Guard: a.Guard, Hasher: a.Hasher, Audit: a.Audit, Clock: a.Clock, Region: cfg.SMS.DefaultRegion,
+		Budget: a.Budget, Jobs: a.Jobs, Sealer: keys.SecretsOf(cfg.JWT).Sealer("upload"),
 	})
 }
 

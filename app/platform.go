@@ -10,6 +10,7 @@ import (
 	"authcenter/providers/outbox"
 	"authcenter/providers/sms"
 	"authcenter/services/platform/audit"
+	"authcenter/services/platform/budget"
 	"authcenter/services/platform/datasync"
 	"authcenter/services/platform/health"
 	"authcenter/services/platform/idempotency"
@@ -35,6 +36,7 @@ const (
 type PlatformWing struct {
 	Changes *invalidation.Log
 	Writes  *health.Writes
+	Budget  *budget.Budget
 	Jobs    *jobs.Queue
 	Audit   *audit.Recorder
 	Keys    *keys.Ring
@@ -48,8 +50,9 @@ func (a *App) wirePlatform() {
 	cfg, secrets := a.Config, keys.SecretsOf(a.Config.JWT)
 	a.Changes = invalidation.NewLog(invalidation.Deps{Store: a.store.Changes, Replacements: a.store.Replacements, MaxStaleness: cfg.Security.MaxStaleness, Log: a.Log})
 	a.Writes = health.NewWrites(a.store.ProbeWrite)
+	a.Budget = budget.New(budget.Deps{Memory: cfg.Performance.WorkMemoryMB * budget.MB, Wait: cfg.Performance.WorkWait})
 	a.Jobs = jobs.NewQueue(jobs.Deps{Store: a.store.Jobs, Clock: a.Clock, Log: a.Log})
-	a.Audit = audit.NewRecorder(audit.Deps{Store: a.store, Sealer: secrets.Sealer("audit"), Settings: cfg.Audit, Clock: a.Clock, Log: a.Log})
+	a.Audit = audit.NewRecorder(audit.Deps{Store: a.store, Sealer: secrets.Sealer("audit"), Budget: a.Budget, Settings: cfg.Audit, Clock: a.Clock, Log: a.Log})
 	a.Keys = keys.NewRing(keys.Deps{Store: a.store, Changes: a.Changes, Audit: a.Audit, Settings: cfg.JWT, Clock: a.Clock})
 	// The sync job keeps copies true inside guarded documents, so its store has no fence.
 	a.Sync = datasync.NewService(datasync.Deps{Store: a.Store, Changes: a.Changes, Jobs: a.Jobs, Knowledge: a.wireCopies(), Clock: a.Clock})

@@ -27,7 +27,7 @@ func (a *App) routes() (*router.Router, *api.API) {
 	cfg := a.Config
 	routes := router.New(router.Options{
 		Config: cfg, AccessLog: a.accessLog, Clock: a.Clock, Counters: a.Store.Counters, Sessions: a.Sessions, Authz: a.Authz,
-		Metrics: a.Metrics, Traces: a.Traces,
+		Metrics: a.Metrics, Traces: a.Traces, Budget: a.Budget,
 		Origins: middleware.Origins{Trusted: cfg.CORS.AllowedOrigins, Registered: a.Registry.HasOrigin},
 	})
 	rest := api.New(routes, cmp.Or(cfg.Server.BasePath(), "/"), a.Retries)
@@ -49,6 +49,16 @@ func (a *App) routes() (*router.Router, *api.API) {
 
 // OpenAPI is the document of an instance with the default settings.
 func OpenAPI() ([]byte, error) {
-	_, rest := wire(config.Defaults(), sqlite.Unopened(), Telemetry{Metrics: telemetry.NewMetrics()}, Options{Clock: time.Now, Log: io.Discard}).routes()
+	_, rest := unopened().routes()
 	return rest.Document()
+}
+
+// Routes are those of an instance with the default settings.
+func Routes() []router.Route {
+	routes, _ := unopened().routes()
+	return routes.Routes()
+}
+
+func unopened() *App {
+	return wire(config.Defaults(), sqlite.Unopened(), Telemetry{Metrics: telemetry.NewMetrics()}, Options{Clock: time.Now, Log: io.Discard})
 }

@@ -32,7 +32,7 @@ func (a *App) Serve(ctx context.Context, listener net.Listener, handler http.Han
 		a.Feed.Close()
 	})()
 	err = endpoint{
-		handler: handler, tls: secure, maxConnections: settings.MaxConnections,
+		handler: handler, tls: secure, maxConnections: settings.MaxConnections, exempt: a.manyClients(),
 		readTime: 30 * time.Second, drainTime: settings.ShutdownTimeout, log: a.Log,
 	}.serve(ctx, listener)
 	return errors.Join(context.Cause(superseded), err)

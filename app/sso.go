@@ -24,7 +24,7 @@ func (a *App) wireSSO() {
 
 // site is what hosted pages are added to.
 func (a *App) site(routes *router.Router) *pages.Site {
-	return &pages.Site{Routes: routes, Config: a.Config, Sessions: a.Sessions, Apps: a.Registry, Vault: a.Vault}
+	return &pages.Site{Routes: routes, Config: a.Config, Sessions: a.Sessions, Apps: a.Registry, Vault: a.Vault, Budget: a.Budget}
 }
 
 func (a *App) mountSSO(routes *router.Router) {

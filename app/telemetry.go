@@ -11,6 +11,7 @@ import (
 	"authcenter/models"
 	"authcenter/providers/telemetry"
 	"authcenter/services/platform/audit"
+	"authcenter/services/platform/budget"
 )
 
 // Telemetry exists before the store does, which reports to it.
@@ -44,6 +45,12 @@ func (a *App) wireMetrics() {
 	one("audit_queue_events", "Audit events that wait to be stored.", func() float64 { return float64(a.Audit.Counts().Queued) })
 	one("audit_dropped_total", "Audit events lost to a full queue.", func() float64 { return float64(a.Audit.Counts().Dropped) })
 	one("threat_checks_missed_total", "Audit events that the detection rules did not see.", func() float64 { return float64(a.Threats.Missed()) })
+	a.Metrics.Read("expensive_work", "Pieces of expensive work that run or wait.", func(_ context.Context, emit telemetry.Emit) {
+		a.Budget.Counts(func(lane budget.Lane, running, waiting int) {
+			emit(float64(running), string(lane), "running")
+			emit(float64(waiting), string(lane), "waiting")
+		})
+	}, "lane", "state")
 	a.Metrics.Read("cache_lookups_total", "Look-ups in memory.", func(_ context.Context, emit telemetry.Emit) {
 		for cache, counts := range a.Changes.CacheCounts() {
 			emit(float64(counts[0]), cache, "hit")

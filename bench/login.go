@@ -28,7 +28,7 @@ func (r *Run) BenchPasswords() {
 	var cost int
 	r.Seed(func(instance *app.App) {
 		cost = instance.Config.Security.BcryptCost
-		checks = verifications(accessTokens(r.SignIn(instance, rushSize, must(instance.Hasher.Hash(r.Ctx, adminPassword)))))
+		checks = verifications(accessTokens(r.SignIn(instance, rushSize, must(instance.Hasher.Hash(r.Ctx, instance.DefaultTenant, adminPassword)))))
 	})
 	server := r.Serve()
 	logins := Load{Connections: 4 * runtime.NumCPU(), Expect: `"access_token"`}

@@ -120,12 +120,15 @@ type Registration struct {
 	EmailDomains []string `mapstructure:"email_domains"`
 }
 
-// RateLimit is in requests a minute from one address.
+// RateLimit is in requests a minute. Caller is for each signed-in user or application, and the rest for each address.
 type RateLimit struct {
 	Enabled  bool  `mapstructure:"enabled"`
 	Global   int64 `mapstructure:"global"`
 	Login    int64 `mapstructure:"login"`
 	Register int64 `mapstructure:"register"`
+	// Caller is five times Global if it is 0.
+	Caller int64          `mapstructure:"caller"`
+	Exempt []netip.Prefix `mapstructure:"exempt"`
 }
 
 // CORS lists the other origins whose pages may call the API.
@@ -138,6 +141,8 @@ type Performance struct {
 	EnableTextSearch     bool          `mapstructure:"enable_text_search"`
 	CacheUserPermissions bool          `mapstructure:"cache_user_permissions"`
 	MaxQueryTime         time.Duration `mapstructure:"max_query_time"`
+	WorkMemoryMB         int64         `mapstructure:"work_memory_mb"`
+	WorkWait             time.Duration `mapstructure:"work_wait"`
 }
 
 // Admin is the first account of an empty store.
@@ -169,7 +174,7 @@ func Defaults() *Config {
 			SessionCleanupInterval: time.Hour, MaxStaleness: 30 * time.Second,
 		},
 		RateLimit:   RateLimit{Enabled: true, Global: 1200, Login: 60, Register: 20},
-		Performance: Performance{EnableTextSearch: true, CacheUserPermissions: true, MaxQueryTime: 30 * time.Second},
+		Performance: Performance{EnableTextSearch: true, CacheUserPermissions: true, MaxQueryTime: 30 * time.Second, WorkMemoryMB: 384, WorkWait: 10 * time.Second},
 		Admin:       Admin{Username: "admin"},
 		Log:         Log{Level: "info"},
 		Locale:      "en",

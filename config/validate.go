@@ -33,6 +33,9 @@ func (c *Config) validate(found *problems) {
 	}) {
 		found.require(perMinute > 0, key, "must be 1 or more; to turn limits off, set rate_limit.enabled: false")
 	}
+	found.require(c.RateLimit.Caller >= 0, "rate_limit.caller", "must be 0, for five times rate_limit.global, or more")
+	found.require(c.Performance.WorkMemoryMB >= 48 && c.Performance.WorkMemoryMB <= 1<<20, "performance.work_memory_mb", "must be from 48 to 1048576")
+	found.require(c.Performance.WorkWait > 0, "performance.work_wait", "must be longer than 0s")
 	for i, allowed := range c.CORS.AllowedOrigins {
 		origin, ok := OriginOf(allowed)
 		_, host, _ := strings.Cut(strings.TrimSuffix(allowed, "/"), "://")

@@ -19,7 +19,7 @@ const RequestIDHeader = "X-Request-Id"
 var plainRequestID = regexp.MustCompile(`^[\w.:-]{1,64}$`)
 
 // Origin puts the request's id, client address, country and scheme into its context.
-func Origin(proxies Proxies, countryHeader string) gin.HandlerFunc {
+func Origin(proxies Networks, countryHeader string) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		request := c.Request
 		origin := &models.Origin{
@@ -31,7 +31,7 @@ func Origin(proxies Proxies, countryHeader string) gin.HandlerFunc {
 		}
 		origin.IP, origin.Secure = proxies.client(request)
 		if countryHeader != "" {
-			if peer, _ := parseAddress(request.RemoteAddr); proxies.contain(peer) {
+			if peer, _ := parseAddress(request.RemoteAddr); proxies.Contain(peer) {
 				origin.Country = strings.ToUpper(models.Clip(request.Header.Get(countryHeader), 8))
 			}
 		}
@@ -40,18 +40,19 @@ func Origin(proxies Proxies, countryHeader string) gin.HandlerFunc {
 	}
 }
 
-// Proxies are the networks whose forwarding headers are believed.
-type Proxies []netip.Prefix
+// Networks are ranges of addresses, such as those of the trusted proxies.
+type Networks []netip.Prefix
 
-func (p Proxies) contain(address netip.Addr) bool {
+// Contain reports whether an address is in one of them.
+func (p Networks) Contain(address netip.Addr) bool {
 	return slices.ContainsFunc(p, func(network netip.Prefix) bool { return network.Contains(address) })
 }
 
 // client reads X-Forwarded-For from the right, since only the entries that
 // trusted proxies added are true, and stops at the first that is not a proxy.
-func (p Proxies) client(request *http.Request) (ip string, secure bool) {
+func (p Networks) client(request *http.Request) (ip string, secure bool) {
 	address, _ := parseAddress(request.RemoteAddr)
-	if !p.contain(address) {
+	if !p.Contain(address) {
 		return address.String(), request.TLS != nil
 	}
 	secure = request.TLS != nil
@@ -63,7 +64,7 @@ func (p Proxies) client(request *http.Request) (ip string, secure bool) {
 		if !ok {
 			break
 		}
-		if address = earlier; !p.contain(address) {
+		if address = earlier; !p.Contain(address) {
 			break
 		}
 	}

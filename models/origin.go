@@ -16,6 +16,8 @@ type Origin struct {
 	Secure    bool
 	ActorID   ID
 	ActorName string
+	// Proved is whose identity a sign-in in this request proved. The rate limit gives such an attempt back.
+	Proved ID
 }
 
 type originKey struct{}

@@ -41,10 +41,14 @@ var (
 
 // What instances coordinate through.
 var (
-	KeySetCollection    = declare[models.KeySet](Schema{Name: "signing_keys", Noun: "key set", Watched: true})
-	CounterCollection   = declare[models.Counter](Schema{Name: "counters", Noun: "counter", Expiring: true})
-	ChallengeCollection = declare[models.Challenge](Schema{Name: "challenges", Noun: "challenge", Expiring: true})
-	JobCollection       = declare[models.Job](Schema{Name: "jobs", Noun: "job", Indexes: []Index{on("run_at")}, Queried: []string{"kind"}})
+	KeySetCollection     = declare[models.KeySet](Schema{Name: "signing_keys", Noun: "key set", Watched: true})
+	CounterCollection    = declare[models.Counter](Schema{Name: "counters", Noun: "counter", Expiring: true})
+	ChallengeCollection  = declare[models.Challenge](Schema{Name: "challenges", Noun: "challenge", Expiring: true})
+	JobCollection        = declare[models.Job](Schema{Name: "jobs", Noun: "job", Indexes: []Index{on("run_at")}, Queried: []string{"kind"}})
+	UserImportCollection = declare[models.UserImport](Schema{
+		Name: "user_imports", Noun: "import", Expiring: true, Indexes: []Index{byCreation}, Queried: []string{"status", "user_id"},
+	})
+	UploadPartCollection = declare[models.UploadPart](Schema{Name: "upload_parts", Noun: "uploaded file", Expiring: true})
 )
 
 // The audit log and threat detection.

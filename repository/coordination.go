@@ -43,9 +43,11 @@ type Changes interface {
 // Jobs is the durable queue.
 type Jobs interface {
 	Entities[models.Job]
-	// Claim takes the longest-due job of one of the kinds, in any tenant: it counts
+	// Claim takes the longest-due job of one of the kinds, in any tenant but those passed over: it counts
 	// an attempt and moves RunAt to until. With none due it fails with NotFound.
-	Claim(ctx context.Context, kinds []string, until time.Time) (*models.Job, error)
+	Claim(ctx context.Context, kinds []string, passedOver []models.ID, until time.Time) (*models.Job, error)
+	// Due lists some of a tenant's jobs of a kind that are due: those that have waited longest.
+	Due(ctx context.Context, tenant models.ID, kind string, limit int) ([]*models.Job, error)
 	// Backlog counts a tenant's unfinished jobs by kind.
 	Backlog(ctx context.Context, tenant models.ID) (map[string]int64, error)
 	// BacklogEverywhere is Backlog for all tenants together.

@@ -34,6 +34,8 @@ type Categories interface {
 	Entities[models.Category]
 	// All includes merged categories.
 	All(ctx context.Context, tenant models.ID) ([]*models.Category, error)
+	// Count leaves out merged categories.
+	Count(ctx context.Context, tenant models.ID) (int64, error)
 	SetPlace(ctx context.Context, tenant, id models.ID, place models.Place) error
 	SetCount(ctx context.Context, tenant, id models.ID, count int64) error
 	// SetOrder gives categories their sort orders in one request, and returns those that exist as written and marked.

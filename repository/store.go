@@ -28,6 +28,8 @@ type Store struct {
 	Challenges   Challenges
 	Changes      Changes
 	Jobs         Jobs
+	UserImports  Listed[models.UserImport]
+	UploadParts  Entities[models.UploadPart]
 	Audit        Audit
 	AuditChains  AuditChains
 	Incidents    Incidents

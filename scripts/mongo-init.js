@@ -11,7 +11,7 @@
 // that database alone.
 
 const formatVersion = 2;
-const steps = ["undelivered refresh tokens"];
+const steps = ["collection user_imports","collection upload_parts","undelivered refresh tokens"];
 
 const indexes = {
   ai_messages: [
@@ -127,6 +127,13 @@ const indexes = {
   tenants: [
     {"key":{"name":1},"name":"name","unique":true},
     {"key":{"unlogged":1},"name":"unlogged","partialFilterExpression":{"unlogged":{"$exists":true}}},
+  ],
+  upload_parts: [
+    {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
+  ],
+  user_imports: [
+    {"key":{"tenant_id":1,"created_at":1,"_id":1},"name":"tenant_id__created_at___id"},
+    {"key":{"expires_at":1},"name":"expires_at","expireAfterSeconds":0},
   ],
   users: [
     {"key":{"tenant_id":1,"username_key":1},"name":"tenant_id__username_key","unique":true,"partialFilterExpression":{"username_key":{"$exists":true}}},

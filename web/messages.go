@@ -1,7 +1,9 @@
 package web
 
 import (
+	"cmp"
 	_ "embed"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -65,4 +67,28 @@ func sentence(clause string) string {
 	runes := []rune(strings.TrimSuffix(clause, ".") + ".")
 	runes[0] = unicode.ToUpper(runes[0])
 	return string(runes)
+}
+
+// InChinese words a failure with no page around it. It is empty if there is no translation.
+func InChinese(err error) string {
+	failure, known := errors.AsType[*models.Error](err)
+	if !known {
+		return ""
+	}
+	if text, _ := Text(models.Chinese, "reason."+models.ReasonOf(err), models.ValuesOf(err)...); text != "" {
+		return text
+	}
+	var texts []string
+	for _, field := range failure.Fields {
+		text := Worded(models.Chinese, field.Said)
+		if text == "" {
+			// What has no translation still says more than a general text would.
+			text, _ = Text(models.Chinese, "common.invalid")
+			if text += "（" + field.Message + "）"; failure.Code == models.WeakPassword {
+				text, _ = Text(models.Chinese, "row.weak_password")
+			}
+		}
+		texts = append(texts, text)
+	}
+	return cmp.Or(strings.Join(texts, ""), Worded(models.Chinese, failure.Said))
 }

@@ -542,3 +542,21 @@
   zh: "成本过高：{1} 最多允许 {2} MiB 内存、各轮合计 {3} MiB、并行度 {4}。"
 "needs a pepper that is in neither password.pepper nor password.previous_peppers":
   zh: "所需的 pepper 不在 password.pepper 或 password.previous_peppers 中。"
+
+# Load
+"The server is busy with other large requests. Try again shortly.":
+  zh: "服务器正在处理其他大型请求，请稍后重试。"
+"More than %d requests a minute from this account. Try again shortly.":
+  zh: "此账号每分钟的请求超过 {1} 次，请稍后重试。"
+"At most %d imports can be unfinished at once. Wait for one, or stop it.":
+  zh: "最多同时有 {1} 个未完成的导入。请等待其中一个完成，或将其停止。"
+"The file was sealed under an earlier jwt.secret. Import it again.":
+  zh: "文件是用之前的 jwt.secret 加密的，请重新导入。"
+"Whoever began the import has been signed out everywhere, disabled or deleted.":
+  zh: "发起导入的账号已在所有设备上退出，或已被停用、删除。"
+"has a record of more than %d MB, or a quoted value that is never closed":
+  zh: "文件中有超过 {1} MB 的记录，或有未闭合的引号。"
+"has a record with more than %d values":
+  zh: "文件中有一条记录的值超过 {1} 个。"
+"is a workbook with too many styles or other parts: save the sheet as CSV":
+  zh: "工作簿的样式或其他部件过多，请将工作表另存为 CSV。"

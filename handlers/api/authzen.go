@@ -13,11 +13,13 @@ import (
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/services/access/authz"
+	"authcenter/services/platform/budget"
 )
 
 // AuthZEN is the OpenID AuthZEN Authorization API 1.0, for asking about a user by id.
 type AuthZEN struct {
 	Authz     *authz.Service
+	Budget    *budget.Budget
 	PublicURL string
 }
 
@@ -119,6 +121,10 @@ func (h AuthZEN) answer(ctx context.Context, question AccessQuestion) (AccessAns
 	maps.Copy(request.Context, question.Resource.Properties)
 	request.Context["id"] = question.Resource.ID
 	decision := h.Authz.Check(ctx, subject, request)
+	if !decision.Allowed && ctx.Err() != nil {
+		// A decision that ran out of time is no answer.
+		return AccessAnswer{}, models.Outage(ctx.Err())
+	}
 	answer := AccessAnswer{Decision: &decision.Allowed}
 	if !decision.Allowed {
 		answer.Context = map[string]any{"cause": decision.Cause, "reason": decision.Reason}
@@ -140,7 +146,12 @@ func (h AuthZEN) evaluateMany(ctx context.Context, in *struct{ Body AccessQuesti
 		return h.evaluate(ctx, &struct{ Body AccessQuestion }{batch.AccessQuestion})
 	}
 	var answers []AccessAnswer
+	turn := h.Budget.InSlices(Tenant(ctx))
+	defer turn.End()
 	for i, question := range batch.Evaluations {
+		if err := turn.Continue(ctx); err != nil {
+			return nil, err
+		}
 		question.Subject, question.Action = cmp.Or(question.Subject, batch.Subject), cmp.Or(question.Action, batch.Action)
 		question.Resource = cmp.Or(question.Resource, batch.Resource)
 		if question.Context == nil {

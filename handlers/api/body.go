@@ -30,8 +30,8 @@ func decodeBody(data []byte, into any) error {
 	if !utf8.Valid(data) {
 		return errors.New("must be encoded as UTF-8")
 	}
-	if tooDeep(data) {
-		return fmt.Errorf("must be nested at most %d levels deep", maxDepth)
+	if err := checkShape(data); err != nil {
+		return err
 	}
 	err := jsonv2.Unmarshal(bytes.TrimPrefix(data, byteOrderMark), into, exactNames)
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {

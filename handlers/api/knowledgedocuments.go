@@ -158,11 +158,17 @@ func (h Documents) get(ctx context.Context, in *getDocumentInput) (*Reply[Knowle
 	}
 	view := viewDocument(reading.Document)
 	if view.Favorite = &reading.Favorite; in.Render {
-		if err = view.render(view.ContentType); err == nil && view.Revision != nil {
-			err = view.Revision.render(view.Revision.ContentType)
+		if err = h.render(ctx, &view.DocumentContent, view.ContentType); err == nil && view.Revision != nil {
+			err = h.render(ctx, &view.Revision.DocumentContent, view.Revision.ContentType)
 		}
 	}
 	return &Reply[KnowledgeDocument]{view}, err
+}
+
+func (h Documents) render(ctx context.Context, text *DocumentContent, contentType string) error {
+	rendered, err := h.Knowledge.Render(ctx, Tenant(ctx), contentType, text.Content)
+	text.ContentHTML = &rendered
+	return err
 }
 
 func (h Documents) update(ctx context.Context, in *BodyByID[UpdateDocumentRequest]) (*Reply[KnowledgeDocument], error) {

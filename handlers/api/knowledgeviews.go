@@ -3,7 +3,6 @@ package api
 import (
 	"time"
 
-	"authcenter/internal/markup"
 	"authcenter/models"
 )
 
@@ -80,12 +79,6 @@ func viewDocumentSummary(d *models.Document) DocumentSummary {
 type DocumentContent struct {
 	Content     string  `json:"content" doc:"As it was saved. Never put it into a page as HTML."`
 	ContentHTML *string `json:"content_html,omitempty" doc:"With render=true: the content as sanitized HTML."`
-}
-
-func (c *DocumentContent) render(contentType string) error {
-	rendered, err := markup.Render(contentType, c.Content)
-	c.ContentHTML = &rendered
-	return err
 }
 
 // Revision is an unpublished edit of a published document.

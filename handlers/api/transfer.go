@@ -25,13 +25,14 @@ func (h Transfer) Mount(a *API) {
 	Register(section, Op{
 		ID: "importUsers", Route: "POST /users/import", Summary: "Import users", Access: manage.For(models.CreateUsers), MaxBody: userimport.MaxUpload, Timeout: userimport.UploadTime,
 		Description: "The body is the file: CSV, XLSX, JSON Lines, or an export of Keycloak or Auth0. " +
-			"Users who exist are left alone, and a row that fails does not stop the others.",
+			"Users who exist are left alone, and a row that fails does not stop the others. It ends if the caller leaves: `POST /users/imports` does not.",
 		Adjust: func(op *huma.Operation) { op.BodyReadTimeout = uploadReadTime },
 	}, h.importUsers)
 	Register(section, Op{
 		ID: "exportUsers", Route: "GET /users/export", Summary: "Export users", Access: manage.For(models.ReadUsers), Timeout: userimport.UploadTime,
 		Adjust: repliesWithFile(userfile.CSV, userfile.XLSX, userfile.JSONLines),
 	}, h.exportUsers)
+	h.mountImports(section, manage.For(models.CreateUsers))
 }
 
 type importInput struct {

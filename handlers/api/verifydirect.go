@@ -36,7 +36,7 @@ func (h Auth) verifyDirectly(c *gin.Context) bool {
 		problem.Abort(c, unreadBody())
 		return true
 	}
-	if tooDeep(body.Bytes()) || jsonv2.Unmarshal(body.Bytes(), &in.Body, knownFields) != nil || !in.Body.plain() {
+	if checkShape(body.Bytes()) != nil || jsonv2.Unmarshal(body.Bytes(), &in.Body, knownFields) != nil || !in.Body.plain() {
 		c.Request.Body = io.NopCloser(bytes.NewReader(bytes.Clone(body.Bytes())))
 		return false
 	}

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"authcenter/handlers/pages"
-	"authcenter/internal/markup"
 	"authcenter/middleware"
 	"authcenter/models"
 	"authcenter/services/knowledge"
@@ -142,7 +141,7 @@ func (r *request) preview() error {
 	if len(content) > knowledge.MaxContent {
 		return models.TooLarge.Field("content", "must be at most %d bytes", knowledge.MaxContent)
 	}
-	rendered, err := markup.Embed(r.contentType(), content)
+	rendered, err := r.Knowledge.Embed(r.ctx, r.tenant, r.contentType(), content)
 	if err == nil {
 		r.Writer().Header().Set("X-Preview", "1")
 		r.Send(http.StatusOK, []byte(rendered))

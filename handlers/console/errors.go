@@ -2,7 +2,6 @@ package console
 
 import (
 	"cmp"
-	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -62,18 +61,15 @@ func (p *page) Alerts() []string {
 
 // RowMessage says why a row of an import failed, or what of it was left behind.
 func (p *page) RowMessage(row userimport.Result) string {
-	failure, known := errors.AsType[*models.Error](row.Cause)
-	if !known || p.locale != models.Chinese {
-		return row.Message
+	return p.Either(row.Message, web.InChinese(row.Cause))
+}
+
+// Either picks by the page's language, or the English text if there is no other.
+func (p *page) Either(english, chinese string) string {
+	if p.locale == models.Chinese {
+		return cmp.Or(chinese, english)
 	}
-	if text := p.maybe("reason."+models.ReasonOf(row.Cause), models.ValuesOf(row.Cause)...); text != "" {
-		return text
-	}
-	var texts []string
-	for _, field := range failure.Fields {
-		texts = append(texts, p.fieldMessage(failure.Code, field))
-	}
-	return cmp.Or(strings.Join(texts, ""), web.Worded(p.locale, failure.Said), row.Message)
+	return english
 }
 
 func (p *page) fieldMessage(code models.Code, field models.FieldError) string {

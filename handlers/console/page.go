@@ -3,6 +3,8 @@ package console
 import (
 	"bytes"
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"html/template"
 	"net/http"
@@ -13,7 +15,6 @@ import (
 	"golang.org/x/text/message"
 
 	"authcenter/handlers/pages"
-	"authcenter/internal/markup"
 	"authcenter/models"
 	"authcenter/web"
 )
@@ -37,6 +38,10 @@ type page struct {
 
 // show renders a page of web/templates/console.
 func (r *request) show(name string, shown data) error {
+	if err := r.ctx.Err(); errors.Is(err, context.Canceled) {
+		// The browser has left.
+		return err
+	}
 	if err := r.query.Err(); err != nil && r.failure == nil {
 		r.failure = err
 	}
@@ -193,7 +198,7 @@ func (p *page) Empty(icon, id string) (template.HTML, error) {
 
 // Prose is a document's content or an answer.
 func (p *page) Prose(contentType, content string) (template.HTML, error) {
-	safe, err := markup.Embed(contentType, content)
+	safe, err := p.r.Knowledge.Embed(p.r.ctx, p.r.tenant, contentType, content)
 	return template.HTML(safe), err //nolint:gosec // sanitized
 }
 

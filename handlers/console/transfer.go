@@ -9,11 +9,13 @@ import (
 	"authcenter/handlers/router"
 	"authcenter/internal/userfile"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/people/userimport"
 )
 
 const (
-	reportedRows = 300
+	reportedRows  = 300
+	recentImports = 10
 	// formAllowance is room for the fields beside the file.
 	formAllowance = 64 << 10
 )
@@ -25,27 +27,50 @@ func (t *table) transfer() {
 				return err
 			}
 		}
-		return r.show("transfer", r.transfers(data{}))
+		return r.showTransfer(data{})
 	})
 	upload := t.post("/admin/users/import", createUsers, (*request).importUsers, page)
 	upload.limits = router.Policy{MaxBody: userimport.MaxUpload + formAllowance, Timeout: userimport.UploadTime}
 	upload.large = func(c *Console, v *pages.Visit) (bool, error) { return c.signedInWith(v, createUsers) }
+	report := t.get("/admin/users/imports/:id", createUsers, func(r *request) error {
+		stored, err := r.Transfer.Get(r.ctx, r.actor, r.id())
+		if err != nil {
+			return err
+		}
+		return r.show("import", data{"Import": stored, "Cut": len(stored.Rows) == userimport.KeptRows})
+	})
+	t.post("/admin/users/imports/:id/stop", createUsers, func(r *request) error {
+		return r.toImport(r.Transfer.Stop(r.ctx, r.actor, r.id()))
+	}, report)
 	// A form, because an export is recorded, and another site could make a browser follow a link.
 	t.post("/admin/users/export", exportUsers, (*request).exportUsers, page).limits.Timeout = userimport.UploadTime
 }
 
-// transfers adds which of the page's two forms the person may use.
-func (r *request) transfers(shown data) data {
+// showTransfer adds which of the page's two forms the person may use, and their recent imports.
+func (r *request) showTransfer(shown data) error {
 	shown["Imports"], shown["Exports"] = r.may(createUsers), r.may(exportUsers)
-	return shown
+	recent, err := r.Transfer.List(r.ctx, r.actor, repository.ListQuery{Page: 1, PageSize: recentImports})
+	if err != nil {
+		return err
+	}
+	shown["Recent"] = recent.Items
+	return r.show("transfer", shown)
+}
+
+func (r *request) toImport(stored *models.UserImport, err error) error {
+	if err != nil {
+		return err
+	}
+	return r.Redirect(r.Path(pages.HomePage + "/admin/users/imports/" + string(stored.ID)))
 }
 
 func (r *request) importUsers() error {
-	file, _, err := r.Request.FormFile("file")
+	file, header, err := r.Request.FormFile("file")
 	if err != nil {
 		return models.InvalidParams.Field("file", "is required")
 	}
-	content, err := io.ReadAll(file)
+	content := make([]byte, header.Size)
+	_, err = io.ReadFull(file, content)
 	if err := cmp.Or(err, file.Close()); err != nil {
 		return err
 	}
@@ -53,17 +78,20 @@ func (r *request) importUsers() error {
 	if err := r.form.Err(); err != nil {
 		return err
 	}
+	if !options.DryRun {
+		return r.toImport(r.Transfer.Begin(r.ctx, r.actor, content, options))
+	}
 	report, err := r.Transfer.ImportAs(r.ctx, r.actor, content, options)
 	if report == nil {
 		return err
 	}
-	// An import that was cut short still says what it did. Of a long file, the rows that need attention come first.
+	// A dry run that was cut short still says what it found. Of a long file, the rows that need attention come first.
 	r.failure = err
 	urgency := map[userimport.Outcome]int{"failed": -3, "skipped": -2}
 	slices.SortStableFunc(report.Rows, func(a, b userimport.Result) int {
 		return cmp.Or(urgency[a.Outcome]-urgency[b.Outcome], min(len(b.Message), 1)-min(len(a.Message), 1))
 	})
-	return r.show("transfer", r.transfers(data{"Report": report, "Rows": window(report.Rows, 1, reportedRows)}))
+	return r.showTransfer(data{"Report": report, "Rows": window(report.Rows, 1, reportedRows)})
 }
 
 func (r *request) exportUsers() error {

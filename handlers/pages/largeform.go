@@ -18,11 +18,13 @@ const largeFormTime = 2 * time.Minute
 // PostLarge is Post for a form of up to the policy's MaxBody, which may hold files. That much is read only if
 // trusted says so, by the request's headers. Anyone else's form has the usual limit, and its files are not read.
 func (s *Site) PostLarge(path string, policy router.Policy, trusted func(*Visit) (bool, error), handler Handler) {
-	policy.Access, policy.RenderError = middleware.Public(), s.renderError
 	handler = s.Protect(handler)
-	s.Routes.Handle(http.MethodPost, path, policy, func(c *gin.Context) {
+	s.Routes.Handle(http.MethodPost, path, s.page(policy), func(c *gin.Context) {
 		v := s.Visit(c)
 		large, err := trusted(v)
+		if err == nil && large {
+			err = v.holdBody(policy.MaxBody)
+		}
 		if err == nil {
 			err = v.readForm(large, policy.MaxBody)
 		}
@@ -33,6 +35,15 @@ func (s *Site) PostLarge(path string, policy router.Policy, trusted func(*Visit)
 			problem.Abort(c, err)
 		}
 	})
+}
+
+// holdBody waits for room for the form. Browsers whose session has ended share one tenant's worth.
+func (v *Visit) holdBody(maxBody int64) error {
+	tenant := models.SystemTenant
+	if caller, _ := v.SignedIn(); caller != nil {
+		tenant = caller.Tenant.ID
+	}
+	return v.site.Budget.Hold(v.Context(), tenant, middleware.BodySize(v.Request, maxBody))
 }
 
 func (v *Visit) readForm(large bool, maxBody int64) error {

@@ -15,6 +15,7 @@ import (
 	"authcenter/middleware/problem"
 	"authcenter/models"
 	"authcenter/services/access/application"
+	"authcenter/services/platform/budget"
 	"authcenter/services/platform/onetime"
 	"authcenter/services/tokens/session"
 	"authcenter/web"
@@ -27,6 +28,7 @@ type Site struct {
 	Sessions *session.Service
 	Apps     *application.Registry
 	Vault    *onetime.Vault
+	Budget   *budget.Budget
 }
 
 // Handler answers one request. An error that it returns becomes an error page.
@@ -62,8 +64,7 @@ func (s *Site) Handle(method, path string, limit router.Limit, handler Handler) 
 
 // HandleWith is Handle with the limits of a policy. The handler decides who gets in.
 func (s *Site) HandleWith(method, path string, policy router.Policy, handler Handler) {
-	policy.Access, policy.RenderError = middleware.Public(), s.renderError
-	s.Routes.Handle(method, path, policy, func(c *gin.Context) {
+	s.Routes.Handle(method, path, s.page(policy), func(c *gin.Context) {
 		var err error
 		if c.Request.ParseForm() != nil {
 			err = models.InvalidParams.New("The query or the form is malformed or too large.")
@@ -74,6 +75,15 @@ func (s *Site) HandleWith(method, path string, policy router.Policy, handler Han
 			problem.Abort(c, err)
 		}
 	})
+}
+
+// page completes the policy of a page.
+func (s *Site) page(policy router.Policy) router.Policy {
+	policy.Access, policy.RenderError = middleware.Public(), s.renderError
+	policy.Identify = func(c *gin.Context) (*session.Caller, error) {
+		return s.Sessions.FromCookie(c.Request.Context(), s.Visit(c).Cookie(sessionCookie), "")
+	}
+	return policy
 }
 
 func (s *Site) renderError(c *gin.Context, failure *problem.Problem) {

@@ -20,6 +20,7 @@ import (
 	"authcenter/providers/telemetry"
 	"authcenter/repository"
 	"authcenter/services/access/authz"
+	"authcenter/services/platform/budget"
 	"authcenter/services/tokens/session"
 )
 
@@ -49,6 +50,8 @@ type Policy struct {
 	Timeout time.Duration
 	// PlainHTTP routes answer without TLS even in production.
 	PlainHTTP bool
+	// Identify, if set, tells the rate limit who calls, in place of the bearer token. It gives nil for a stranger.
+	Identify func(*gin.Context) (*session.Caller, error)
 	// RenderError, if set, writes errors in place of JSON.
 	RenderError problem.Renderer
 }
@@ -65,27 +68,25 @@ type Options struct {
 	Sessions *session.Service
 	Authz    *authz.Service
 	Origins  middleware.Origins
+	Budget   *budget.Budget
 }
 
 // Router collects routes.
 type Router struct {
-	opts       Options
-	engine     *gin.Engine
-	limits     map[Limit][]gin.HandlerFunc
+	opts   Options
+	engine *gin.Engine
+	// rates is nil if limits are off.
+	rates      *middleware.Rates
 	undeclared []error
+	routes     []Route
 }
 
 // New returns a router with no routes.
 func New(opts Options) *Router {
 	cfg := opts.Config
 	r := &Router{opts: opts, engine: gin.New()}
-	if rates := cfg.RateLimit; rates.Enabled {
-		global := middleware.LocalLimit(rates.Global)
-		r.limits = map[Limit][]gin.HandlerFunc{
-			Global:   {global},
-			Login:    {global, middleware.SharedLimit(opts.Counters, opts.Clock, "login", rates.Login)},
-			Register: {global, middleware.SharedLimit(opts.Counters, opts.Clock, "register", rates.Register)},
-		}
+	if cfg.RateLimit.Enabled {
+		r.rates = middleware.NewRates(cfg.RateLimit, opts.Counters, opts.Clock)
 	}
 	// Gin's redirects would lose the public URL's sub-path.
 	r.engine.RedirectTrailingSlash = false
@@ -118,11 +119,50 @@ func (r *Router) chain(policy Policy, handler gin.HandlerFunc) []gin.HandlerFunc
 		chain = append(chain, middleware.RequireHTTPS)
 	}
 	chain = append(chain, middleware.Bounds(cmp.Or(policy.MaxBody, DefaultMaxBody), cmp.Or(policy.Timeout, server.RequestTimeout)))
-	chain = append(chain, r.limits[policy.Limit]...)
+	chain = append(chain, r.limits(policy)...)
+	large := policy.MaxBody > DefaultMaxBody
+	if policy.Limit != Unlimited || large {
+		chain = append(chain, middleware.Budgeted)
+	}
 	if !policy.Access.Open {
 		chain = append(chain, middleware.Guard(r.opts.Sessions, r.opts.Authz, policy.Access))
+		if large {
+			chain = append(chain, middleware.HoldBody(r.opts.Budget, policy.MaxBody))
+		}
 	}
 	return append(chain, handler)
+}
+
+func (r *Router) limits(policy Policy) []gin.HandlerFunc {
+	if r.rates == nil || policy.Limit == Unlimited {
+		return nil
+	}
+	identify := policy.Identify
+	if identify == nil {
+		identify = r.bearer
+	}
+	requests := r.rates.Requests(func(c *gin.Context) models.ID {
+		// Whatever is wrong with a token, the route itself says so.
+		if caller, err := identify(c); err == nil && caller != nil {
+			return caller.User.ID
+		}
+		return ""
+	})
+	switch policy.Limit {
+	case Login:
+		return []gin.HandlerFunc{requests, r.rates.SignIns}
+	case Register:
+		return []gin.HandlerFunc{requests, r.rates.Registrations}
+	}
+	return []gin.HandlerFunc{requests}
+}
+
+func (r *Router) bearer(c *gin.Context) (*session.Caller, error) {
+	token := middleware.BearerToken(c.GetHeader("Authorization"))
+	if token == "" {
+		return nil, nil
+	}
+	return r.opts.Sessions.Authenticate(c.Request.Context(), token)
 }
 
 // Handle adds a route, with a path in Gin's form.
@@ -131,8 +171,18 @@ func (r *Router) Handle(method, path string, policy Policy, handler gin.HandlerF
 		r.undeclared = append(r.undeclared, fmt.Errorf("%s %s declares neither a permission nor that it is public", method, path))
 		return
 	}
+	r.routes = append(r.routes, Route{method, path, policy})
 	r.engine.Handle(method, path, r.chain(policy, handler)...)
 }
+
+// Route is one that was added.
+type Route struct {
+	Method, Path string
+	Policy       Policy
+}
+
+// Routes lists them, for checks that must not miss one.
+func (r *Router) Routes() []Route { return r.routes }
 
 // Redirect sends anyone from one of our paths to another.
 func (r *Router) Redirect(from, to string) {

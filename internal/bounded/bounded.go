@@ -5,6 +5,7 @@
 package bounded
 
 import (
+	"math"
 	"time"
 
 	"github.com/maypok86/otter/v2"
@@ -33,6 +34,16 @@ func New(size int) Map { return cache{otter.Must(&otter.Options[Key, any]{Maximu
 //go:noinline
 func NewExpiring(size int, lifetime time.Duration) Map {
 	return cache{otter.Must(&otter.Options[Key, any]{MaximumSize: size, ExpiryCalculator: otter.ExpiryWriting[Key, any](lifetime)})}
+}
+
+// NewTexts is NewExpiring for strings, which are bounded by their length together.
+//
+//go:noinline
+func NewTexts(bytes uint64, lifetime time.Duration) Map {
+	return cache{otter.Must(&otter.Options[Key, any]{
+		MaximumWeight: bytes, ExpiryCalculator: otter.ExpiryAccessing[Key, any](lifetime),
+		Weigher: func(_ Key, text any) uint32 { return uint32(min(len(text.(string)), math.MaxUint32)) }, //nolint:gosec // it is capped
+	})}
 }
 
 func (c cache) Get(key Key) any {

@@ -26,6 +26,7 @@ var converter = sync.OnceValue(func() goldmark.Markdown {
 	return goldmark.New(
 		goldmark.WithExtensions(extension.NewTable(extension.WithTableCellAlignMethod(extension.TableCellAlignAttribute)), extension.Linkify),
 		goldmark.WithParserOptions(parser.WithInlineParsers(
+			util.Prioritized(inlineMeter{}, first-1),
 			util.Prioritized(unspacedMarker{parser.NewEmphasisParser(), "*"}, first),
 			util.Prioritized(unspacedMarker{extension.NewStrikethroughParser(), "~~"}, first),
 			util.Prioritized(extension.NewTaskCheckBoxParser(), first))),
@@ -35,16 +36,28 @@ var converter = sync.OnceValue(func() goldmark.Markdown {
 
 // convert gives HTML that is not sanitized yet, or nil if converting would take too much time or memory.
 func convert(markdown string) (*bytes.Buffer, error) {
-	if cost(markdown) > maxCost {
-		return nil, nil
-	}
 	source := []byte(markdown)
-	document := converter().Parser().Parse(text.NewReader(source))
-	if linkBytes(document) > maxRepeated {
+	document := parse(source, blockCost(markdown))
+	if document == nil || linkBytes(document) > maxRepeated {
 		return nil, nil
 	}
 	var converted bytes.Buffer
 	return &converted, converter().Renderer().Render(&converted, source, document)
+}
+
+// parse gives nil for a text that costs too much.
+func parse(source []byte, spent spending) ast.Node {
+	if spent.excessive() {
+		return nil
+	}
+	defer func() {
+		if fault := recover(); fault != nil && fault != (tooCostly{}) {
+			panic(fault)
+		}
+	}()
+	context := parser.NewContext()
+	context.Set(spendingKey, &spent)
+	return converter().Parser().Parse(text.NewReader(source), parser.WithContext(context))
 }
 
 // unspacedMarker makes a marker work in text without spaces. CommonMark wants a space

@@ -45,8 +45,17 @@ func TestRenderKeepsFormatting(t *testing.T) {
 
 func TestOnlyCostlyMarkdownIsShownAsPlainText(t *testing.T) {
 	ordinary := "## Step\n\n" + strings.Repeat("Run **this**, then [that](https://example.com) with `go_test`. ", 5) + "\n\n- one\n  - two\n\n"
-	assert.Less(t, cost(strings.Repeat(ordinary, 2<<20/len(ordinary))), int64(maxCost))
-	for _, unit := range []string{">", "[a](", "*a_ ", "*a_\n", "1. ", "a|\n-|\n`\\|`\n\n"} {
+	for name, markdown := range map[string]string{
+		"the longest ordinary text": strings.Repeat(ordinary, 2<<20/len(ordinary)),
+		"one long line of code":     "```json\n" + strings.Repeat(`{"a_b":["c_d"]},`, 10_000) + "\n```",
+		"a table of code":           "| a | b |\n|-|-|\n" + strings.Repeat("| `a_b_c` | `d_e_f_g_h_i` |\n", 5000),
+		"a long list":               strings.Repeat("- **Step**: run `go_test`, see [it](https://example.com)\n", 5000),
+	} {
+		converted, err := convert(markdown)
+		require.NoError(t, err)
+		assert.NotNil(t, converted, name)
+	}
+	for _, unit := range []string{">", "[a](", "*a_ ", "*a_\n", "1. ", "[a]: b\n", "`a` *b* *c*\n\n", "> ```\n[a](", "a|\n-|\n`\\|`\n\n"} {
 		rendered, err := Render(models.Markdown, strings.Repeat(unit, 100_000)+"<script>")
 		require.NoError(t, err)
 		assert.True(t, strings.HasPrefix(rendered, "<pre>") && strings.HasSuffix(rendered, "&lt;script&gt;</pre>"), unit)

@@ -16,9 +16,13 @@ func (f *File) readCSV(open source, head string) error {
 	}
 	var best *header
 	var separator rune
+	refusal := errNoHeader
 	for _, candidate := range separators {
 		found, err := findHeader(csvRecords(open, candidate, true))
-		if err != nil {
+		if errors.Is(err, errRecordTooLong) || errors.Is(err, errRecordTooWide) {
+			// With the wrong separator a quote can swallow the whole file. With the right one, the next pass meets this again.
+			refusal = err
+		} else if err != nil {
 			return err
 		}
 		// With the wrong separator a whole line is one cell, which may still spell a field's name.
@@ -27,7 +31,7 @@ func (f *File) readCSV(open source, head string) error {
 		}
 	}
 	if best == nil {
-		return errNoHeader
+		return refusal
 	}
 	// The lenient reader would let a quote that is never closed swallow the rows after it.
 	if err := csvRecords(open, separator, false)(func(int, []string) error { return nil }); err != nil {
@@ -54,14 +58,18 @@ func withLineFeeds(open source) source {
 
 func csvRecords(open source, separator rune, lenient bool) records {
 	return func(visit func(int, []string) error) error {
-		reader := csv.NewReader(open())
+		limited := limitRecords(open(), string(separator))
+		reader := csv.NewReader(limited)
 		reader.Comma, reader.LazyQuotes, reader.FieldsPerRecord, reader.ReuseRecord = separator, lenient, -1, true
 		// The reader would take an empty cell's tab for a leading space.
 		reader.TrimLeadingSpace = separator != '\t'
 		for {
+			limited.next()
 			cells, err := reader.Read()
 			malformed, _ := errors.AsType[*csv.ParseError](err)
 			switch {
+			case limited.exceeded != nil:
+				return limited.exceeded
 			case errors.Is(err, io.EOF):
 				return nil
 			case errors.Is(err, csv.ErrBareQuote):

@@ -84,7 +84,7 @@ func (open source) head() ([]byte, error) { return io.ReadAll(io.LimitReader(ope
 // Open tells the format from the content. A file that is damaged as a whole is refused here, before any row is used.
 func Open(content *io.SectionReader, opts Options) (*File, error) {
 	file := &File{Close: func() error { return nil }}
-	err := file.detect(func() io.Reader { return io.NewSectionReader(content, 0, content.Size()) }, opts)
+	err := file.detect(content, opts)
 	if err == nil {
 		err = file.Each(func(*Row) error {
 			if file.Rows++; opts.MaxRows > 0 && file.Rows > opts.MaxRows {
@@ -102,12 +102,16 @@ func Open(content *io.SectionReader, opts Options) (*File, error) {
 	return file, nil
 }
 
-func (f *File) detect(open source, opts Options) error {
+func (f *File) detect(content *io.SectionReader, opts Options) error {
+	open := source(func() io.Reader { return io.NewSectionReader(content, 0, content.Size()) })
 	head, err := open.head()
 	switch {
 	case err != nil:
 		return err
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		if err := screenWorkbook(content, opts.MaxBytes); err != nil {
+			return err
+		}
 		return f.readWorkbook(open, opts)
 	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
 		return unusable("is an old .xls workbook, or has a password: save it as .xlsx without one, or as CSV")

@@ -2,6 +2,7 @@ package userfile
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"io"
 	"math/rand/v2"
@@ -21,7 +22,7 @@ import (
 )
 
 func read(content string, opts Options) (rows []*Row, err error) {
-	opts.MaxBytes = 1 << 20
+	opts.MaxBytes = cmp.Or(opts.MaxBytes, 1<<20)
 	file, err := Open(io.NewSectionReader(strings.NewReader(content), 0, int64(len(content))), opts)
 	if err != nil {
 		return nil, err

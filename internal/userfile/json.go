@@ -26,7 +26,7 @@ func (f *File) readJSON(open source, head string) {
 	lines := strings.SplitN(head, "\n", 3)
 	isUser := func(line string) bool {
 		line = strings.TrimRight(line, padding)
-		return strings.HasPrefix(line, "{") && gjson.Valid(line) && !gjson.Get(line, "users").IsArray() && !gjson.Get(line, "realm").Exists()
+		return strings.HasPrefix(line, "{") && !tooWide(line) && gjson.Valid(line) && !gjson.Get(line, "users").IsArray() && !gjson.Get(line, "realm").Exists()
 	}
 	people := &objects{file: f, fields: map[string]Field{}}
 	if isUser(lines[0]) || head[0] == '{' && len(lines) > 1 && !strings.HasSuffix(trim(lines[0]), "[") && isUser(lines[1]) {
@@ -34,21 +34,26 @@ func (f *File) readJSON(open source, head string) {
 		return
 	}
 	f.Format, f.Each = JSON, func(visit func(*Row) error) error {
-		walk := &document{objects: people, decoder: json.NewDecoder(open()), visit: visit}
+		limited := limitRecords(open(), "")
+		walk := &document{objects: people, limited: limited, decoder: json.NewDecoder(limited), visit: visit}
 		return walk.all()
 	}
 }
 
-const maxLine = 4 << 20
+// maxRealmBytes is for one setting of a Keycloak realm, such as its list of clients.
+const maxRealmBytes = 32 << 20
 
 func (o *objects) eachLine(text io.Reader, visit func(*Row) error) error {
 	lines := bufio.NewScanner(text)
-	lines.Buffer(nil, maxLine)
+	lines.Buffer(nil, maxRecordBytes)
 	number := 1
 	for ; lines.Scan(); number++ {
 		line := strings.TrimSuffix(trim(lines.Text()), ",")
 		if line == "" {
 			continue
+		}
+		if tooWide(line) {
+			return errRecordTooWide
 		}
 		row := &Row{Number: number, Problem: models.InvalidParams.New("is not one whole JSON object")}
 		if gjson.Valid(line) {
@@ -59,7 +64,7 @@ func (o *objects) eachLine(text io.Reader, visit func(*Row) error) error {
 		}
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return unusable("line %d is longer than %d MB", number, maxLine>>20)
+		return unusable("line %d is longer than %d MB", number, maxRecordBytes>>20)
 	}
 	return lines.Err()
 }
@@ -68,6 +73,7 @@ func (o *objects) eachLine(text io.Reader, visit func(*Row) error) error {
 // in the list "users" of a realm. It holds one user in memory at a time.
 type document struct {
 	*objects
+	limited       *recordReader
 	decoder       *json.Decoder
 	visit         func(*Row) error
 	users, realms int
@@ -81,6 +87,9 @@ func (d *document) all() error {
 			err = nil
 		}
 	}
+	if d.limited.exceeded != nil {
+		return d.limited.exceeded
+	}
 	if _, malformed := errors.AsType[*json.SyntaxError](err); malformed || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return unusable("the JSON is damaged or cut short near byte %d, after %d users", d.decoder.InputOffset(), d.users)
 	}
@@ -92,6 +101,7 @@ func (d *document) all() error {
 
 func (d *document) values(outermost bool) error {
 	for d.decoder.More() {
+		d.limited.next()
 		token, err := d.decoder.Token()
 		switch {
 		case err != nil:
@@ -115,13 +125,20 @@ func (d *document) values(outermost bool) error {
 func (d *document) object() error {
 	// A repeated key keeps each value, so that the row can refuse two that differ.
 	members, holdsUsers := map[string][]json.RawMessage{}, false
-	for d.decoder.More() {
+	for keys := 0; d.decoder.More(); {
 		token, err := d.decoder.Token()
 		if err != nil {
 			return err
 		}
 		if key, _ := token.(string); key == "users" || key == "items" {
 			holdsUsers, err = true, d.list()
+		} else if members["realm"] != nil || holdsUsers {
+			d.limited.bytes = maxRealmBytes
+			if err = d.decoder.Decode(new(skipped)); key == "realm" {
+				members[key] = []json.RawMessage{nil}
+			}
+		} else if keys++; keys > maxRecordValues {
+			err = errRecordTooWide
 		} else {
 			var value json.RawMessage
 			err = d.decoder.Decode(&value)
@@ -156,6 +173,11 @@ func (d *document) object() error {
 	return d.emit([]byte("{" + strings.Join(pairs, ",") + "}"))
 }
 
+// skipped is a value that is checked and not kept.
+type skipped struct{}
+
+func (*skipped) UnmarshalJSON([]byte) error { return nil }
+
 func (d *document) list() error {
 	if token, err := d.decoder.Token(); err != nil {
 		return err
@@ -163,6 +185,7 @@ func (d *document) list() error {
 		return unusable(`its "users" is not a list`)
 	}
 	for d.decoder.More() {
+		d.limited.next()
 		var user json.RawMessage
 		if err := d.decoder.Decode(&user); err != nil {
 			return err
@@ -176,6 +199,9 @@ func (d *document) list() error {
 }
 
 func (d *document) emit(user []byte) error {
+	if tooWide(user) {
+		return errRecordTooWide
+	}
 	d.users++
 	return d.visit(d.row(d.users, gjson.ParseBytes(user)))
 }

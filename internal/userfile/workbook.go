@@ -13,11 +13,15 @@ import (
 // sheetInMemory is the largest part of a workbook that is not unpacked to a temporary file.
 const sheetInMemory = 8 << 20
 
+func notAWorkbook(maxBytes int64) error {
+	return unusable("is not a whole .xlsx workbook, or expands to more than %d MB", maxBytes>>20)
+}
+
 func (f *File) readWorkbook(open source, opts Options) error {
 	f.Format = XLSX
 	book, err := excelize.OpenReader(open(), excelize.Options{UnzipSizeLimit: opts.MaxBytes, UnzipXMLSizeLimit: min(sheetInMemory, opts.MaxBytes)})
 	if err != nil {
-		return unusable("is not a whole .xlsx workbook, or expands to more than %d MB", opts.MaxBytes>>20)
+		return notAWorkbook(opts.MaxBytes)
 	}
 	f.Close = book.Close
 	sheets := book.GetSheetList()

@@ -58,6 +58,9 @@ func Extend(err error, extend func(*Problem)) error { return extended{err, exten
 func From(c *gin.Context, err error) *Problem {
 	public, known := errors.AsType[*models.Error](err)
 	switch {
+	case known && public.Code == models.PermissionDenied && c.Request.Context().Err() != nil:
+		// Policies that ran out of time have refused, but not decided.
+		public = models.Outage(err)
 	case known:
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):
 		public = models.Outage(err)

@@ -117,7 +117,7 @@ func (s *Suite) TestOneOfManyClaimsAJob() {
 		s.Require().NoError(s.store.Jobs.Create(s.ctx, &models.Job{Meta: s.meta(), Kind: kind, RunAt: s.now().Add(wait)}))
 	}
 	claim := func() (*models.Job, error) {
-		return s.store.Jobs.Claim(s.ctx, []string{"due", "later"}, s.now().Add(time.Minute))
+		return s.store.Jobs.Claim(s.ctx, []string{"due", "later"}, nil, s.now().Add(time.Minute))
 	}
 	s.Equal(1, s.winners(20, models.NotFound, func(int) error { return errOf(claim()) }))
 	s.advance(2 * time.Hour)
@@ -127,6 +127,29 @@ func (s *Suite) TestOneOfManyClaimsAJob() {
 	s.Empty(must(s.store.Jobs.Backlog(s.ctx, s.other)))
 	s.Require().NoError(s.store.Jobs.Create(s.ctx, &models.Job{Meta: models.Meta{TenantID: s.other}, Kind: "due"}))
 	s.Equal(map[string]int64{"due": 2, "later": 1, "unknown": 1}, must(s.store.Jobs.BacklogEverywhere(s.ctx)))
+}
+
+// TestAClaimPassesOverTenants also covers listing what is due.
+func (s *Suite) TestAClaimPassesOverTenants() {
+	for i, tenant := range []models.ID{s.tenant, s.tenant, s.tenant, s.other} {
+		s.Require().NoError(s.store.Jobs.Create(s.ctx, &models.Job{Meta: models.Meta{TenantID: tenant}, Kind: "k", RunAt: s.now().Add(time.Duration(i-10) * time.Second)}))
+	}
+	until := s.now().Add(time.Minute)
+	s.Equal(s.other, must(s.store.Jobs.Claim(s.ctx, []string{"k"}, []models.ID{s.tenant}, until)).TenantID)
+	s.ErrorIs(errOf(s.store.Jobs.Claim(s.ctx, []string{"k"}, []models.ID{s.tenant}, until)), models.NotFound)
+	s.Len(must(s.store.Jobs.Due(s.ctx, s.tenant, "k", 2)), 2)
+	s.Empty(must(s.store.Jobs.Due(s.ctx, s.tenant, "another", 2)))
+	s.Empty(must(s.store.Jobs.Due(s.ctx, s.other, "k", 2)), "a claimed job is not due")
+}
+
+// TestImports covers an import and the parts of its file.
+func (s *Suite) TestImports() {
+	later := s.now().Add(time.Hour)
+	checkEntities(s, s.store.UserImports, &models.UserImport{
+		Meta: s.meta(), Status: models.ImportWaiting, UserID: models.NewID(), Importer: models.Importer{Name: "ann", AuthTime: s.now()},
+		PartIDs: []models.ID{models.NewID()}, Rows: []models.ImportedRow{{Row: 2, Message: "$x"}}, ExpiresAt: later,
+	}, func(stored *models.UserImport) { stored.PendingRows = []int{3} })
+	checkEntities(s, s.store.UploadParts, &models.UploadPart{Meta: s.meta(), Sealed: []byte{0, 255}, ExpiresAt: later}, func(part *models.UploadPart) { part.Sealed = []byte{1} })
 }
 
 // TestAuditBatchesCanBeRetried also covers the filters.

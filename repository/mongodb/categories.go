@@ -44,3 +44,11 @@ func (c categories) SetOrder(ctx context.Context, tenant models.ID, numbers map[
 	}
 	return c.find(ctx, c.in(tenant, bson.M{"_id": bson.M{"$in": slices.Collect(maps.Keys(numbers))}}))
 }
+
+func (c categories) Count(ctx context.Context, tenant models.ID) (int64, error) {
+	ctx, cancel := c.db.bound(ctx)
+	defer cancel()
+	// A merged category has no name_key.
+	count, err := c.docs.CountDocuments(ctx, c.in(tenant, bson.M{"name_key": bson.M{"$exists": true}}))
+	return count, outage(err)
+}

@@ -14,10 +14,16 @@ type jobs struct {
 	collection[models.Job, *models.Job]
 }
 
-func (j jobs) Claim(ctx context.Context, kinds []string, until time.Time) (*models.Job, error) {
-	return j.modifyOne(ctx, bson.M{"run_at": bson.M{"$lte": j.db.clock.Now()}, "kind": bson.M{"$in": kinds}},
+func (j jobs) Claim(ctx context.Context, kinds []string, passedOver []models.ID, until time.Time) (*models.Job, error) {
+	due := bson.M{"run_at": bson.M{"$lte": j.db.clock.Now()}, "kind": bson.M{"$in": kinds}, "tenant_id": bson.M{"$nin": append([]models.ID{}, passedOver...)}}
+	return j.modifyOne(ctx, due,
 		bson.M{"$set": bson.M{"run_at": until}, "$inc": bson.M{"attempts": 1}},
 		options.FindOneAndUpdate().SetSort(bson.M{"run_at": 1}))
+}
+
+func (j jobs) Due(ctx context.Context, tenant models.ID, kind string, limit int) ([]*models.Job, error) {
+	due := j.in(tenant, bson.M{"run_at": bson.M{"$lte": j.db.clock.Now()}, "kind": kind})
+	return j.find(ctx, due, options.Find().SetSort(bson.M{"run_at": 1}).SetLimit(int64(limit)))
 }
 
 func (j jobs) Backlog(ctx context.Context, tenant models.ID) (map[string]int64, error) {

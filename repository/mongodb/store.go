@@ -97,6 +97,8 @@ func (db *database) store() *repository.Store {
 		Challenges:   challenges{open(db, repository.ChallengeCollection)},
 		Changes:      changes{db},
 		Jobs:         jobs{open(db, repository.JobCollection)},
+		UserImports:  open(db, repository.UserImportCollection),
+		UploadParts:  open(db, repository.UploadPartCollection),
 		Audit:        audit{open(db, repository.AuditCollection)},
 		AuditChains:  auditChains{open(db, repository.AuditChainCollection)},
 		Incidents:    repository.Incidents{Listed: open(db, repository.IncidentCollection)},

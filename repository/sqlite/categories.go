@@ -35,3 +35,7 @@ func (c categories) SetOrder(ctx context.Context, tenant models.ID, numbers map[
 		return nil
 	})
 }
+
+func (c categories) Count(ctx context.Context, tenant models.ID) (int64, error) {
+	return c.db.number(ctx, c.db.reader, "SELECT count(*) FROM categories WHERE tenant_id = ? AND name_key IS NOT NULL", tenant)
+}

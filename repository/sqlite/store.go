@@ -101,6 +101,8 @@ func (db *database) store() *repository.Store {
 		Challenges:   challenges{open(db, plain(repository.ChallengeCollection))},
 		Changes:      changes{db},
 		Jobs:         jobs{open(db, plain(repository.JobCollection))},
+		UserImports:  open(db, plain(repository.UserImportCollection)),
+		UploadParts:  open(db, plain(repository.UploadPartCollection)),
 		Audit:        audit{open(db, auditSpec)},
 		AuditChains:  auditChains{open(db, plain(repository.AuditChainCollection))},
 		Incidents:    repository.Incidents{Listed: open(db, plain(repository.IncidentCollection))},

@@ -54,6 +54,9 @@ func (s *Service) Outline(ctx context.Context, actor *authz.Subject) ([]Heading,
 	if err != nil {
 		return nil, err
 	}
+	if err := s.budget.Hold(ctx, a.tenant, int64(len(a.tree.Ordered))*categoryBytes); err != nil {
+		return nil, err
+	}
 	readable, err := a.readable(ctx)
 	if err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package knowledge
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"authcenter/models"
@@ -39,6 +40,22 @@ func (s *Service) accessOf(ctx context.Context, actor *authz.Subject) (*access, 
 func (s *Service) currentAccess(ctx context.Context, actor *authz.Subject) (*access, error) {
 	a := &access{Service: s, actor: actor, tenant: actor.Tenant.ID}
 	return a, a.reload(ctx)
+}
+
+// accessAlong is currentAccess with a tree of only one category and its ancestors, which costs the same however many there are.
+func (s *Service) accessAlong(ctx context.Context, actor *authz.Subject, id models.ID) (*access, error) {
+	var lineage []*models.Category
+	for id != "" {
+		category, err := s.store.Categories.Get(ctx, actor.Tenant.ID, id)
+		if err != nil && !errors.Is(err, models.NotFound) {
+			return nil, err
+		}
+		if err != nil || category.MergedInto != "" || len(lineage) > models.MaxCategoryDepth {
+			return s.currentAccess(ctx, actor)
+		}
+		lineage, id = append(lineage, category), category.ParentID
+	}
+	return &access{Service: s, actor: actor, tenant: actor.Tenant.ID, tree: models.NewCategoryTree(lineage)}, nil
 }
 
 func (a *access) reload(ctx context.Context) (err error) {
@@ -122,9 +139,28 @@ func (a *access) everywhere(ctx context.Context, rule func(context.Context, fact
 	return !slices.ContainsFunc(a.factsOf(doc), func(f facts) bool { return !rule(ctx, f) })
 }
 
+// readWithRoom finds room in the budget for a large document. It waits without the document, and then reads it again.
+func (a *access) readWithRoom(ctx context.Context, read func(context.Context, models.ID, models.ID) (*models.Document, error), id models.ID) (*models.Document, error) {
+	doc, err := read(ctx, a.tenant, id)
+	if err != nil {
+		return nil, err
+	}
+	var size int64
+	for _, edition := range doc.Editions() {
+		size += int64(len(edition.Content))
+	}
+	if a.budget.TryHold(ctx, a.tenant, size) {
+		return doc, nil
+	}
+	if err := a.budget.Hold(ctx, a.tenant, size); err != nil {
+		return nil, err
+	}
+	return read(ctx, a.tenant, id)
+}
+
 // open reads a document. One that the actor may not see is reported as missing.
 func (a *access) open(ctx context.Context, read func(context.Context, models.ID, models.ID) (*models.Document, error), id models.ID) (*models.Document, error) {
-	doc, err := read(ctx, a.tenant, id)
+	doc, err := a.readWithRoom(ctx, read, id)
 	if err != nil {
 		return nil, err
 	}

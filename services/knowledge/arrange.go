@@ -64,6 +64,10 @@ func distinct[V comparable](values []V) []V {
 
 // arrange runs a change to the tree under the lease, on the tree as it is then.
 func (s *Service) arrange(ctx context.Context, actor *authz.Subject, change func(context.Context, *access) error) error {
+	// Before the change, so that a lack of room for the reply cannot follow a write.
+	if err := s.holdTree(ctx, actor.Tenant.ID); err != nil {
+		return err
+	}
 	return s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
 		if err := s.finishOrder(ctx, actor.Tenant.ID); err != nil {
 			return err
@@ -130,15 +134,24 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 	}
 	created := &models.Category{Meta: models.Meta{ID: models.RequestedID(ctx), TenantID: actor.Tenant.ID}, Status: models.Active}
 	diff := patch.apply(created)
-	err := s.arrange(ctx, actor, func(ctx context.Context, a *access) error {
+	err := s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
+		a, err := s.accessAlong(ctx, actor, created.ParentID)
+		if err != nil {
+			return err
+		}
 		parent, err := a.managed(ctx, models.CreateCategories, created.ParentID, "parent_id")
 		if err != nil {
 			return err
 		}
-		if len(a.tree.Ordered) >= MaxCategories {
+		if count, err := s.store.Categories.Count(ctx, a.tenant); err != nil {
+			return err
+		} else if count >= MaxCategories {
 			return models.QuotaExceeded.New("A tenant can have at most %d categories.", MaxCategories)
 		}
 		if patch.Last {
+			if err := a.reload(ctx); err != nil {
+				return err
+			}
 			created.SortOrder = a.lastPlace(created.ParentID)
 		}
 		created.Path = models.PathStep(created.Name)
@@ -148,7 +161,8 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 		if err := errors.Join(a.mayHold(parent, created, "parent_id"), a.mayRestrict(ctx, &models.Category{}, created)); err != nil {
 			return err
 		}
-		return s.sync.After(ctx, datasync.Category, a.tenant, created.ID, func() error {
+		// No document has a copy of it yet. A job with no id only renews the places, and merges with its like.
+		return s.sync.After(ctx, datasync.Category, a.tenant, "", func() error {
 			return invalidation.Create(ctx, s.changes, models.CategoryChanged, s.store.Categories, created)
 		})
 	})

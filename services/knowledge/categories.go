@@ -17,9 +17,28 @@ type Branch struct {
 	TotalCount int64
 }
 
+// categoryBytes is about what a category takes in a reply.
+const categoryBytes = 500
+
+// holdTree finds room in the budget for a reply with the whole tree.
+func (s *Service) holdTree(ctx context.Context, tenant models.ID) error {
+	count, err := s.store.Categories.Count(ctx, tenant)
+	if err != nil {
+		return err
+	}
+	return s.budget.Hold(ctx, tenant, count*categoryBytes)
+}
+
+func (s *Service) accessForTree(ctx context.Context, actor *authz.Subject) (*access, error) {
+	if err := s.holdTree(ctx, actor.Tenant.ID); err != nil {
+		return nil, err
+	}
+	return s.currentAccess(ctx, actor)
+}
+
 // Categories returns the tree as the actor sees it.
 func (s *Service) Categories(ctx context.Context, actor *authz.Subject) ([]*Branch, error) {
-	a, err := s.currentAccess(ctx, actor)
+	a, err := s.accessForTree(ctx, actor)
 	if err != nil {
 		return nil, err
 	}
@@ -32,7 +51,7 @@ func (s *Service) Categories(ctx context.Context, actor *authz.Subject) ([]*Bran
 
 // Category returns one category with its subtree.
 func (s *Service) Category(ctx context.Context, actor *authz.Subject, id models.ID) (*Branch, error) {
-	a, err := s.currentAccess(ctx, actor)
+	a, err := s.accessForTree(ctx, actor)
 	if err != nil {
 		return nil, err
 	}

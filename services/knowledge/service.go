@@ -5,11 +5,13 @@ import (
 	"context"
 	"time"
 
+	"authcenter/internal/bounded"
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/access/authz"
 	"authcenter/services/knowledge/copies"
 	"authcenter/services/platform/audit"
+	"authcenter/services/platform/budget"
 	"authcenter/services/platform/datasync"
 	"authcenter/services/platform/invalidation"
 	"authcenter/services/platform/jobs"
@@ -31,6 +33,7 @@ type Deps struct {
 	Copies  *copies.Service
 	Audit   *audit.Recorder
 	Tenants *tenant.Service
+	Budget  *budget.Budget
 	Clock   models.Clock
 	// RequireApproval makes approval a precondition of publishing.
 	RequireApproval bool
@@ -48,6 +51,8 @@ type Service struct {
 	copies          *copies.Service
 	audit           *audit.Recorder
 	tenants         *tenant.Service
+	budget          *budget.Budget
+	rendered        bounded.Map
 	clock           models.Clock
 	requireApproval bool
 	indexContent    bool
@@ -59,6 +64,7 @@ func NewService(deps Deps) *Service {
 		jobs:  deps.Jobs,
 		store: deps.Store, changes: deps.Changes, authz: deps.Authz, sync: deps.Sync, copies: deps.Copies, audit: deps.Audit,
 		tenants: deps.Tenants, clock: deps.Clock, requireApproval: deps.RequireApproval, indexContent: deps.IndexContent,
+		budget: deps.Budget, rendered: bounded.NewTexts(renderedBytes, renderedLifetime),
 	}
 	deps.Jobs.Handle(orderJob, s.resumeOrder)
 	return s

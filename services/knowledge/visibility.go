@@ -50,17 +50,29 @@ func (a *access) policyReach(rights []models.Right) (reach policyReach) {
 	return reach
 }
 
-// categoryClasses groups the categories by their nearest ancestor on which a rule
-// turns. The first class is the rest, with the documents that have no category.
+// categoryClasses groups the categories by their nearest ancestor on which a grant or a policy turns, and by whether
+// the actor is admitted: which restriction bars them makes no difference. The first class is the rest, with the documents that have no category.
 func (a *access) categoryClasses(reach policyReach) []categoryClass {
-	classes, classOf, scoped := []categoryClass{{}}, map[models.ID]int{}, repository.Only(a.actor.ScopedCategories()...).Lookup()
+	type standing struct {
+		turnsOn models.ID
+		barred  bool
+	}
+	scoped := repository.Only(a.actor.ScopedCategories()...).Lookup()
+	classes, classOf, standings := []categoryClass{{}}, map[standing]int{{}: 0}, map[models.ID]standing{}
 	for _, category := range a.tree.Ordered {
-		class := classOf[category.ParentID]
-		if reach.category || len(category.RoleIDs) > 0 || scoped(category.ID) {
-			class, classes = len(classes), append(classes, categoryClass{sample: category})
+		here := standings[category.ParentID]
+		if reach.category || scoped(category.ID) {
+			here.turnsOn = category.ID
+		}
+		if here.turnsOn == category.ID || len(category.RoleIDs) > 0 {
+			here.barred = !a.admitted(category)
+		}
+		class, known := classOf[here]
+		if !known {
+			class, classOf[here], classes = len(classes), len(classes), append(classes, categoryClass{sample: category})
 		}
 		if class > 0 {
-			classOf[category.ID], classes[class].ids = class, append(classes[class].ids, a.tree.Filed(category)...)
+			standings[category.ID], classes[class].ids = here, append(classes[class].ids, a.tree.Filed(category)...)
 		}
 	}
 	return classes
@@ -141,7 +153,12 @@ func allowedCategories(classes []categoryClass, allows func(*models.Category) bo
 	set := repository.Set[models.ID]{Only: !allows(nil)}
 	for _, class := range classes[1:] {
 		if allows(class.sample) == set.Only {
-			set.Values = append(set.Values, class.ids...)
+			// One class's ids are shared, which makes comparing two such sets quick.
+			if set.Values == nil {
+				set.Values = slices.Clip(class.ids)
+			} else {
+				set.Values = append(set.Values, class.ids...)
+			}
 		}
 	}
 	return set

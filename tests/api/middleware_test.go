@@ -15,7 +15,7 @@ import (
 
 func TestRateLimits(t *testing.T) {
 	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
-		limits := harness.Settings{"rate_limit.enabled": "true", "rate_limit.global": "10", "rate_limit.login": "3", "rate_limit.register": "1"}
+		limits := harness.Settings{"rate_limit.enabled": "true", "rate_limit.global": "10", "rate_limit.caller": "10", "rate_limit.login": "3", "rate_limit.register": "1"}
 		direct, proxied := store.Start(limits), store.Start(limits, harness.Settings{"server.trusted_proxies": "127.0.0.1, 10.0.0.0/8"})
 		guesses := 0
 		login := func(s *harness.Server, forwardedFor string) *harness.Reply {
@@ -37,7 +37,7 @@ func TestRateLimits(t *testing.T) {
 
 		direct.Post("/auth/register", JSON{"email": "a@example.com", "password": password}).Is(201)
 		direct.Post("/auth/register", JSON{"email": "b@example.com", "password": password}).Is(429)
-		assert.Equal(t, map[int]int{200: 3, 429: 7}, harness.Statuses(harness.AtOnce(10, func(int) *harness.Reply { return admin.Get("/me") })))
+		assert.Equal(t, map[int]int{200: 10, 429: 2}, harness.Statuses(harness.AtOnce(12, func(int) *harness.Reply { return admin.Get("/me") })))
 		direct.Verify(admin.Token, "user:READ").Is(200)
 		direct.Get("//.well-known/jwks.json").Is(200)
 		direct.Get("//ready").Is(200)

@@ -66,6 +66,7 @@ func realIDs(s *harness.Server, admin *harness.Person) map[string]string {
 	})
 	require.NoError(s.T, err)
 	return map[string]string{
+		"imports":   admin.BeginImport("username\nimported\n"),
 		"incidents": string(incident.ID), "me/passkeys": string(passkey.ID),
 		"users": admin.ID, "roles": admin.NewRole("Ours", 1, "SEARCH"), "permissions": admin.PermissionID("SEARCH"), "tenants": string(s.App.DefaultTenant),
 		"policies":     id("/policies", policyBody("deny", "nothing:NOTHING", "true")),

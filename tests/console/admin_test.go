@@ -109,7 +109,8 @@ func TestImportAndExport(t *testing.T) {
 		assert.Equal(t, []string{"320", "1", "0", "1"}, report.Texts("dd"))
 		assert.Contains(t, report.Texts("tr")[1], "brokenemail: must be an e-mail address")
 		assert.Equal(t, 1, s.admin.Get("/users").Int("total"))
-		report.Upload("Import", "file", file).Shows(200, "The import's report")
+		report.Upload("Import", "file", file).Shows(200, "of 322 rows are done")
+		s.admin.AwaitImport(s.admin.Get("/users/imports").Str("items.0.id"))
 		admin.Open("/console/admin/users?sort=username").Shows(200, "Page 1 of 17").Follow("Next").Shows(200, "Page 2 of 17", "user116")
 		admin.Open("/console/admin/users?page=0&role=x").Shows(400, "whole number")
 

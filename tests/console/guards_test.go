@@ -56,6 +56,8 @@ func (s site) things() map[string]string {
 	ids["documents"] = publish(admin, harness.JSON{
 		"title": markup, "summary": markup, "content": "Onerror " + markup + "<script>alert(1)</script>", "category_id": ids["categories"], "tag_ids": []string{ids["tags"]},
 	})
+	ids["imports"] = admin.BeginImport("username,roles\n" + markup + "," + markup + "\n")
+	admin.AwaitImport(ids["imports"])
 	ids["comments"] = made(admin.Post("/documents/"+ids["documents"]+"/comments", harness.JSON{"content": markup}))
 	ids["assistant"] = admin.Post("/ai/chat", harness.JSON{"message": markup}).Is(200).Str("session_id")
 	admin.Grant(victim.ID, admin.RoleID("Admin")).Is(201)

@@ -183,6 +183,8 @@ func TestUsers(t *testing.T) {
 func TestLimitsAreSharedWithREST(t *testing.T) {
 	harness.Each(t, func(t *testing.T, s *harness.Server) {
 		c, ctx, admin := connect(s), t.Context(), s.Admin()
+		// The attempts that the admin's sign-in earned lapse.
+		s.Store.Advance(time.Minute)
 		login := &authpb.LoginRequest{Username: "admin", Password: "wrong"}
 		s.TryLogin("admin", "wrong").Is(401)
 		_, _ = c.Login(ctx, login)
@@ -192,5 +194,5 @@ func TestLimitsAreSharedWithREST(t *testing.T) {
 		must(c.VerifyToken(ctx, &authpb.VerifyTokenRequest{Token: admin.Token}))
 		_, err := c.VerifyToken(ctx, &authpb.VerifyTokenRequest{Token: strings.Repeat("x", 70_000)})
 		assert.Equal(t, codes.ResourceExhausted, status.Code(err))
-	}, harness.Settings{"rate_limit.enabled": "true", "rate_limit.login": "4", "security.max_login_attempts": "2"})
+	}, harness.Settings{"rate_limit.enabled": "true", "rate_limit.login": "3", "security.max_login_attempts": "2"})
 }

@@ -126,3 +126,19 @@ func tokenPart(t *testing.T, token string, index int) gjson.Result {
 	require.NoError(t, err)
 	return gjson.ParseBytes(decoded)
 }
+
+// BeginImport starts a background import, and returns its id.
+func (admin *Person) BeginImport(file string) string {
+	admin.T.Helper()
+	return admin.With("Content-Type", "application/octet-stream").Post("/users/imports", file).Is(202).Str("id")
+}
+
+// AwaitImport returns an import once it has ended.
+func (admin *Person) AwaitImport(id string) (ended *Reply) {
+	admin.T.Helper()
+	Eventually(admin.T, "the import has ended", func() bool {
+		ended = admin.Get("/users/imports/" + id).Is(200)
+		return ended.Str("status") != "waiting" && ended.Str("status") != "running"
+	})
+	return ended
+}

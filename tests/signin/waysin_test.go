@@ -67,7 +67,7 @@ func TestAKeySignsInAloneOnlyOnceItHasShownItsPINAfterAnotherFactor(t *testing.T
 
 func TestOnlyWhatCanSignInCountsAsAnotherWayIn(t *testing.T) {
 	hash := func(s site) string {
-		made, err := s.App.Hasher.Hash(s.T.Context(), password)
+		made, err := s.App.Hasher.Hash(s.T.Context(), s.App.DefaultTenant, password)
 		require.NoError(s.T, err)
 		return made
 	}

@@ -30,6 +30,35 @@ type compiledRole struct {
 	catalog *catalog
 	// Worked out on first use, so that a tenant with thousands of roles pays only for those that are held.
 	flat, whole atomic.Pointer[flatRole]
+	own         atomic.Pointer[ownPermissions]
+}
+
+// ownPermissions are those that a role lists itself. All roles that inherit from it share them.
+type ownPermissions struct {
+	all []listed
+	// byResource has those of each resource, and under * those of every resource.
+	byResource map[string][]listed
+}
+
+// listed is a permission in a role. It comes from the permission itself, not from the role's copy of it.
+type listed struct {
+	permission *models.Permission
+	scope      models.Scope
+}
+
+func (r *compiledRole) ownPermissions() *ownPermissions {
+	if own := r.own.Load(); own != nil {
+		return own
+	}
+	own := &ownPermissions{byResource: map[string][]listed{}}
+	for _, named := range r.Permissions {
+		if permission := r.catalog.permissions[named.PermissionID]; permission != nil {
+			held := listed{permission, named.Scope}
+			own.all, own.byResource[permission.Resource] = append(own.all, held), append(own.byResource[permission.Resource], held)
+		}
+	}
+	r.own.Store(own)
+	return own
 }
 
 func (r *compiledRole) flattened() *flatRole { return r.once(&r.flat, false) }
@@ -39,7 +68,7 @@ func (r *compiledRole) potential() *flatRole { return r.once(&r.whole, true) }
 
 func (r *compiledRole) once(kept *atomic.Pointer[flatRole], withInactive bool) *flatRole {
 	if kept.Load() == nil {
-		kept.CompareAndSwap(nil, r.catalog.flatten(r.Role, withInactive))
+		kept.CompareAndSwap(nil, r.catalog.flatten(r, withInactive))
 	}
 	return kept.Load()
 }
@@ -48,22 +77,19 @@ func (r *compiledRole) once(kept *atomic.Pointer[flatRole], withInactive bool) *
 type flatRole struct {
 	// lineage is the role and its active ancestors, nearest first.
 	lineage []*ancestor
-	entries []entry
-	// byResource has the entries of each resource, and under * those of every resource.
-	byResource map[string][]entry
 }
 
 // ancestor is a role, and the one that inherits from it on the shortest way there.
 type ancestor struct {
 	*models.Role
 	heir *ancestor
+	own  *ownPermissions
 }
 
-// entry is a permission in a role. It comes from the permission itself, not from the role's copy of it.
+// entry is a permission, and the ancestor that lists it.
 type entry struct {
-	permission *models.Permission
-	scope      models.Scope
-	in         *ancestor
+	listed
+	in *ancestor
 }
 
 // with is a copy of the catalog with some roles and permissions replaced, or removed where they are nil.
@@ -138,41 +164,56 @@ func (c *catalog) allRoles(yield func(*compiledRole) bool) {
 
 // flatten follows the parents of a role. An inactive role passes nothing on, unless
 // withInactive asks what the role could come to hold. It ends even if the store has a cycle.
-func (c *catalog) flatten(role *models.Role, withInactive bool) *flatRole {
-	flat := &flatRole{byResource: map[string][]entry{}}
+func (c *catalog) flatten(role *compiledRole, withInactive bool) *flatRole {
+	flat := &flatRole{}
 	seen := map[models.ID]bool{}
-	visit := func(role *models.Role, heir *ancestor) {
+	visit := func(role *compiledRole, heir *ancestor) {
 		if !seen[role.ID] && (withInactive || role.Status == models.Active) {
 			seen[role.ID] = true
-			flat.lineage = append(flat.lineage, &ancestor{role, heir})
+			flat.lineage = append(flat.lineage, &ancestor{role.Role, heir, role.ownPermissions()})
 		}
 	}
 	visit(role, nil)
 	for i := 0; i < len(flat.lineage); i++ {
 		current := flat.lineage[i]
-		for _, listed := range current.Permissions {
-			if permission := c.permissions[listed.PermissionID]; permission != nil {
-				held := entry{permission, listed.Scope, current}
-				flat.entries = append(flat.entries, held)
-				flat.byResource[permission.Resource] = append(flat.byResource[permission.Resource], held)
-			}
-		}
 		for _, id := range current.ParentIDs {
 			if parent := c.role(id); parent != nil {
-				visit(parent.Role, current)
+				visit(parent, current)
 			}
 		}
 	}
 	return flat
 }
 
+// unseen yields the entries of the ancestors that are not in seen, and adds those. A shared ancestor so counts once.
+func (f *flatRole) unseen(seen map[models.ID]bool) func(yield func(entry) bool) {
+	return func(yield func(entry) bool) {
+		for _, in := range f.lineage {
+			if seen[in.ID] {
+				continue
+			}
+			seen[in.ID] = true
+			for _, held := range in.own.all {
+				if !yield(entry{held, in}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// entries yields all that the role holds.
+func (f *flatRole) entries(yield func(entry) bool) { f.unseen(map[models.ID]bool{})(yield) }
+
 // covering yields the entries that include a right, those that name its resource first.
 func (f *flatRole) covering(right models.Right) func(yield func(entry) bool) {
 	return func(yield func(entry) bool) {
 		for _, resource := range [2]string{right.Resource, models.Any} {
-			for _, held := range f.byResource[resource] {
-				if held.permission.Right().Covers(right) && !yield(held) {
-					return
+			for _, in := range f.lineage {
+				for _, held := range in.own.byResource[resource] {
+					if held.permission.Right().Covers(right) && !yield(entry{held, in}) {
+						return
+					}
 				}
 			}
 			if resource == models.Any {

@@ -194,7 +194,7 @@ func (c RoleChange) holdersDiffer(ctx context.Context, a *Authority, rules *cata
 		return false, err
 	}
 	role := rules.role(c.After.ID).potential()
-	return slices.ContainsFunc(role.entries, func(held entry) bool { return held.scope == models.ScopeTeam }) ||
+	return slices.ContainsFunc(slices.Collect(role.entries), func(held entry) bool { return held.scope == models.ScopeTeam }) ||
 		slices.ContainsFunc(role.lineage, func(each *ancestor) bool { return gates.listed[each.ID] }), nil
 }
 

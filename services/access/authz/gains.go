@@ -145,7 +145,7 @@ func (s *Subject) holdings(yield func(holding) bool) {
 		}
 	}
 	for through, role := range s.sources {
-		for _, held := range role.entries {
+		for held := range role.entries {
 			if !yield(holding{through, held.permission.Right(), held.scope}) {
 				return
 			}

@@ -124,7 +124,12 @@ func (s *Service) RoleHolders(ctx context.Context, actor *Subject, role models.I
 
 func (s *Service) holders(ctx context.Context, actor *Subject, query repository.ListQuery, holding func(*Subject) (Holder, error)) (repository.Page[Holder], error) {
 	page, text := repository.Page[Holder]{Items: []*Holder{}}, models.Fold(query.Q)
+	turn := s.budget.InSlices(actor.Tenant.ID)
+	defer turn.End()
 	err := repository.EachUser(ctx, s.store.Users, actor.Tenant.ID, func(user *models.User) error {
+		if err := turn.Continue(ctx); err != nil {
+			return err
+		}
 		if !strings.Contains(user.Search, text) {
 			return nil
 		}

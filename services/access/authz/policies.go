@@ -9,6 +9,9 @@ import (
 	"authcenter/models"
 )
 
+// policiesPerLook is how many policies are evaluated between two looks at the deadline.
+const policiesPerLook = 4
+
 // policySet is a tenant's active policies, by name.
 type policySet []compiledPolicy
 
@@ -46,7 +49,7 @@ func (set policySet) narrow(ctx context.Context, subject *Subject, request Reque
 			return refusal(DenyPolicy, "the policies on %s are too many to judge at once: ask about one action", request.Right)
 		}
 		facts.Resource["type"], facts.Action = part.Resource, part.Action
-		by, passes, err := set.judge(part, facts, failClosed)
+		by, passes, err := set.judge(ctx, part, facts, failClosed)
 		if !passes {
 			return by.stops(request, part, facts, err)
 		}
@@ -59,13 +62,18 @@ func (set policySet) narrow(ctx context.Context, subject *Subject, request Reque
 
 // judge is the rule for one part: no deny policy may hold, and if there are allow policies, one must.
 // by is the policy that settled it, if any, and err why its condition could not be evaluated.
-func (set policySet) judge(part models.Right, facts *condition.Facts, failClosed bool) (by *compiledPolicy, passes bool, err error) {
+func (set policySet) judge(ctx context.Context, part models.Right, facts *condition.Facts, failClosed bool) (by *compiledPolicy, passes bool, err error) {
 	var met, unmet *compiledPolicy
 	var unmetErr error
+	var evaluated int
 	for i := range set {
 		p := &set[i]
 		if !p.Target().Covers(part) || p.Effect == models.Allow && met != nil {
 			continue
+		}
+		// Most questions meet few policies, and never pay for asking the context.
+		if evaluated++; evaluated%policiesPerLook == 0 && ctx.Err() != nil {
+			return p, false, ctx.Err()
 		}
 		holds, err := p.holds(facts)
 		switch {

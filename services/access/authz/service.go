@@ -10,6 +10,7 @@ import (
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/platform/audit"
+	"authcenter/services/platform/budget"
 	"authcenter/services/platform/invalidation"
 )
 
@@ -24,6 +25,7 @@ type Service struct {
 	store    *repository.Store
 	changes  *invalidation.Log
 	audit    *audit.Recorder
+	budget   *budget.Budget
 	clock    models.Clock
 	users    *invalidation.Cache[*models.User]
 	catalogs *invalidation.Patched[*catalog]
@@ -35,12 +37,13 @@ type Deps struct {
 	Store   *repository.Store
 	Changes *invalidation.Log
 	Audit   *audit.Recorder
+	Budget  *budget.Budget
 	Clock   models.Clock
 }
 
 // NewService decides from memory, which log keeps current.
 func NewService(deps Deps) *Service {
-	s := &Service{store: deps.Store, changes: deps.Changes, audit: deps.Audit, clock: deps.Clock}
+	s := &Service{store: deps.Store, changes: deps.Changes, audit: deps.Audit, budget: deps.Budget, clock: deps.Clock}
 	s.users = invalidation.NewCache(deps.Changes, models.UserChanged, cachedUsers, deps.Store.Users.Get)
 	s.trees = invalidation.NewTenantCache(deps.Changes, cachedTrees, s.loadTree, models.CategoryChanged)
 	s.catalogs = invalidation.NewPatched(deps.Changes, cachedTenants, s.loadCatalog, s.patchCatalog,

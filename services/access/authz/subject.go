@@ -179,8 +179,12 @@ func (s *Subject) Permissions() []Held {
 	for permission := range s.direct(models.Allow) {
 		all = append(all, Held{Permission: permission})
 	}
+	seenIn := map[models.ID]map[models.ID]bool{}
 	for grant, role := range s.granted {
-		for _, held := range role.entries {
+		if seenIn[grant.CategoryID] == nil {
+			seenIn[grant.CategoryID] = map[models.ID]bool{}
+		}
+		for held := range role.unseen(seenIn[grant.CategoryID]) {
 			all = append(all, Held{held.permission, held.scope, grant.CategoryID, held.in})
 		}
 	}

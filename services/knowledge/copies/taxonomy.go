@@ -40,6 +40,10 @@ func (s *Service) syncTag(ctx context.Context, tenant, id models.ID) error {
 
 // syncCategory renews the documents of a category's subtree, and the places of all categories.
 func (s *Service) syncCategory(ctx context.Context, tenant, id models.ID) error {
+	if id == "" {
+		_, err := s.placeCategories(ctx, tenant)
+		return err
+	}
 	// A category that leaves the subtree meanwhile stays this job's concern: it may have been given an old path.
 	touched := map[models.ID]bool{id: true}
 	err := datasync.Converge(func() (map[models.ID]models.CategoryRef, error) {

@@ -11,6 +11,7 @@ import (
 	"authcenter/repository"
 	"authcenter/services/access/authz"
 	"authcenter/services/platform/audit"
+	"authcenter/services/platform/budget"
 )
 
 const (
@@ -40,24 +41,26 @@ func namesOf(actions ...audit.Action) (names []string) {
 
 // Deps are what a Service is built from.
 type Deps struct {
-	Store *repository.Store
-	Audit *audit.Recorder
-	Authz *authz.Service
-	Clock models.Clock
+	Store  *repository.Store
+	Audit  *audit.Recorder
+	Authz  *authz.Service
+	Budget *budget.Budget
+	Clock  models.Clock
 }
 
 // Service writes reports.
 type Service struct {
-	store *repository.Store
-	audit *audit.Recorder
-	authz *authz.Service
-	clock models.Clock
+	store  *repository.Store
+	audit  *audit.Recorder
+	authz  *authz.Service
+	budget *budget.Budget
+	clock  models.Clock
 }
 
 // NewService returns a finished Service.
 func NewService(deps Deps) *Service {
 	return &Service{
-		store: deps.Store, audit: deps.Audit, authz: deps.Authz, clock: deps.Clock,
+		store: deps.Store, audit: deps.Audit, authz: deps.Authz, budget: deps.Budget, clock: deps.Clock,
 	}
 }
 
@@ -75,6 +78,11 @@ type Report struct {
 
 // For reports on the actor's tenant. The period defaults to the 30 days up to now, and dormantDays may be 0. It reads every user.
 func (s *Service) For(ctx context.Context, actor *authz.Subject, period repository.Period, dormantDays int) (report *Report, err error) {
+	release, err := s.budget.Take(ctx, actor.Tenant.ID, budget.Cost{Lane: budget.Long, Memory: 16 * budget.MB})
+	if err != nil {
+		return nil, err
+	}
+	defer release()
 	ctx = repository.AsReport(ctx)
 	if period.To.IsZero() {
 		period.To = s.clock.Now().Add(time.Millisecond)

@@ -60,7 +60,7 @@ func (s *Service) renewClaim(ctx context.Context, again *models.User, password s
 	if !renewable(earlier) {
 		return nil, taken
 	}
-	same, err := s.hasher.Matches(ctx, earlier.PasswordHash, password)
+	same, err := s.hasher.Matches(ctx, earlier.TenantID, earlier.PasswordHash, password)
 	if err != nil {
 		return nil, err
 	}

@@ -27,17 +27,17 @@ func (s *Service) Register(ctx context.Context, request Registration) (*models.U
 	if err := s.checkRegistration(patch, &request); err != nil {
 		return nil, err
 	}
+	tenant, err := s.OpenTenant(ctx, request.Tenant)
+	if err != nil {
+		return nil, err
+	}
 	if request.Password != "" || request.Phone == "" {
 		patch.Password = &request.Password
-		release, err := s.hasher.Admit()
+		release, err := s.hasher.Admit(ctx, tenant.ID, "")
 		if err != nil {
 			return nil, err
 		}
 		defer release()
-	}
-	tenant, err := s.OpenTenant(ctx, request.Tenant)
-	if err != nil {
-		return nil, err
 	}
 	user, err := s.draft(ctx, tenant.ID, patch, models.RoleUser, "")
 	if err != nil {

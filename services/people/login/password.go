@@ -103,11 +103,6 @@ func wrongCredentials() error {
 // Password proves an identity by its password. An unknown name gets the same
 // replies as a known one, after the same work.
 func (s *Service) Password(ctx context.Context, id Identifier, password string) (*Proof, error) {
-	release, err := s.hasher.Admit()
-	if err != nil {
-		return nil, err
-	}
-	defer release()
 	tenant, user, lockKey, err := s.resolve(ctx, id)
 	if err != nil {
 		return nil, err
@@ -115,6 +110,11 @@ func (s *Service) Password(ctx context.Context, id Identifier, password string) 
 	if user == nil {
 		user = &models.User{Meta: models.Meta{TenantID: tenant}}
 	}
+	release, err := s.hasher.Admit(ctx, tenant, user.PasswordHash)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
 	if err := s.guess(ctx, user, lockKey, password); errors.Is(err, models.InvalidCredentials) {
 		return nil, cmp.Or(s.refuseUnverified(ctx, tenant, id, password), err)
 	} else if err != nil {
@@ -142,7 +142,7 @@ func (s *Service) Unlock(ctx context.Context, user *models.User) error {
 
 func (s *Service) guess(ctx context.Context, user *models.User, lockKey, password string) error {
 	return s.limited(ctx, user, lockKey, wrongCredentials(), func(ctx context.Context) (bool, error) {
-		return s.hasher.Matches(ctx, user.PasswordHash, password)
+		return s.hasher.Matches(ctx, user.TenantID, user.PasswordHash, password)
 	})
 }
 
@@ -166,7 +166,7 @@ func (s *Service) upgradeHash(ctx context.Context, user *models.User, password s
 	if !s.hasher.Outdated(user.PasswordHash) {
 		return
 	}
-	hash, err := s.hasher.Hash(ctx, password)
+	hash, err := s.hasher.Hash(ctx, user.TenantID, password)
 	if err != nil {
 		return
 	}

@@ -100,6 +100,7 @@ func (s *Service) Admit(ctx context.Context, proof *Proof) (*session.Grant, erro
 	if !from.Allows(user) {
 		return nil, StepEnded()
 	}
+	origin.Proved = user.ID
 	if stage := s.due(subject, proof); stage != "" {
 		return nil, s.interrupt(ctx, stage, proof)
 	}

@@ -50,7 +50,7 @@ func (s *Service) refuseUnverified(ctx context.Context, tenant models.ID, id Ide
 	} else if err != nil {
 		return err
 	}
-	if same, err := s.hasher.Matches(ctx, claim.PasswordHash, password); !same {
+	if same, err := s.hasher.Matches(ctx, tenant, claim.PasswordHash, password); !same {
 		return err
 	}
 	return notVerified()

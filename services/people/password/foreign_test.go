@@ -33,7 +33,7 @@ func TestForeignHashesTakeTheirPasswordAlone(t *testing.T) {
 		assert.True(t, LooksHashed(hash), hash)
 		assert.True(t, hasher.Outdated(hash), hash)
 		for typed, right := range map[string]bool{password: true, password + "x": false, "": false, hash: false} {
-			same, err := hasher.Matches(t.Context(), hash, typed)
+			same, err := hasher.Matches(t.Context(), "", hash, typed)
 			require.NoError(t, err)
 			assert.Equal(t, right, same, "%s with %q", hash, typed)
 		}
@@ -71,7 +71,7 @@ func TestCostlyAndDamagedHashesAreRefusedAndMatchNothing(t *testing.T) {
 		"pbkdf2_sha256$1$" + strings.Repeat("s", 2000) + "$" + key: "not a bcrypt",
 	} {
 		require.ErrorContains(t, hasher.CheckImported(hash), reason, hash)
-		same, err := hasher.Matches(t.Context(), hash, "U*U")
+		same, err := hasher.Matches(t.Context(), "", hash, "U*U")
 		require.NoError(t, err)
 		assert.False(t, same, hash)
 	}
@@ -81,7 +81,7 @@ func TestCostlyAndDamagedHashesAreRefusedAndMatchNothing(t *testing.T) {
 
 func TestOurOwnHashesImportWhereTheirPepperIs(t *testing.T) {
 	peppered := NewHasher(Deps{Cost: 4, MinLength: 8, Rules: config.Password{Pepper: "a-pepper-for-this-test"}})
-	hash, err := peppered.Hash(t.Context(), "anything")
+	hash, err := peppered.Hash(t.Context(), "", "anything")
 	require.NoError(t, err)
 	assert.NoError(t, peppered.CheckImported(hash))
 	assert.True(t, LooksHashed(hash))

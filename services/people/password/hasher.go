@@ -5,10 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"strings"
-	"sync/atomic"
-	"time"
 
 	"golang.org/x/crypto/bcrypt"
 
@@ -16,21 +13,14 @@ import (
 	"authcenter/models"
 )
 
-// maxWait is the longest queue, in time, that a request is admitted to.
-const maxWait = 15 * time.Second
-
-// Hasher does all slow password work, on at most one goroutine per core, so
-// that a rush of logins cannot starve everything else.
+// Hasher does all slow password work.
 type Hasher struct {
 	cost, minLength int
 	rules           config.Password
 	blocked         blocklist
 	// schemes are those that stored hashes may have; new ones get the first.
-	schemes  []scheme
-	slots    chan struct{}
-	admitted atomic.Int64
-	// typical is a moving average of the time of one hash, in nanoseconds.
-	typical atomic.Int64
+	schemes []scheme
+	pool    *pool
 }
 
 // Deps are what a Hasher is built from.
@@ -41,53 +31,40 @@ type Deps struct {
 
 // NewHasher hashes at a bcrypt cost and demands a length in characters.
 func NewHasher(deps Deps) *Hasher {
-	hasher := &Hasher{cost: deps.Cost, minLength: deps.MinLength, rules: deps.Rules, schemes: schemesFor(deps.Rules), slots: make(chan struct{}, runtime.GOMAXPROCS(0))}
-	// A first guess, from about 60 µs a round.
-	hasher.typical.Store(int64(60 * time.Microsecond << deps.Cost))
-	return hasher
+	return &Hasher{cost: deps.Cost, minLength: deps.MinLength, rules: deps.Rules, schemes: schemesFor(deps.Rules), pool: newPool()}
 }
 
-var errBusy = errors.New("too many password checks are waiting")
-
-// Admit reserves a place in the queue, or refuses at once if the wait would be too long.
-// Routes that anyone can call do this before any other work.
-func (h *Hasher) Admit() (release func(), err error) {
-	ahead := h.admitted.Add(1) - 1
-	release = func() { h.admitted.Add(-1) }
-	if time.Duration(ahead/int64(cap(h.slots))*h.typical.Load()) > maxWait {
-		release()
-		return nil, models.Outage(errBusy).After(5 * time.Second)
+// Admit reserves a place in the tenant's queue for checking a stored hash or, with none, for a new one.
+// It refuses at once if the wait would be too long. Routes that anyone can call do this before they write anything.
+func (h *Hasher) Admit(ctx context.Context, tenant models.ID, stored string) (release func(), err error) {
+	cost := effort{rounds: 1 << h.cost}
+	if foreign, err := readForeign(stored); err == nil {
+		cost = foreign.effort
+	} else if hash, _ := h.bcryptOf(stored, ""); hash != "" {
+		cost.rounds = 1 << h.costOf(hash)
 	}
-	return release, nil
+	return h.pool.admit(ctx, tenant, cost)
+}
+
+// costOf is that of a bcrypt hash, or of the decoy if it has none.
+func (h *Hasher) costOf(hash string) int {
+	if cost, err := bcrypt.Cost([]byte(hash)); err == nil {
+		return cost
+	}
+	return h.cost
 }
 
 // Hashing is the number of hashes under way.
-func (h *Hasher) Hashing() int { return len(h.slots) }
-
-func (h *Hasher) inPool(ctx context.Context, work func()) error {
-	select {
-	case h.slots <- struct{}{}:
-	case <-ctx.Done():
-		return models.Outage(ctx.Err())
-	}
-	defer func() { <-h.slots }()
-	work()
-	return nil
-}
-
-func (h *Hasher) timed(work func()) func() {
-	return func() {
-		began := time.Now()
-		work()
-		h.typical.Store((7*h.typical.Load() + int64(time.Since(began))) / 8)
-	}
+func (h *Hasher) Hashing() int {
+	running, _ := h.pool.gate.Counts()
+	return running
 }
 
 // Hash hashes a password without judging it.
-func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
+func (h *Hasher) Hash(ctx context.Context, tenant models.ID, password string) (string, error) {
 	var hash []byte
 	var hashErr error
-	err := h.inPool(ctx, h.timed(func() { hash, hashErr = bcrypt.GenerateFromPassword(h.schemes[0].prehash(password), h.cost) }))
+	err := h.pool.bcrypt(ctx, tenant, h.cost, func() { hash, hashErr = bcrypt.GenerateFromPassword(h.schemes[0].prehash(password), h.cost) })
 	if err = errors.Join(err, hashErr); err != nil {
 		return "", err
 	}
@@ -96,9 +73,9 @@ func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
 
 // Matches reports whether password is the one behind a stored hash. With no
 // usable hash, as for an unknown user, it takes as long to say no.
-func (h *Hasher) Matches(ctx context.Context, stored, password string) (bool, error) {
+func (h *Hasher) Matches(ctx context.Context, tenant models.ID, stored, password string) (bool, error) {
 	if verify, err := readForeign(stored); err == nil {
-		return h.matchesForeign(ctx, verify, password)
+		return h.matchesForeign(ctx, tenant, verify, password)
 	}
 	hash, input := h.bcryptOf(stored, password)
 	_, unusable := bcrypt.Cost([]byte(hash))
@@ -106,7 +83,7 @@ func (h *Hasher) Matches(ctx context.Context, stored, password string) (bool, er
 		hash = h.decoy()
 	}
 	var mismatch error
-	err := h.inPool(ctx, h.timed(func() { mismatch = bcrypt.CompareHashAndPassword([]byte(hash), input) }))
+	err := h.pool.bcrypt(ctx, tenant, h.costOf(hash), func() { mismatch = bcrypt.CompareHashAndPassword([]byte(hash), input) })
 	return err == nil && mismatch == nil && unusable == nil, err
 }
 

@@ -44,18 +44,13 @@ var (
 // LooksHashed reports whether a value given as a password is more likely its hash.
 func LooksHashed(value string) bool { return hashLike.MatchString(value) }
 
-func (h *Hasher) matchesForeign(ctx context.Context, verify verifier, password string) (bool, error) {
+func (h *Hasher) matchesForeign(ctx context.Context, tenant models.ID, foreign *verifier, password string) (bool, error) {
 	var same bool
-	var took time.Duration
-	err := h.inPool(ctx, func() {
-		began := time.Now()
-		same = verify(password) && password != ""
-		took = time.Since(began)
-	})
+	took, err := h.pool.run(ctx, tenant, foreign.effort, func() { same = foreign.matches(password) && password != "" })
 	if err == nil && !same {
 		// A cheap hash must not say no sooner than an unknown name does.
 		select {
-		case <-time.After(time.Duration(h.typical.Load()) - took):
+		case <-time.After(h.pool.timeOf(1<<h.cost) - took):
 		case <-ctx.Done():
 		}
 	}

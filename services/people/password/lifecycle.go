@@ -44,7 +44,7 @@ func (h *Hasher) refuseReuse(ctx context.Context, field, password string, user *
 		remembered = max(remembered, 1)
 	}
 	for _, hash := range latest(user, remembered) {
-		if same, err := h.Matches(ctx, hash, password); err != nil {
+		if same, err := h.Matches(ctx, user.TenantID, hash, password); err != nil {
 			return err
 		} else if same {
 			return models.WeakPassword.Field(field, "was used recently; choose a different one")

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/crypto/bcrypt"
 
 	"authcenter/config"
+	"authcenter/internal/fair"
 	"authcenter/models"
 )
 
@@ -37,28 +38,53 @@ func TestRequiredClasses(t *testing.T) {
 	}
 }
 
-func TestALongQueueIsRefusedAtOnce(t *testing.T) {
+func TestALongQueueIsRefusedAtOnceByItsRealCostAndOnlyForItsTenant(t *testing.T) {
 	hasher := NewHasher(Deps{Cost: 4, MinLength: 8})
-	hasher.typical.Store(int64(maxWait))
-	var release func()
-	for range 2 * cap(hasher.slots) {
-		var err error
-		release, err = hasher.Admit()
+	// One hash at the highest cost takes all the time that is allowed.
+	hasher.pool.round.Store(int64(maxWait) >> maxBcryptCost)
+	admit := func(tenant models.ID, address, stored string) (func(), error) {
+		return hasher.Admit(models.WithOrigin(t.Context(), &models.Origin{IP: address}), tenant, stored)
+	}
+	for range 100 {
+		_, err := admit("cheap", "192.0.2.1", "")
 		require.NoError(t, err)
 	}
-	_, err := hasher.Admit()
+	var release func()
+	for range hasher.pool.cores + 1 {
+		var err error
+		release, err = admit("costly", "192.0.2.1", "$2a$15$"+strings.Repeat(".", 53))
+		require.NoError(t, err)
+	}
+	_, err := admit("costly", "192.0.2.1", "")
 	assert.ErrorIs(t, err, models.Unavailable)
+	_, err = admit("cheap", "192.0.2.1", "")
+	assert.NoError(t, err, "another tenant")
+	leave, err := admit("costly", "192.0.2.2", "")
+	require.NoError(t, err, "another address")
+	leave()
 	release()
-	_, err = hasher.Admit()
+	_, err = admit("costly", "192.0.2.1", "")
 	assert.NoError(t, err)
+}
+
+func TestOneTenantsHashesNeverFillThePool(t *testing.T) {
+	hasher := NewHasher(Deps{Cost: 4, MinLength: 8})
+	for range hasher.pool.cores {
+		require.NotNil(t, hasher.pool.gate.Try(fair.Work{Tenant: "busy"}))
+	}
+	require.Nil(t, hasher.pool.gate.Try(fair.Work{Tenant: "busy"}))
+	_, err := hasher.Hash(t.Context(), "neighbour", "a password")
+	assert.NoError(t, err)
+	_, err = hasher.Hash(Budgeted(t.Context()), "busy", "an imported password")
+	assert.NoError(t, err, "an import takes no place in it")
 }
 
 func TestAnUnusableHashCostsAsMuchAsAReal(t *testing.T) {
 	hasher := NewHasher(Deps{Cost: 5, MinLength: 8})
-	lost, err := NewHasher(Deps{Cost: 5, MinLength: 8, Rules: config.Password{Pepper: "a-pepper-that-was-lost"}}).Hash(t.Context(), "")
+	lost, err := NewHasher(Deps{Cost: 5, MinLength: 8, Rules: config.Password{Pepper: "a-pepper-that-was-lost"}}).Hash(t.Context(), "", "")
 	require.NoError(t, err)
 	for _, stored := range []string{"", "plain text", "$2x$05$" + strings.Repeat("a", 53), plainScheme.prefix + "cut", lost} {
-		same, err := hasher.Matches(t.Context(), stored, "")
+		same, err := hasher.Matches(t.Context(), "", stored, "")
 		require.NoError(t, err)
 		assert.False(t, same, stored)
 	}

@@ -33,7 +33,7 @@ var commonHere = []string{
 // Judge refuses a weak or reused password with a WeakPassword error that names field and gives the reason.
 func (h *Hasher) Judge(ctx context.Context, field, password string, user *models.User) error {
 	var reason string
-	if err := h.inPool(ctx, func() { reason = h.weakness(password, user) }); err != nil {
+	if _, err := h.pool.run(ctx, user.TenantID, effort{}, func() { reason = h.weakness(password, user) }); err != nil {
 		return err
 	}
 	if reason != "" {
@@ -47,7 +47,7 @@ func (h *Hasher) Accept(ctx context.Context, field, password string, user *model
 	if err := h.Judge(ctx, field, password, user); err != nil {
 		return "", err
 	}
-	return h.Hash(ctx, password)
+	return h.Hash(ctx, user.TenantID, password)
 }
 
 // Generate makes a random password that meets the policy.

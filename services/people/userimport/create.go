@@ -18,6 +18,11 @@ func (r *run) create(ctx context.Context, batch []*candidate) error {
 	if err := ctx.Err(); err != nil {
 		return models.Outage(err)
 	}
+	if r.progress != nil {
+		if err := r.progress.beforeCreating(ctx, r, batch); err != nil {
+			return err
+		}
+	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), UploadTime)
 	defer cancel()
 	users := make([]*models.User, len(batch))

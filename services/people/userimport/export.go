@@ -10,6 +10,7 @@ import (
 	"authcenter/models"
 	"authcenter/repository"
 	"authcenter/services/platform/audit"
+	"authcenter/services/platform/budget"
 )
 
 // ExportOptions say what to export.
@@ -26,6 +27,16 @@ func (s *Service) Export(ctx context.Context, tenant models.ID, w io.Writer, opt
 	if !opts.Format.Writable() {
 		return 0, models.InvalidParams.Field("format", "must be csv, xlsx or jsonl")
 	}
+	cost := budget.Cost{Lane: budget.Long, Memory: 16 * budget.MB}
+	if opts.Format == userfile.XLSX {
+		// A workbook is packed only once it is whole.
+		cost.Memory *= 4
+	}
+	release, err := s.budget.Take(ctx, tenant, cost)
+	if err != nil {
+		return 0, err
+	}
+	defer release()
 	roles, err := s.store.Roles.All(ctx, tenant)
 	if err != nil {
 		return 0, err

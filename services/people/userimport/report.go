@@ -52,9 +52,10 @@ type Report struct {
 	Rows     []Result `json:"rows"`
 }
 
-func (r *Report) add(result Result) {
-	r.Rows = append(r.Rows, result)
-	switch result.Outcome {
+func (r *Report) done() int { return r.Created + r.Existing + r.Skipped + r.Failed }
+
+func (r *Report) count(outcome Outcome) {
+	switch outcome {
 	case Created:
 		r.Created++
 	case Existing:

@@ -1,6 +1,7 @@
 package userimport
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strconv"
@@ -29,6 +30,9 @@ type run struct {
 	actor   *authz.Subject
 	hashers int
 
+	// progress is set for a job, which stores its report as it goes and keeps no rows in memory.
+	progress *progress
+
 	roles  roleNames
 	report *Report
 	// seen has the row of each name that the file has used.
@@ -36,20 +40,36 @@ type run struct {
 }
 
 func (r *run) all(ctx context.Context, file *userfile.File) (*Report, error) {
-	roles, err := r.store.Roles.All(ctx, r.tenant)
-	if err != nil {
-		return nil, err
-	}
-	r.roles = nameRoles(roles)
 	r.report = &Report{
 		DryRun: r.opts.DryRun, Format: string(file.Format), Encoding: file.Encoding, Total: file.Rows,
 		Notes: append([]string{}, file.Notes()...), Rows: make([]Result, 0, file.Rows),
 	}
+	err := r.rows(ctx, file)
+	if r.opts.DryRun || r.report.Created == 0 {
+		return r.report, err
+	}
+	var why string
+	if err != nil {
+		why = detailOf(err)
+	}
+	return r.report, errors.Join(err, r.record(context.WithoutCancel(ctx), r.tenant, r.report, why))
+}
+
+// rows does those that the report has not counted yet.
+func (r *run) rows(ctx context.Context, file *userfile.File) error {
+	roles, err := r.store.Roles.All(ctx, r.tenant)
+	if err != nil {
+		return err
+	}
+	r.roles = nameRoles(roles)
 	var batch []*candidate
-	var passwords int
+	passwords, done := 0, r.report.done()
 	err = file.Each(func(row *userfile.Row) error {
 		c := r.draft(row)
 		r.refuseRepeat(c)
+		if done--; done >= 0 {
+			return nil
+		}
 		if batch = append(batch, c); c.password != "" {
 			passwords++
 		}
@@ -60,10 +80,10 @@ func (r *run) all(ctx context.Context, file *userfile.File) (*Report, error) {
 		batch, passwords = nil, 0
 		return r.settle(ctx, full)
 	})
-	if err == nil {
-		err = r.settle(ctx, batch)
+	if err != nil {
+		return err
 	}
-	return r.report, errors.Join(err, r.recordRun(ctx))
+	return r.settle(ctx, batch)
 }
 
 // settle gives each row of a batch its outcome.
@@ -73,8 +93,12 @@ func (r *run) settle(ctx context.Context, batch []*candidate) error {
 			return err
 		}
 	}
+	if r.progress != nil {
+		return r.progress.settled(ctx, r.report, batch)
+	}
 	for _, c := range batch {
-		r.report.add(c.Result)
+		r.report.Rows = append(r.report.Rows, c.Result)
+		r.report.count(c.Outcome)
 	}
 	if r.opts.Progress != nil {
 		r.opts.Progress(len(r.report.Rows), r.report.Total)
@@ -114,13 +138,14 @@ func (r *run) hashPasswords(ctx context.Context, batch []*candidate) error {
 	return hashing.Wait()
 }
 
-// recordRun sums up an import that changed something, even one that was cut short.
-func (r *run) recordRun(ctx context.Context) error {
-	if r.opts.DryRun || r.report.Created == 0 {
-		return nil
+// record sums up an import. One that left rows undone is a failure, whatever it created.
+func (s *Service) record(ctx context.Context, tenant models.ID, report *Report, why string) error {
+	event := audit.Event{Tenant: tenant, Action: audit.UserImport, Details: map[string]string{
+		"format": report.Format, "rows": strconv.Itoa(report.Total), "created": strconv.Itoa(report.Created),
+		"existing": strconv.Itoa(report.Existing), "failed": strconv.Itoa(report.Failed),
+	}}
+	if left := report.Total - report.done(); left > 0 {
+		event.Outcome, event.Details["not_done"], event.Details["reason"] = models.Failure, strconv.Itoa(left), cmp.Or(why, "It was stopped.")
 	}
-	return r.audit.Commit(context.WithoutCancel(ctx), audit.Event{Tenant: r.tenant, Action: audit.UserImport, Details: map[string]string{
-		"format": r.report.Format, "rows": strconv.Itoa(r.report.Total), "created": strconv.Itoa(r.report.Created),
-		"existing": strconv.Itoa(r.report.Existing), "failed": strconv.Itoa(r.report.Failed),
-	}})
+	return s.audit.Commit(ctx, event)
 }

@@ -15,6 +15,8 @@ import (
 	"authcenter/services/access/guard"
 	"authcenter/services/people/password"
 	"authcenter/services/platform/audit"
+	"authcenter/services/platform/budget"
+	"authcenter/services/platform/jobs"
 )
 
 // The limits of an upload. The command line has none but maxExpandedFile.
@@ -25,6 +27,9 @@ const (
 	maxUploadRows     = 200_000
 	maxExpandedUpload = 128 << 20
 	maxExpandedFile   = 8 << 30
+
+	// importMemory is what the names and the report of maxUploadRows take. A small file can unpack to that many.
+	importMemory = 64 * budget.MB
 )
 
 // Deps are what a Service is built from.
@@ -34,6 +39,9 @@ type Deps struct {
 	Guard  *guard.Service
 	Hasher *password.Hasher
 	Audit  *audit.Recorder
+	Budget *budget.Budget
+	Jobs   *jobs.Queue
+	Sealer Sealer
 	Clock  models.Clock
 	// Region is that of phone numbers without a country code.
 	Region string
@@ -48,18 +56,20 @@ type Service struct {
 	audit  *audit.Recorder
 	clock  models.Clock
 	region string
-
-	// uploads bounds the memory that unpacked files take.
-	uploads chan struct{}
+	budget *budget.Budget
+	jobs   *jobs.Queue
+	sealer Sealer
 }
 
 // NewService builds the service.
 func NewService(deps Deps) *Service {
-	return &Service{
+	s := &Service{
 		store: deps.Store, authz: deps.Authz, guard: deps.Guard, hasher: deps.Hasher, audit: deps.Audit,
 		clock: deps.Clock, region: deps.Region,
-		uploads: make(chan struct{}, 2),
+		budget: deps.Budget, jobs: deps.Jobs, sealer: deps.Sealer,
 	}
+	deps.Jobs.Handle(importJob, s.work)
+	return s
 }
 
 // Options say how to import.
@@ -84,22 +94,45 @@ func (s *Service) Import(ctx context.Context, tenantID models.ID, content *io.Se
 }
 
 // ImportAs is Import for a signed-in caller, who grants only what they could grant one user at a time.
-func (s *Service) ImportAs(ctx context.Context, actor *authz.Subject, content []byte, opts Options) (*Report, error) {
+func (s *Service) ImportAs(ctx context.Context, actor *authz.Subject, content []byte, opts Options) (report *Report, err error) {
 	if err := s.authz.Require(ctx, actor, actor.Again(models.ManageUsers)); err != nil {
 		return nil, err
 	}
-	select {
-	case s.uploads <- struct{}{}:
-		defer func() { <-s.uploads }()
-	case <-ctx.Done():
-		return nil, models.Outage(ctx.Err())
+	err = s.withUpload(ctx, actor.Tenant.ID, func() ([]byte, error) { return content, nil }, opts, func(ctx context.Context, file *userfile.File) error {
+		report, err = (&run{Service: s, opts: opts, tenant: actor.Tenant.ID, actor: actor, hashers: 1}).all(ctx, file)
+		return err
+	})
+	return report, err
+}
+
+// withUpload reads and opens a file in a turn of the budget, which also covers hashing its passwords one at a time.
+func (s *Service) withUpload(ctx context.Context, tenant models.ID, read func() ([]byte, error), opts Options, use func(context.Context, *userfile.File) error) error {
+	return s.budget.Do(ctx, tenant, budget.Cost{Lane: budget.Long, Memory: importMemory}, func() error {
+		content, err := read()
+		if err != nil {
+			return err
+		}
+		file, err := userfile.Open(io.NewSectionReader(untilDone{ctx, bytes.NewReader(content)}, 0, int64(len(content))),
+			userfile.Options{Encoding: opts.Encoding, Sheet: opts.Sheet, MaxBytes: maxExpandedUpload, MaxRows: maxUploadRows})
+		if ctx.Err() != nil && err != nil {
+			return models.Outage(ctx.Err())
+		} else if err != nil {
+			return err
+		}
+		defer func() { _ = file.Close() }()
+		return use(password.Budgeted(ctx), file)
+	})
+}
+
+// untilDone stops a parser when its context ends.
+type untilDone struct {
+	ctx context.Context
+	io.ReaderAt
+}
+
+func (u untilDone) ReadAt(p []byte, offset int64) (int, error) {
+	if err := u.ctx.Err(); err != nil {
+		return 0, models.Outage(err)
 	}
-	file, err := userfile.Open(io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))),
-		userfile.Options{Encoding: opts.Encoding, Sheet: opts.Sheet, MaxBytes: maxExpandedUpload, MaxRows: maxUploadRows})
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	// One password is hashed at a time, which leaves the other cores to sign-ins.
-	return (&run{Service: s, opts: opts, tenant: actor.Tenant.ID, actor: actor, hashers: 1}).all(ctx, file)
+	return u.ReaderAt.ReadAt(p, offset)
 }

@@ -10,6 +10,7 @@ import (
 
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/platform/budget"
 )
 
 // The formats of an export.
@@ -24,6 +25,11 @@ func (r *Recorder) Export(ctx context.Context, tenant *models.Tenant, filter rep
 	if !known {
 		return models.InvalidParams.Field("format", "must be %s or %s", CSV, JSONLines)
 	}
+	release, err := r.budget.Take(ctx, tenant.ID, budget.Cost{Lane: budget.Long, Memory: 16 * budget.MB})
+	if err != nil {
+		return err
+	}
+	defer release()
 	if err := r.Commit(ctx, Event{Tenant: tenant.ID, Action: AuditExport, Details: map[string]string{"format": format}}); err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package audit
 
 import (
 	"context"
-	"strconv"
 	"sync"
 
 	"authcenter/models"
@@ -12,17 +11,12 @@ import (
 // so those from one address between two ticks of the writer share an event.
 type issues struct {
 	mutex   sync.Mutex
-	pending map[issuer]*issue
+	pending map[issuer]*repeated
 }
 
 type issuer struct {
 	app models.ID
 	ip  string
-}
-
-type issue struct {
-	first Stored
-	count int
 }
 
 // Issued records that an application got a token for itself.
@@ -33,7 +27,7 @@ func (r *Recorder) Issued(ctx context.Context, app *models.Application) {
 	switch known := r.issues.pending[key]; {
 	case known != nil:
 		known.count++
-	case len(r.issues.pending) >= queueSize:
+	case len(r.issues.pending) >= sharedRoom:
 		r.dropped.Add(1)
 	default:
 		first := r.complete(ctx, Event{
@@ -41,9 +35,9 @@ func (r *Recorder) Issued(ctx context.Context, app *models.Application) {
 		})
 		first.ActorID, first.ActorName = app.ID, app.Name
 		if r.issues.pending == nil {
-			r.issues.pending = map[issuer]*issue{}
+			r.issues.pending = map[issuer]*repeated{}
 		}
-		r.issues.pending[key] = &issue{first: first, count: 1}
+		r.issues.pending[key] = &repeated{first: first, count: 1}
 	}
 }
 
@@ -51,8 +45,7 @@ func (i *issues) take() (entries []entry) {
 	i.mutex.Lock()
 	defer i.mutex.Unlock()
 	for _, issued := range i.pending {
-		issued.first.Details["count"] = strconv.Itoa(issued.count)
-		entries = append(entries, entry{Stored: issued.first, kind: models.AuditTokens})
+		entries = append(entries, issued.entry(models.AuditTokens))
 	}
 	i.pending = nil
 	return entries

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -16,12 +17,10 @@ import (
 	"authcenter/internal/bounded"
 	"authcenter/models"
 	"authcenter/repository"
+	"authcenter/services/platform/budget"
 )
 
-const (
-	queueSize  = 10_000
-	commitTime = 10 * time.Second
-)
+const commitTime = 10 * time.Second
 
 // Event is what a service says about an action; the recorder adds who, when and from where.
 type Event struct {
@@ -47,6 +46,8 @@ type Stored struct {
 type entry struct {
 	Stored
 	kind models.AuditKind
+	// order rises with each entry that is queued.
+	order int64
 	// stored, if set, is closed once the event is durable. An entry without an event only waits for those before it.
 	stored chan struct{}
 }
@@ -63,13 +64,15 @@ type Recorder struct {
 	chains   repository.AuditChains
 	backend  repository.Backend
 	sealer   Sealer
+	budget   *budget.Budget
 	settings config.Audit
 	clock    models.Clock
 	log      logrus.FieldLogger
 
-	queue     chan entry
+	queue     *queue
 	observers []func([]Stored)
 	issues    issues
+	denials   denials
 	expiries  expiries
 	// pastDays holds the tallies of days that are over.
 	pastDays         bounded.Map
@@ -80,6 +83,7 @@ type Recorder struct {
 type Deps struct {
 	Store    *repository.Store
 	Sealer   Sealer
+	Budget   *budget.Budget
 	Settings config.Audit
 	Clock    models.Clock
 	Log      logrus.FieldLogger
@@ -89,19 +93,33 @@ type Deps struct {
 func NewRecorder(deps Deps) *Recorder {
 	return &Recorder{
 		events: deps.Store.Audit, chains: deps.Store.AuditChains, backend: deps.Store.Backend, sealer: deps.Sealer, settings: deps.Settings, clock: deps.Clock, log: deps.Log,
-		queue: make(chan entry, queueSize), pastDays: bounded.New(cachedDays),
+		budget: deps.Budget, queue: newQueue(), pastDays: bounded.New(cachedDays),
 	}
 }
 
 // Observe has each stored batch passed to a function, which must be quick. Call it before Run.
 func (r *Recorder) Observe(observer func([]Stored)) { r.observers = append(r.observers, observer) }
 
-// Record queues an event and never waits. With the queue full, the event is dropped and counted.
+// Record queues an event and never waits. With no room for it, the event is dropped and counted.
 func (r *Recorder) Record(ctx context.Context, event Event) {
-	select {
-	case r.queue <- entry{Stored: r.complete(ctx, event), kind: kindOf(event)}:
-	default:
+	if event.Action == AuthzDeny && r.gatherDenial(ctx, event) {
+		return
+	}
+	r.push(entry{Stored: r.complete(ctx, event), kind: kindOf(event)})
+}
+
+func (r *Recorder) push(next entry) bool {
+	queued := r.queue.push(next)
+	if !queued {
 		r.dropped.Add(1)
+	}
+	return queued
+}
+
+// pushRepeated queues the events that were gathered to share one.
+func (r *Recorder) pushRepeated() {
+	for _, shared := range slices.Concat(r.issues.take(), r.denials.take()) {
+		r.push(shared)
 	}
 }
 
@@ -123,12 +141,7 @@ func kindOf(event Event) models.AuditKind {
 // Allowed counts a check that passed, and stores it if audit.decisions is all.
 func (r *Recorder) Allowed(ctx context.Context, tenant, user models.ID, right models.Right) {
 	r.allowed.Add(1)
-	switch {
-	case r.settings.Decisions != "all":
-	case len(r.queue) > queueSize/2:
-		// The other half is kept for events that matter more.
-		r.dropped.Add(1)
-	default:
+	if r.settings.Decisions == "all" {
 		r.Record(ctx, Event{Tenant: tenant, Action: AuthzAllow, TargetID: user, Details: map[string]string{"permission": right.String()}})
 	}
 }
@@ -141,21 +154,20 @@ func (r *Recorder) Commit(ctx context.Context, event Event) error {
 }
 
 // Flush waits, for a bounded time, until the events queued so far are stored and observed.
-func (r *Recorder) Flush() { _ = r.await(entry{}) }
+func (r *Recorder) Flush() {
+	r.pushRepeated()
+	_ = r.await(entry{})
+}
 
 func (r *Recorder) await(waiting entry) error {
 	waiting.stored = make(chan struct{})
-	deadline := time.After(commitTime)
-	select {
-	case r.queue <- waiting:
-	case <-deadline:
-		r.dropped.Add(1)
+	if !r.push(waiting) {
 		return models.Outage(errNotStored)
 	}
 	select {
 	case <-waiting.stored:
 		return nil
-	case <-deadline:
+	case <-time.After(commitTime):
 		return models.Outage(errNotStored)
 	}
 }
@@ -165,7 +177,7 @@ type Counts struct{ Allowed, Dropped, Queued int64 }
 
 // Counts reads them.
 func (r *Recorder) Counts() Counts {
-	return Counts{Allowed: r.allowed.Load(), Dropped: r.dropped.Load(), Queued: int64(len(r.queue))}
+	return Counts{Allowed: r.allowed.Load(), Dropped: r.dropped.Load(), Queued: r.queue.len()}
 }
 
 func (r *Recorder) complete(ctx context.Context, event Event) Stored {

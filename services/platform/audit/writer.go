@@ -55,13 +55,17 @@ func (r *Recorder) Run(ctx context.Context) {
 	ticks := time.NewTicker(tickInterval)
 	defer ticks.Stop()
 	for {
-		batch, ticked := r.gather(ctx, ticks.C)
-		last := ctx.Err() != nil && len(r.queue) == 0
+		ticked := r.gather(ctx, ticks.C)
+		if ticked || ctx.Err() != nil {
+			r.pushRepeated()
+		}
+		batch := r.queue.take()
+		last := ctx.Err() != nil && r.queue.len() == 0
 		if ticked || last {
-			batch = slices.Concat(batch, r.issues.take(), w.overflow())
+			batch = append(batch, w.overflow()...)
 		}
 		if !w.store(writing, batch) {
-			r.log.WithField("count", len(batch)+len(r.queue)).Error("audit events were lost: the store was unavailable at shutdown")
+			r.log.WithField("count", int64(len(batch))+r.queue.len()).Error("audit events were lost: the store was unavailable at shutdown")
 			return
 		}
 		if ticked || last {
@@ -73,27 +77,22 @@ func (r *Recorder) Run(ctx context.Context) {
 	}
 }
 
-// gather waits for the next batch or tick.
-func (r *Recorder) gather(ctx context.Context, ticks <-chan time.Time) (batch []entry, ticked bool) {
+// gather waits until a batch is due, and reports whether a tick came.
+func (r *Recorder) gather(ctx context.Context, ticks <-chan time.Time) (ticked bool) {
 	var gathered <-chan time.Time
-	for waiting := true; len(batch) < batchSize && (waiting || len(r.queue) > 0); {
+	for arrived := r.queue.arrived; ; {
 		select {
-		case next := <-r.queue:
-			batch = append(batch, next)
-			if next.stored != nil {
-				waiting = false
-			} else if gathered == nil {
-				gathered = time.After(gatherTime)
-			}
+		case <-arrived:
+			arrived, gathered = nil, time.After(gatherTime)
+			continue
 		case <-ticks:
-			ticked, waiting = true, false
+			return true
+		case <-r.queue.hurried:
 		case <-gathered:
-			waiting = false
 		case <-ctx.Done():
-			waiting = false
 		}
+		return false
 	}
-	return batch, ticked
 }
 
 // overflow puts what was dropped into the log and into the record itself.

@@ -50,14 +50,14 @@ type Deps struct {
 func NewService(deps Deps) *Service {
 	s := &Service{store: deps.Store, changes: deps.Changes, queue: deps.Jobs, knowledge: deps.Knowledge, clock: deps.Clock}
 	for source, syncCopies := range s.syncers() {
-		deps.Jobs.Handle(string(source), func(ctx context.Context, job *models.Job) error {
+		deps.Jobs.HandleMerged(string(source), func(ctx context.Context, job *models.Job) error {
 			if err := syncCopies(ctx, job.TenantID, models.ID(job.Payload["id"])); err != nil {
 				return err
 			}
 			return s.knowledge.Finish(ctx, job)
 		})
 	}
-	deps.Jobs.Handle(reconciliation, func(ctx context.Context, job *models.Job) error {
+	deps.Jobs.HandleMerged(reconciliation, func(ctx context.Context, job *models.Job) error {
 		return s.Reconcile(ctx, job.TenantID, true, func(Drift) {})
 	})
 	return s

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"authcenter/internal/bounded"
+	"authcenter/internal/fair"
 	"authcenter/models"
 )
 
@@ -23,6 +24,8 @@ const (
 // An entry is good only while its stripe's generation is the one read before the
 // entry was loaded. So a load that raced with a change can never be served later.
 type Cache[V any] struct {
+	// loading, if set, has a tenant's requests wait for one of them to load a large value.
+	loading     *fair.Gate
 	entries     bounded.Map
 	load        Loader[V]
 	keyOf       func(models.Change) models.ID
@@ -66,7 +69,9 @@ func NewCache[V any](log *Log, kind models.ChangeKind, size int, load Loader[V])
 // NewTenantCache keeps one value a tenant, under the tenant's id, which any
 // change of the given kinds in that tenant outdates.
 func NewTenantCache[V any](log *Log, size int, load Loader[V], kinds ...models.ChangeKind) *Cache[V] {
-	return newCache(log, size, load, func(c models.Change) models.ID { return c.TenantID }, kinds...)
+	cache := newCache(log, size, load, func(c models.Change) models.ID { return c.TenantID }, kinds...)
+	cache.loading = fair.New(fair.Limits{Tenant: fair.Load{Count: 1}})
+	return cache
 }
 
 func newCache[V any](log *Log, size int, load Loader[V], keyOf func(models.Change) models.ID, kinds ...models.ChangeKind) *Cache[V] {
@@ -80,12 +85,29 @@ func newCache[V any](log *Log, size int, load Loader[V], keyOf func(models.Chang
 
 // Get returns the value from memory if it is current, and otherwise loads it.
 func (c *Cache[V]) Get(ctx context.Context, tenant, id models.ID) (V, error) {
-	if entry, ok := c.entries.Get(bounded.Key{string(tenant), string(id)}).(*cacheEntry[V]); ok && entry.generation == c.generation(id).Load() {
+	if entry := c.current(tenant, id); entry != nil {
 		c.lookUps.hits.Add(1)
 		return entry.value, entry.missing
 	}
 	c.lookUps.misses.Add(1)
+	if c.loading != nil {
+		leave, err := c.loading.Enter(ctx, fair.Work{Tenant: string(tenant)})
+		if err != nil {
+			return *new(V), models.Outage(err)
+		}
+		defer leave()
+		if entry := c.current(tenant, id); entry != nil {
+			return entry.value, entry.missing
+		}
+	}
 	return c.Reload(ctx, tenant, id)
+}
+
+func (c *Cache[V]) current(tenant, id models.ID) *cacheEntry[V] {
+	if entry, ok := c.entries.Get(bounded.Key{string(tenant), string(id)}).(*cacheEntry[V]); ok && entry.generation == c.generation(id).Load() {
+		return entry
+	}
+	return nil
 }
 
 // Reload reads the value from the store.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"authcenter/internal/fair"
 	"authcenter/models"
 	"authcenter/repository"
 )
@@ -22,12 +23,17 @@ const (
 	claimTime    = 15 * time.Second
 	pollInterval = time.Second
 	maxRetryWait = 10 * time.Minute
-	// Several workers, so that one slow job does not hold up the rest.
-	workers = 4
+	// One tenant's slow jobs take workersEach at most, and leave the rest to others.
+	workers, workersEach = 6, 4
+	// maxRound bounds the tenants that a claim passes over.
+	maxRound = 100
 )
 
 // Handler does a job. It returns nil when the job is done or not worth another try.
 type Handler func(ctx context.Context, job *models.Job) error
+
+// ErrUnfinished is for a handler that has done a part of a long job, and lets others have a turn.
+var ErrUnfinished = errors.New("the job goes on later")
 
 // Queue is the durable queue and its workers.
 type Queue struct {
@@ -35,6 +41,9 @@ type Queue struct {
 	clock    models.Clock
 	log      logrus.FieldLogger
 	handlers map[string]Handler
+	merged   map[string]bool
+	equal    *fair.Gate
+	turns    turns
 	wake     chan struct{}
 	// working is read-locked from a job's claim until its result is stored.
 	working sync.RWMutex
@@ -49,7 +58,10 @@ type Deps struct {
 
 // NewQueue returns a queue that does nothing until Run.
 func NewQueue(deps Deps) *Queue {
-	return &Queue{jobs: deps.Store, clock: deps.Clock, log: deps.Log, handlers: map[string]Handler{}, wake: make(chan struct{}, 1)}
+	return &Queue{
+		jobs: deps.Store, clock: deps.Clock, log: deps.Log, handlers: map[string]Handler{}, merged: map[string]bool{},
+		equal: fair.New(fair.Limits{Tenant: fair.Load{Count: 1}}), turns: turns{running: map[models.ID]int{}}, wake: make(chan struct{}, 1),
+	}
 }
 
 // Handle must be called before Run.
@@ -130,6 +142,7 @@ func (q *Queue) Run(ctx context.Context) {
 				q.work(ctx, job)
 				q.working.RUnlock()
 				<-busy
+				q.nudge()
 			})
 			continue
 		}
@@ -159,13 +172,14 @@ func (q *Queue) Flush(ctx context.Context) error {
 	}
 }
 
-func (q *Queue) claim(ctx context.Context) (*models.Job, error) {
-	return q.jobs.Claim(ctx, q.Kinds(), q.clock.Now().Add(claimTime))
-}
-
 func (q *Queue) work(ctx context.Context, job *models.Job) {
 	log := q.log.WithFields(logrus.Fields{"job": job.ID, "kind": job.Kind, "attempt": job.Attempts})
-	failure := q.holding(ctx, job, q.handlers[job.Kind])
+	defer q.turns.end(job.TenantID)
+	handle := q.handlers[job.Kind]
+	if q.merged[job.Kind] {
+		handle = q.merging(handle)
+	}
+	failure := q.holding(ctx, job, handle)
 	stopping := ctx.Err() != nil
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), claimTime)
 	defer cancel()
@@ -175,6 +189,8 @@ func (q *Queue) work(ctx context.Context, job *models.Job) {
 		err = q.jobs.Delete(ctx, job.TenantID, job.ID)
 	case stopping:
 		err = q.postpone(ctx, job, 0, job.LastError)
+	case errors.Is(failure, ErrUnfinished):
+		err = q.postpone(ctx, job, pollInterval, "")
 	default:
 		log.WithError(failure).Warn("a job failed and will be retried")
 		err = q.postpone(ctx, job, min(time.Second<<min(job.Attempts-1, 10), maxRetryWait), models.Clip(failure.Error(), 500))
