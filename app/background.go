@@ -20,13 +20,14 @@ func (a *App) Start(ctx context.Context) error {
 	return nil
 }
 
-// every repeats a task. It logs when the task begins to fail and when it recovers, not each failure.
+// every repeats a task. It logs when the task begins to fail, once a minute while it does, and when it recovers.
 // A store that was replaced says what it is waiting for, so that is logged whenever it changes.
 func (a *App) every(interval time.Duration, name string, task func(context.Context) error) {
 	a.workers.start(func(ctx context.Context) {
 		ticks := time.NewTicker(interval)
 		defer ticks.Stop()
 		var last error
+		var loggedAt time.Time
 		for {
 			select {
 			case <-ctx.Done():
@@ -34,9 +35,10 @@ func (a *App) every(interval time.Duration, name string, task func(context.Conte
 			case <-ticks.C:
 			}
 			err := task(ctx)
-			news := last == nil || errors.Is(err, repository.ErrReplaced) && err.Error() != last.Error()
+			news := last == nil || time.Since(loggedAt) > time.Minute || errors.Is(err, repository.ErrReplaced) && err.Error() != last.Error()
 			if err != nil && news && ctx.Err() == nil {
 				a.Log.WithError(err).Error(name + " fails")
+				loggedAt = time.Now()
 			} else if err == nil && last != nil {
 				a.Log.Info(name + " works again")
 			}

@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -18,10 +19,7 @@ func TestAnEmbeddedStoreThatLosesItsFilesTakesNoWrite(t *testing.T) {
 	t.Parallel()
 	for name, replace := range map[string]func(folder string) error{
 		"the folder is swapped for a copy": func(folder string) error {
-			if err := os.Rename(folder, folder+".old"); err != nil {
-				return err
-			}
-			return os.CopyFS(folder, os.DirFS(folder+".old"))
+			return errors.Join(os.CopyFS(folder+".new", os.DirFS(folder)), os.Rename(folder, folder+".old"), os.Rename(folder+".new", folder))
 		},
 		"the log is deleted": func(folder string) error { return os.Remove(filepath.Join(folder, app.EmbeddedFile+"-wal")) },
 	} {
