@@ -39,7 +39,7 @@ test-faults:
 # Each fuzz test in turn. An input that fails is written to its package's testdata/fuzz: commit it with the fix.
 FUZZTIME ?= 30s
 fuzz:
-	for dir in models services/tokens/token internal/search internal/userfile services/operations/backup sdk; do \
+	for dir in models services/tokens/token internal/search internal/userfile services/operations/backup sdk/authhttp; do \
 		(cd $$dir && go test -run '^$$' -fuzz . -fuzztime $(FUZZTIME)) || exit 1; \
 	done
 

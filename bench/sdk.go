@@ -46,15 +46,19 @@ func (r *Run) readyMiddleware(config authsdk.AuthConfig) *authsdk.AuthMiddleware
 	return auth
 }
 
-// guardCost is the time of a request through Gin and a guard, in the middle one of many batches.
 func guardCost(guard gin.HandlerFunc, tokens []string) time.Duration {
+	return headerCost(guard, "Authorization", "Bearer ", tokens)
+}
+
+// headerCost is the time of a request through Gin and a guard, in the middle one of many batches.
+func headerCost(guard gin.HandlerFunc, header, prefix string, tokens []string) time.Duration {
 	const batch = 50
 	engine, passed := gin.New(), 0
 	engine.GET("/", guard, func(*gin.Context) { passed++ })
 	var requests []*http.Request
 	for _, token := range tokens {
 		request := must(http.NewRequest(http.MethodGet, "/", nil))
-		request.Header.Set("Authorization", "Bearer "+token)
+		request.Header.Set(header, prefix+token)
 		requests = append(requests, request)
 	}
 	var costs []time.Duration

@@ -12,9 +12,9 @@ applications:
     name: OpenID Connect example
     client_secret: ${EXAMPLE_SECRET}
     home_url: http://oidc.localhost:9002/
-    redirect_uris: [http://oidc.localhost:9002/callback]
+    grant_types: [authorization_code, refresh_token, client_credentials]
+    redirect_uris: [http://oidc.localhost:9002/auth/callback]
     post_logout_redirect_uris: [http://oidc.localhost:9002/]
-    backchannel_logout_uri: http://127.0.0.1:9002/backchannel
 
   - client_id: apache
     name: Apache example

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -32,7 +33,30 @@ func sdkOffers(t *testing.T) string {
 		}
 		return nil
 	}))
-	return listing(lines)
+	return listing(throughAliases(lines))
+}
+
+var (
+	aliasOffer = regexp.MustCompile(`^sdk authsdk: (type|const) (\w+) += authhttp\.(\w+)$`)
+	// The name that a line is about: a type, or the owner of a field or method.
+	offerSubject = regexp.MustCompile(`^sdk/authhttp authhttp: ((?:type |const |\(\*?)?(\w+).*)`)
+)
+
+// throughAliases puts in the place of each alias what it stands for, which is what a program that uses it depends on.
+func throughAliases(lines []string) (resolved []string) {
+	for _, line := range lines {
+		alias := aliasOffer.FindStringSubmatch(line)
+		if alias == nil || alias[2] != alias[3] {
+			resolved = append(resolved, line)
+			continue
+		}
+		for _, other := range lines {
+			if offer := offerSubject.FindStringSubmatch(other); offer != nil && offer[2] == alias[2] {
+				resolved = append(resolved, "sdk authsdk: "+offer[1])
+			}
+		}
+	}
+	return resolved
 }
 
 // goOffers has a line for each exported name and struct field. An interface is one line, since a new method breaks those who implement it.

@@ -32,10 +32,17 @@ func TestSwaggerUIsExamplesAndAuthorizeButtonWork(t *testing.T) {
 	assert.Equal(t, "lilei", execute("getMe", "200").Get("username").String())
 	b.Do(
 		chromedp.Click(chromedp.CSS(".auth-wrapper button.authorize")), chromedp.Click(chromedp.CSS(".auth-btn-wrapper button:not(.btn-done)")),
-		chromedp.SendKeys(chromedp.CSS(".auth-container input"), `Bearer "`+s.Admin().Token+`",`),
+		chromedp.Click(chromedp.CSS(".auth-container input")),
+	)
+	// Pasted, since the page draws itself again at every key.
+	browser.Read(b, chromedp.Evaluate[bool](`document.execCommand("insertText", false, 'Bearer "`+s.Admin().Token+`",')`))
+	b.Do(
 		chromedp.Click(chromedp.CSS(".auth-container button.authorize")), chromedp.Click(chromedp.CSS(".auth-container button.btn-done")),
 	)
 	assert.EqualValues(t, 2, execute("listUsers", "200").Get("total").Int())
+	// The form goes as it stands, so it must have no field of another grant filled in.
+	assert.Equal(t, "invalid_client", execute("getToken", "401").Get("error").Str)
+	assert.NotContains(t, browser.Read(b, chromedp.Text(chromedp.CSS(`.opblock[id$="-getToken"] .curl-command`))), "=string")
 	b.Do(chromedp.Click(chromedp.CSS(".information-container summary")))
 	assert.Contains(t, browser.Read(b, chromedp.Text(chromedp.CSS(".information-container table"))), "TOKEN_EXPIRED")
 	b.Screenshot("swagger")

@@ -63,7 +63,7 @@ func TestTheManualsWalkThrough(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(local.Replace(block(t, "go", 1))), 0o600))
 	// The trap stops the service if a step fails.
-	output, err := shell(dir, "trap 'kill $! 2>/dev/null || true' EXIT\n"+local.Replace(block(t, "sh", 2)))
+	output, err := shell(dir, "trap 'kill $! 2>/dev/null || true' EXIT\n"+local.Replace(block(t, "sh", 3)))
 	require.NoError(t, err)
 	assert.Regexp(t, `(?s)"roles":\["Admin"\].*"code":"TOKEN_REVOKED"`, output)
 }

@@ -1,4 +1,4 @@
-package authsdk
+package authhttp
 
 import (
 	"cmp"
@@ -13,7 +13,7 @@ import (
 // AnyTenant, as AuthConfig.Tenant, accepts the tokens of every tenant. Role names repeat across tenants.
 const AnyTenant = "*"
 
-// AuthConfig configures a Client or an AuthMiddleware. Only AuthServerURL is required.
+// AuthConfig configures a Client. Only AuthServerURL is required.
 type AuthConfig struct {
 	// AuthServerURL is where this program reaches the server, with its sub-path if it has one.
 	AuthServerURL string

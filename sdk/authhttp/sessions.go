@@ -1,4 +1,4 @@
-package authsdk
+package authhttp
 
 import (
 	"context"

@@ -1,4 +1,4 @@
-package authsdk
+package authhttp
 
 import (
 	"bytes"
@@ -127,6 +127,8 @@ func errorOf(response *http.Response) *Error {
 	switch {
 	case body.OAuthError == "invalid_client" || body.OAuthError == "unauthorized_client":
 		return invalidClient("The server refuses the application's credentials: " + body.OAuthError + ". " + body.Description)
+	case body.OAuthError == "invalid_grant":
+		return unauthorized(ErrInvalidRefreshToken, body.Description)
 	case failure.Code == "":
 		return unavailable(fmt.Errorf("%s answered %s", response.Request.URL.Redacted(), response.Status))
 	}

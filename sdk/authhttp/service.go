@@ -1,4 +1,4 @@
-package authsdk
+package authhttp
 
 import (
 	"context"
@@ -27,6 +27,26 @@ func invalidClient(detail string) *Error {
 	return &Error{Status: http.StatusServiceUnavailable, Code: ErrInvalidClient, Detail: detail}
 }
 
+// grant is a reply of the token endpoint.
+type grant struct {
+	AccessToken  string `json:"access_token"`
+	RefreshToken string `json:"refresh_token"`
+	IDToken      string `json:"id_token"`
+	ExpiresIn    int64  `json:"expires_in"`
+}
+
+// renewAt is by our own clock, and leaves time for a renewal to fail.
+func (g grant) renewAt(asked time.Time) time.Time {
+	return asked.Add(time.Duration(g.ExpiresIn) * time.Second * 4 / 5)
+}
+
+// oauth posts a form to one of the OAuth endpoints, with the application's credentials.
+func (c *Client) oauth(ctx context.Context, endpoint string, form url.Values, out any) error {
+	form.Set("client_id", c.config.ClientID)
+	form.Set("client_secret", c.config.ClientSecret)
+	return c.exchange(ctx, http.MethodPost, "/oauth/"+endpoint, http.Header{"Content-Type": {"application/x-www-form-urlencoded"}}, []byte(form.Encode()), out)
+}
+
 // ownToken renews the service token when it is old, or is the one that has just been refused.
 func (c *Client) ownToken(ctx context.Context, refused string) (string, error) {
 	if c.config.ClientID == "" {
@@ -40,18 +60,14 @@ func (c *Client) ownToken(ctx context.Context, refused string) (string, error) {
 	if time.Now().Before(s.renewAt) && (s.failure != nil || s.value != refused) {
 		return s.value, s.failure
 	}
-	var reply struct {
-		AccessToken string `json:"access_token"`
-		ExpiresIn   int64  `json:"expires_in"`
-	}
-	form := url.Values{"grant_type": {"client_credentials"}, "client_id": {c.config.ClientID}, "client_secret": {c.config.ClientSecret}}
+	var reply grant
 	asked := time.Now()
-	err := c.exchange(ctx, http.MethodPost, "/oauth/token", http.Header{"Content-Type": {"application/x-www-form-urlencoded"}}, []byte(form.Encode()), &reply)
+	err := c.oauth(ctx, "token", url.Values{"grant_type": {"client_credentials"}}, &reply)
 	if err == nil {
 		own, _, parseErr := parseToken(reply.AccessToken)
 		if parseErr == nil {
 			s.tenant.Store(&own.Tenant)
-			s.value, s.failure, s.renewAt = reply.AccessToken, nil, asked.Add(time.Duration(reply.ExpiresIn)*time.Second*4/5)
+			s.value, s.failure, s.renewAt = reply.AccessToken, nil, reply.renewAt(asked)
 			return s.value, nil
 		}
 		err = unavailable(parseErr)
