@@ -4,19 +4,23 @@
 package schema_test
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"authcenter/tests/doubles"
 	"authcenter/tests/harness"
 )
 
@@ -38,7 +42,9 @@ func documentFor(t *testing.T, s *harness.Server) string {
 	for _, name := range []string{"CreateApplicationRequest", "UpdateApplicationRequest"} {
 		delete(schemas[name].(map[string]any)["properties"].(map[string]any), calledField)
 	}
+	// Replies are open for the sake of later releases. This one must keep to the values that it lists.
 	encoded, err := json.Marshal(document)
+	encoded = bytes.ReplaceAll(encoded, []byte(`"x-extensible-enum":`), []byte(`"enum":`))
 	require.NoError(t, err)
 	path := filepath.Join(t.TempDir(), "openapi.json")
 	require.NoError(t, os.WriteFile(path, encoded, 0o600))
@@ -47,9 +53,12 @@ func documentFor(t *testing.T, s *harness.Server) string {
 
 // SCHEMA_SEED, SCHEMA_EXAMPLES and SCHEMA_PHASES make it a wider search.
 func TestNoRequestGetsA500OrAReplyOutsideTheSchema(t *testing.T) {
-	harness.Each(t, func(t *testing.T, s *harness.Server) {
+	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
 		require.NoError(t, install())
-		gate := newGate(t, s)
+		vendors := doubles.NewVendors(t)
+		doubles.UseProviders(store, vendors.Provider(provider))
+		s := store.Start(harness.Settings{"security.max_login_attempts": "1000", "jwt.access_token_expire": "1h", "mfa.required_roles": needsFactor})
+		gate := newGate(t, s, vendors)
 		front := httptest.NewServer(gate)
 		defer front.Close()
 
@@ -62,10 +71,11 @@ func TestNoRequestGetsA500OrAReplyOutsideTheSchema(t *testing.T) {
 		// No proxy settings, so that every request goes to the address above.
 		run.Dir, run.Env = t.TempDir(), []string{"LC_ALL=C.UTF-8", "PYTHONHASHSEED=0", "NO_PROXY=*", "COLUMNS=160"}
 		output, err := run.CombinedOutput()
-		t.Logf("%s\nreplies by status: %v", output, gate.statuses)
+		t.Logf("%s\nstatuses: %v", output, gate.statuses)
 		assert.NoError(t, err)
 
-		assert.Greater(t, gate.statuses[200]+gate.statuses[201]+gate.statuses[204], 100, "the run got past validation")
+		assert.Greater(t, len(slices.DeleteFunc(slices.Collect(maps.Keys(gate.statuses)), func(id string) bool { return !gate.succeeded(id) })), 100, "operations that succeeded")
+		assert.Empty(t, gate.unreached(), "these need an entry in genuineBodies")
 		assert.Empty(t, s.Admin().Get("/applications?page_size=200").Is(200).Strs(`items.#(`+calledField+`!="")#.id`))
-	}, harness.Settings{"security.max_login_attempts": "1000", "jwt.access_token_expire": "1h"})
+	})
 }

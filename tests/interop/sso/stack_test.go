@@ -18,7 +18,7 @@ import (
 	"authcenter/tests/visitor"
 )
 
-const secret = "the-examples+shared%secret"
+const secret = "the-examples+shared%secret-of-32-bytes"
 
 // stack is AuthCenter with every example running.
 type stack struct {
