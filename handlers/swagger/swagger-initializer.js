@@ -10,6 +10,10 @@ const ui = SwaggerUIBundle({
     if (request.headers.Authorization) {
       request.headers.Authorization = request.headers.Authorization.replace(/^(Bearer\s+)+"?([^"]*)"?,?\s*$/i, "Bearer $2");
     }
+    // Its refusal names Basic, at which the browser would ask for a password.
+    if (request.url.endsWith("/oauth/token")) {
+      request.credentials = "omit";
+    }
     return request;
   },
   // The token stays in this page's memory.

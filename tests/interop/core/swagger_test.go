@@ -21,7 +21,11 @@ func TestSwaggerUIsExamplesAndAuthorizeButtonWork(t *testing.T) {
 	b.Do(chromedp.Navigate(public + "/swagger/"))
 	execute := func(operation, status string) gjson.Result {
 		block := `.opblock[id$="-` + operation + `"] `
-		b.Do(chromedp.Click(chromedp.CSS(block+".opblock-summary-control")), chromedp.Click(chromedp.CSS(block+"button.execute")))
+		// By script, since the page scrolls by itself, and a pointer could miss.
+		for _, control := range []string{".opblock-summary-control", "button.execute"} {
+			b.Do(chromedp.WaitVisible(chromedp.CSS(block + control)))
+			browser.Read(b, chromedp.Evaluate[bool]("document.querySelector('"+block+control+"').click(), true"))
+		}
 		reply := block + ".live-responses-table tbody "
 		body := browser.Read(b, chromedp.Text(chromedp.CSS(reply+".highlight-code pre")))
 		assert.Contains(t, browser.Read(b, chromedp.Text(chromedp.CSS(reply+".response-col_status"))), status, body)

@@ -20,7 +20,7 @@ import (
 )
 
 // gitServer serves a repository with the SDK in it, as a company's copy of the project would be. It gives the
-// settings with which git finds it at the manual's address and can reach nothing else, and Go has a module cache of its own.
+// settings with which git takes the manual's address to mean this server, and Go has a module cache of its own.
 func gitServer(t *testing.T) (environment string) {
 	root := t.TempDir()
 	_, err := shell(root, `git init -q -b main platform/authcenter; cd platform/authcenter
@@ -30,7 +30,7 @@ func gitServer(t *testing.T) (environment string) {
 	require.NoError(t, err)
 	server := httptest.NewServer(&cgi.Handler{Path: git, Args: []string{"http-backend"}, Env: []string{"GIT_PROJECT_ROOT=" + root, "GIT_HTTP_EXPORT_ALL=1"}})
 	t.Cleanup(server.Close)
-	return `export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0=url.` + server.URL + `/.insteadOf GIT_CONFIG_VALUE_0=https://git.example.com/ GIT_ALLOW_PROTOCOL=http no_proxy="127.0.0.1,${no_proxy:-}"
+	return `export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0=url.` + server.URL + `/.insteadOf GIT_CONFIG_VALUE_0=https://git.example.com/ GIT_ALLOW_PROTOCOL=http:https no_proxy="127.0.0.1,${no_proxy:-}"
 		export GOPROXY="file://$(go env GOMODCACHE)/cache/download,$(go env GOPROXY)" GOFLAGS="$(go env GOFLAGS) -modcacherw" GOMODCACHE="` + t.TempDir() + "\"\n"
 }
 

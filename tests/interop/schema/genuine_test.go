@@ -118,7 +118,8 @@ func (g *gate) genuineBodies() map[string]func(subject) any {
 			by.path["id"] = author.Put("/documents/"+id, JSON{"content": "Revised"}).Is(200).Str("id")
 			return nil
 		},
-		"revokeRole": fixed(nil), "revokePermission": fixed(nil), "deleteCategory": fixed(nil),
+		"importUsers": func(subject) any { return JSON{"username": g.Name()} },
+		"revokeRole":  fixed(nil), "revokePermission": fixed(nil), "deleteCategory": fixed(nil),
 	}
 }
 
