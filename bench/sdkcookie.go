@@ -37,7 +37,7 @@ func (r *Run) BenchSDKCookie() {
 	routes, cookies := gin.New(), make([]string, people)
 	instance().Mount(routes)
 	InParallel(people, func(i int) error {
-		cookies[i] = enter(routes, signIns[i])
+		cookies[i] = here.enter(routes, signIns[i])
 		return nil
 	})
 	// Another instance, which has seen none of them.
@@ -49,7 +49,7 @@ func (r *Run) BenchSDKCookie() {
 }
 
 // enter takes a browser that is signed in at the server through an application's sign-in, and gives its cookie there.
-func enter(application http.Handler, signIn string) string {
+func (s *Server) enter(application http.Handler, signIn string) string {
 	visit := func(address, cookie string) (next, newCookie string) {
 		request, reply := httptest.NewRequest(http.MethodGet, address, nil), httptest.NewRecorder()
 		request.Header.Set("Cookie", cookie)
@@ -59,6 +59,8 @@ func enter(application http.Handler, signIn string) string {
 	}
 	authorize, pending := visit(benchApp+"/auth/login", "")
 	request := must(http.NewRequest(http.MethodGet, authorize, nil))
+	// The benchmarks' public URL has no port, so that it is the same for every instance.
+	request.URL.Host = s.Address
 	request.Header.Set("Cookie", signIn)
 	reply := must(http.DefaultTransport.RoundTrip(request))
 	check(reply.Body.Close())
