@@ -51,7 +51,7 @@ lint: $(LINT)
 	$(LINT) run
 	cd sdk && $(LINT) run
 	go vet -tags interop,faults ./...
-	shellcheck scripts/*.sh .ci/run
+	shellcheck scripts/*.sh examples/*/*.sh .ci/run
 
 $(LINT):
 	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -115,6 +115,8 @@ oidc:
 
 # Who may reach the sites behind nginx, Caddy or Traefik. Anything not listed is refused. See docs/guides/forward-auth.md.
 # forward_auth:
+#   # Lets rules name methods. Only if your proxy itself sets X-Forwarded-Method.
+#   proxy_sets_method: false
 #   rules:
 #     - { host: wiki.example.com, permission: "knowledge:READ" }
 #     - { host: wiki.example.com, path: /admin, roles: [Admin] }

@@ -30,7 +30,7 @@ func (a *App) wireAdministration() {
 		Store: a.store, Changes: a.Changes, Authz: a.Authz, Sync: a.Sync, Audit: a.Audit, Tenants: a.Tenants, Sessions: a.Sessions, Config: a.Config, Clock: a.Clock,
 	})
 	a.RBAC = rbac.NewService(rbac.Deps{Store: a.store, Guard: a.Guard})
-	a.Applications = application.NewService(application.Deps{Store: a.store, Guard: a.Guard, Config: a.Config, Clock: a.Clock})
+	a.Applications = application.NewService(application.Deps{Store: a.store, Guard: a.Guard, Keys: a.Keys, Config: a.Config, Clock: a.Clock})
 }
 
 func (a *App) startAccess(ctx context.Context) error { return a.Applications.Declare(ctx, a.Log) }

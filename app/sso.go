@@ -17,7 +17,8 @@ type SSOWing struct {
 
 func (a *App) wireSSO() {
 	a.OAuth = oauth.NewService(oauth.Deps{
-		Apps: a.Registry, Sessions: a.Sessions, Tokens: a.Tokens, Vault: a.Vault, Jobs: a.Jobs, Audit: a.Audit, Config: a.Config, Clock: a.Clock,
+		Counters: a.store.Counters,
+		Apps:     a.Registry, Sessions: a.Sessions, Tokens: a.Tokens, Vault: a.Vault, Jobs: a.Jobs, Audit: a.Audit, Config: a.Config, Clock: a.Clock,
 	})
 	a.Gate = forwardauth.NewGate(forwardauth.Deps{Config: a.Config, Sessions: a.Sessions, Authz: a.Authz, Vault: a.Vault})
 }

@@ -35,6 +35,7 @@ func (a *App) wireTokens() {
 
 func (a *App) startTokens(context.Context) error {
 	a.workers.start(a.Feed.Run)
+	a.every(session.ReviewInterval, "looking for sessions that have stopped counting", a.Sessions.ReviewLogouts)
 	return nil
 }
 

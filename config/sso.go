@@ -54,6 +54,10 @@ type Application struct {
 	ReadUsers              bool     `mapstructure:"read_users"`
 	RequirePKCE            bool     `mapstructure:"require_pkce"`
 	AllowedScopes          []string `mapstructure:"allowed_scopes"`
+	FrontchannelLogoutURI  string   `mapstructure:"frontchannel_logout_uri"`
+	PublicKeys             string   `mapstructure:"public_keys"`
+	AccessTokenSeconds     int      `mapstructure:"access_token_seconds"`
+	AccessTokenAlgorithm   string   `mapstructure:"access_token_algorithm"`
 }
 
 // Model is the application as it is stored, without its tenant. roleID finds a role by name.
@@ -62,6 +66,7 @@ func (d Application) Model(roleID func(name string) models.ID) *models.Applicati
 		ClientID: d.ClientID, Name: d.Name, Status: models.Active, Declared: true, Public: d.Public, GrantTypes: d.GrantTypes,
 		TokenRedirect: d.TokenRedirect, RedirectURIs: d.RedirectURIs, PostLogoutRedirectURIs: d.PostLogoutRedirectURIs,
 		BackchannelLogoutURI: d.BackchannelLogoutURI, HomeURL: d.HomeURL, ReadUsers: d.ReadUsers, RequirePKCE: d.RequirePKCE, AllowedScopes: d.AllowedScopes,
+		FrontchannelLogoutURI: d.FrontchannelLogoutURI, PublicKeys: d.PublicKeys, AccessTokenSeconds: d.AccessTokenSeconds, AccessTokenAlgorithm: d.AccessTokenAlgorithm,
 	}
 	if app.Name == "" {
 		app.Name = d.ClientID
@@ -132,9 +137,12 @@ func (c *Config) validateApplications(found *problems) {
 		found.require(!slices.ContainsFunc(earlier, func(other *models.Application) bool { return other.ClientID == app.ClientID }),
 			key+"client_id", "is used by an earlier application")
 		found.require(!slices.ContainsFunc(earlier, app.SharesCallback), key+"redirect_uris", "holds the token-redirect callback of an earlier application")
-		if app.Public {
+		switch {
+		case app.Public:
 			found.require(len(app.Secrets) == 0, key+"client_secret", "a public application has no secret")
-		} else {
+		case app.PublicKeys != "":
+			found.require(len(app.Secrets) == 0, key+"client_secret", "an application with public_keys has no secret")
+		default:
 			found.require(len(declared.ClientSecret) >= shortest, key+"client_secret",
 				"needs %d bytes or more, such as the output of `openssl rand -hex 32`; or set public: true", shortest)
 			found.require(declared.PreviousSecret == "" || len(declared.PreviousSecret) >= shortest, key+"previous_secret", "needs %d bytes or more", shortest)

@@ -4,9 +4,13 @@ import (
 	"context"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/gin-gonic/gin"
 )
+
+// WellKnown is where the public documents are, such as discovery and the key set. Any site may read them.
+const WellKnown = "/.well-known/"
 
 // Origins are the other sites whose pages may call the API.
 type Origins struct {
@@ -29,7 +33,11 @@ func CORS(origins Origins) gin.HandlerFunc {
 		}
 		preflight := c.Request.Method == http.MethodOptions && c.GetHeader("Access-Control-Request-Method") != ""
 		trusted := slices.Contains(origins.Trusted, origin)
-		if trusted || origins.Registered != nil && origins.Registered(c.Request.Context(), origin) {
+		allowed := trusted || origins.Registered != nil && origins.Registered(c.Request.Context(), origin)
+		if !allowed && strings.HasPrefix(c.Request.URL.Path, WellKnown) {
+			allowed, origin = true, "*"
+		}
+		if allowed {
 			header.Set("Access-Control-Allow-Origin", origin)
 			header.Set("Access-Control-Expose-Headers", RequestIDHeader+", Retry-After, WWW-Authenticate, AuthCenter-Warning, AuthCenter-Ignored-Parameters, Idempotency-Replayed")
 			if trusted {

@@ -18,6 +18,12 @@ const RequestIDHeader = "X-Request-Id"
 
 var plainRequestID = regexp.MustCompile(`^[\w.:-]{1,64}$`)
 
+// AuthZEN has a request's id echoed as it came. The log still takes only a plain one.
+const (
+	authZENPath        = "/access/v1/"
+	maxEchoedRequestID = 1024
+)
+
 // Origin puts the request's id, client address, country and scheme into its context.
 func Origin(proxies Networks, countryHeader string) gin.HandlerFunc {
 	return func(c *gin.Context) {
@@ -26,8 +32,12 @@ func Origin(proxies Networks, countryHeader string) gin.HandlerFunc {
 			RequestID: request.Header.Get(RequestIDHeader), UserAgent: models.Clip(request.UserAgent(), 512),
 			AcceptLanguage: models.Clip(request.Header.Get("Accept-Language"), 256),
 		}
+		echoed := origin.RequestID
 		if origin.RequestID == "" || !plainRequestID.MatchString(origin.RequestID) {
 			origin.RequestID = string(models.NewID())
+			if echoed == "" || len(echoed) > maxEchoedRequestID || !strings.HasPrefix(request.URL.Path, authZENPath) {
+				echoed = origin.RequestID
+			}
 		}
 		origin.IP, origin.Secure = proxies.client(request)
 		if countryHeader != "" {
@@ -35,7 +45,7 @@ func Origin(proxies Networks, countryHeader string) gin.HandlerFunc {
 				origin.Country = strings.ToUpper(models.Clip(request.Header.Get(countryHeader), 8))
 			}
 		}
-		c.Writer.Header()[RequestIDHeader] = []string{origin.RequestID}
+		c.Writer.Header()[RequestIDHeader] = []string{echoed}
 		c.Request = request.WithContext(models.WithOrigin(request.Context(), origin))
 	}
 }

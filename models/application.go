@@ -21,6 +21,15 @@ func GrantTypes() []string {
 	return []string{GrantCode, GrantRefresh, GrantClientCredentials, GrantDevice}
 }
 
+// The bounds of an application's own token lifetime.
+const (
+	MinAccessTokenSeconds = 60
+	MaxAccessTokenSeconds = 24 * 60 * 60
+)
+
+// AccessTokenAlgorithms are those that an application can choose from. The SDK accepts each.
+func AccessTokenAlgorithms() []string { return []string{"ES256", "RS256"} }
+
 // Application is a program that signs its users in here, or calls the API for itself.
 type Application struct {
 	Meta     `bson:",inline"`
@@ -38,7 +47,13 @@ type Application struct {
 	RedirectURIs           []string       `json:"redirect_uris"`
 	PostLogoutRedirectURIs []string       `json:"post_logout_redirect_uris"`
 	BackchannelLogoutURI   string         `json:"backchannel_logout_uri"`
+	FrontchannelLogoutURI  string         `json:"frontchannel_logout_uri,omitempty"`
 	HomeURL                string         `json:"home_url"`
+	// PublicKeys, if set, are what the application proves itself with, in place of a secret. See ParsePublicKeys.
+	PublicKeys string `json:"public_keys,omitempty"`
+	// AccessTokenSeconds and AccessTokenAlgorithm, if set, replace the installation's settings.
+	AccessTokenSeconds   int    `json:"access_token_seconds,omitempty"`
+	AccessTokenAlgorithm string `json:"access_token_algorithm,omitempty"`
 	// RequirePKCE asks of a confidential application what a public one must always do.
 	RequirePKCE bool `json:"require_pkce,omitempty"`
 	// AllowedScopes, if there are any, are the only ones that the application is given, beside openid.
@@ -77,6 +92,19 @@ func NewClientSecret(secret string) ClientSecret {
 func (a *Application) Derive() {
 	a.NameKey = Fold(a.Name)
 	a.Search = searchText(a.Name, a.ClientID)
+}
+
+// UsesSecret reports whether the application proves itself with a secret.
+func (a *Application) UsesSecret() bool { return !a.Public && a.PublicKeys == "" }
+
+// AccessTokenLifetime is 0 if the application has none of its own.
+func (a *Application) AccessTokenLifetime() time.Duration {
+	return time.Duration(a.AccessTokenSeconds) * time.Second
+}
+
+// HearsLogouts reports whether the application is told, by either channel, when a session ends.
+func (a *Application) HearsLogouts() bool {
+	return a.BackchannelLogoutURI != "" || a.FrontchannelLogoutURI != ""
 }
 
 // HasSecret reports whether a secret is the current one, or a replaced one within its overlap.
@@ -136,12 +164,33 @@ func (a *Application) Check(httpsOnly bool) error {
 	if len(a.RedirectURIs) == 0 && (a.Uses(GrantCode) || a.TokenRedirect || len(a.GrantTypes) == 0) {
 		checks.Fail("redirect_uris", "needs at least one address")
 	}
-	callbacks := addressRules{httpsOnly: httpsOnly, appSchemes: a.Public && !a.TokenRedirect}
+	callbacks := addressRules{httpsOnly: httpsOnly, appSchemes: !a.TokenRedirect}
 	callbacks.check(&checks, "redirect_uris", a.RedirectURIs...)
 	callbacks.check(&checks, "post_logout_redirect_uris", a.PostLogoutRedirectURIs...)
 	if a.BackchannelLogoutURI != "" {
 		addressRules{httpsOnly: httpsOnly}.check(&checks, "backchannel_logout_uri", a.BackchannelLogoutURI)
 	}
+	if a.FrontchannelLogoutURI != "" {
+		a.checkFrontChannel(&checks, httpsOnly)
+	}
 	checks.Clean("home_url", &a.HomeURL, Optional(CleanLink))
+	a.checkTokens(&checks)
 	return checks.Err()
+}
+
+func (a *Application) checkTokens(checks *Checks) {
+	if a.AccessTokenSeconds != 0 && (a.AccessTokenSeconds < MinAccessTokenSeconds || a.AccessTokenSeconds > MaxAccessTokenSeconds) {
+		checks.Fail("access_token_seconds", "must be from %d to %d, or 0 for the default", MinAccessTokenSeconds, MaxAccessTokenSeconds)
+	}
+	if a.AccessTokenAlgorithm != "" && !slices.Contains(AccessTokenAlgorithms(), a.AccessTokenAlgorithm) {
+		checks.Fail("access_token_algorithm", "may hold only %v", AccessTokenAlgorithms())
+	}
+	if a.PublicKeys == "" {
+		return
+	}
+	if _, fault := ParsePublicKeys(a.PublicKeys); fault != nil {
+		checks.Fail("public_keys", "%s", fault)
+	} else if a.Public {
+		checks.Fail("public_keys", "are of no use to a public application, which cannot keep a private key")
+	}
 }

@@ -10,6 +10,8 @@ type KeySet struct {
 	Meta `bson:",inline"`
 	// Keys are in order of creation.
 	Keys []SigningKey `json:"keys"`
+	// LongestTokenSeconds is the longest token lifetime that any application has been given. Replaced keys outlast it.
+	LongestTokenSeconds int `json:"longest_token_seconds,omitempty"`
 }
 
 // KeyUse is the kind of token that a key signs.
@@ -27,6 +29,8 @@ type SigningKey struct {
 	KID       string `json:"kid"`
 	Use       KeyUse `json:"use"`
 	Algorithm string `json:"algorithm"`
+	// Extra keys sign for the applications that choose another algorithm than jwt.algorithm.
+	Extra bool `json:"extra,omitempty"`
 	// Sealed is the PKCS #8 private key, encrypted under a key derived from jwt.secret.
 	Sealed      []byte     `json:"sealed"`
 	CreatedAt   time.Time  `json:"created_at"`

@@ -42,13 +42,34 @@ func (r addressRules) fault(address string) *Message {
 	}
 	switch web := parsed.Scheme == "http" || parsed.Scheme == "https"; {
 	case web && parsed.Hostname() == "", !web && (!r.appSchemes || !strings.Contains(parsed.Scheme, ".")):
-		return Say("must be an http or https address; a public application may also use a scheme such as com.example.app")
+		return Say("must be an http or https address; a callback for codes may also use a scheme such as com.example.app")
 	case r.httpsOnly && Unencrypted(address):
 		return Say("must use https in production, except on loopback")
 	case slices.ContainsFunc(replyParameters, parsed.Query().Has):
 		return Say("must not have the query parameters %s", strings.Join(replyParameters, ", "))
 	}
 	return nil
+}
+
+// checkFrontChannel holds the address to the origin of a callback, as OpenID Connect Front-Channel Logout asks.
+func (a *Application) checkFrontChannel(checks *Checks, httpsOnly bool) {
+	if fault := (addressRules{httpsOnly: httpsOnly}).fault(a.FrontchannelLogoutURI); fault != nil {
+		checks.Fail("frontchannel_logout_uri", "%s", fault)
+		return
+	}
+	own, _ := url.Parse(a.FrontchannelLogoutURI) // fault has parsed it.
+	if !slices.ContainsFunc(a.RedirectURIs, func(address string) bool {
+		callback, err := url.Parse(address)
+		return err == nil && callback.Scheme == own.Scheme && callback.Host == own.Host
+	}) {
+		checks.Fail("frontchannel_logout_uri", "must have the scheme, host and port of one of the redirect addresses")
+	}
+}
+
+// OpensAnApp reports whether an address has a native app's scheme, which any app on a device can claim.
+func OpensAnApp(address string) bool {
+	parsed, err := url.Parse(address)
+	return err != nil || parsed.Scheme != "http" && parsed.Scheme != "https"
 }
 
 // Unencrypted reports whether what is sent to an address would cross a network in the clear.
@@ -60,7 +81,7 @@ func Unencrypted(address string) bool {
 // SameAddresses reports whether two applications are called back at the same places.
 func (a *Application) SameAddresses(other *Application) bool {
 	return slices.Equal(a.RedirectURIs, other.RedirectURIs) && slices.Equal(a.PostLogoutRedirectURIs, other.PostLogoutRedirectURIs) &&
-		a.BackchannelLogoutURI == other.BackchannelLogoutURI
+		a.BackchannelLogoutURI == other.BackchannelLogoutURI && a.FrontchannelLogoutURI == other.FrontchannelLogoutURI
 }
 
 var loopbackPort = regexp.MustCompile(`^(http://(?:127\.0\.0\.1|\[::1\])):[0-9]{1,5}([/?].*)?$`)

@@ -1,6 +1,9 @@
 package models
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // The scopes that open a part of an account to an application.
 const (
@@ -17,6 +20,14 @@ func (a *Application) Withholds(scope string) bool {
 	return len(a.AllowedScopes) > 0 && !slices.Contains(a.AllowedScopes, scope) && slices.Contains(OIDCScopes()[1:], scope)
 }
 
+// Leaves is what remains of a granted scope within the application's present AllowedScopes.
+func (a *Application) Leaves(scope string) string {
+	if len(a.AllowedScopes) == 0 {
+		return scope
+	}
+	return strings.Join(slices.DeleteFunc(strings.Fields(scope), a.Withholds), " ")
+}
+
 // Sees is all that the application is told of a user, within its AllowedScopes. It lists what is
 // given, so a new field of User stays private until it is added here. It is for replies: never store it.
 func (a *Application) Sees(user *User) *User {
@@ -29,14 +40,17 @@ func (a *Application) Sees(user *User) *User {
 		seen.TOTP = &TOTP{}
 	}
 	if !a.Withholds(ProfileScope) {
-		seen.Profile = Profile{Name: user.Profile.Name, Avatar: user.Profile.Avatar, Department: user.Profile.Department, Position: user.Profile.Position}
-		seen.LoginHistory = user.LoginHistory
+		seen.Profile = Profile{
+			Name: user.Profile.Name, GivenName: user.Profile.GivenName, FamilyName: user.Profile.FamilyName,
+			Avatar: user.Profile.Avatar, Department: user.Profile.Department, Position: user.Profile.Position,
+		}
+		seen.LoginHistory, seen.Locale = user.LoginHistory, user.Locale
 	}
 	if !a.Withholds(EmailScope) {
 		seen.Email, seen.EmailVerified = user.Email, user.EmailVerified
 	}
 	if !a.Withholds(PhoneScope) {
-		seen.Phone = user.Phone
+		seen.Phone, seen.ProvenPhone = user.Phone, user.ProvenPhone
 	}
 	return seen
 }

@@ -52,10 +52,10 @@ func TestAnApplicationLearnsOnlyWhatIsListed(t *testing.T) {
 	always := []string{"ID", "TenantID", "CreatedAt", "UpdatedAt", "Rev", "Roles", "MustChangePassword", "TOTP", "Username", "Status"}
 	for name, c := range map[string]struct{ scopes, more []string }{
 		"openid alone": {[]string{"openid"}, nil},
-		"profile":      {[]string{"profile"}, []string{"Profile", "LoginHistory"}},
+		"profile":      {[]string{"profile"}, []string{"Profile", "LoginHistory", "Locale"}},
 		"email":        {[]string{"email"}, []string{"Email", "EmailVerified"}},
-		"phone":        {[]string{"phone"}, []string{"Phone"}},
-		"no limit":     {nil, []string{"Profile", "LoginHistory", "Email", "EmailVerified", "Phone"}},
+		"phone":        {[]string{"phone"}, []string{"Phone", "ProvenPhone"}},
+		"no limit":     {nil, []string{"Profile", "LoginHistory", "Locale", "Email", "EmailVerified", "Phone", "ProvenPhone"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			seen := (&models.Application{AllowedScopes: c.scopes}).Sees(&user)

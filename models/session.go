@@ -19,7 +19,9 @@ type Session struct {
 	ClientEpoch string `json:"client_epoch,omitempty"`
 	// Scope is what the application was granted over OpenID Connect, separated by spaces.
 	Scope string `json:"scope,omitempty"`
-	// LogoutOwed is set until the application's back-channel logout has been queued.
+	// Brief is set if the application got no refresh token.
+	Brief bool `json:"brief,omitempty"`
+	// LogoutOwed is from format 1. A migration step makes an OwedLogout of it.
 	LogoutOwed bool `json:"logout_owed,omitempty"`
 	// ParentSessionID is the browser sign-in whose end ends this session.
 	ParentSessionID ID `json:"parent_session_id,omitempty"`
@@ -45,6 +47,20 @@ const MultiFactor = "mfa"
 
 // HadSecondFactor reports whether the sign-in had one.
 func (s *Session) HadSecondFactor() bool { return slices.Contains(s.AMR, MultiFactor) }
+
+// The classes of sign-in, as the acr claim names them.
+const (
+	SingleFactorACR = "urn:authcenter:acr:single-factor"
+	MultiFactorACR  = "urn:authcenter:acr:multi-factor"
+)
+
+// ACR is the class of the sign-in.
+func (s *Session) ACR() string {
+	if s.HadSecondFactor() {
+		return MultiFactorACR
+	}
+	return SingleFactorACR
+}
 
 // Derive implements Deriver.
 func (s *Session) Derive() { s.SessionID = string(s.ID) }

@@ -36,6 +36,8 @@ type User struct {
 	EmailVerified bool `json:"email_verified"`
 	// UnprovenEmail equals Email while that is only what someone typed when they registered.
 	UnprovenEmail string `json:"unproven_email,omitempty"`
+	// ProvenPhone equals Phone once the person has entered a code that was sent to it.
+	ProvenPhone string `json:"proven_phone,omitempty"`
 	// Claim is set while a registration waits for its address to be verified.
 	Claim *AddressClaim `json:"claim,omitempty"`
 	// Locale is the language in which the person registered.
@@ -60,6 +62,8 @@ type AddressClaim struct {
 // Profile describes the person.
 type Profile struct {
 	Name       string `json:"name"`
+	GivenName  string `json:"given_name,omitempty"`
+	FamilyName string `json:"family_name,omitempty"`
 	Avatar     string `json:"avatar"`
 	Department string `json:"department"`
 	Position   string `json:"position"`
@@ -78,6 +82,9 @@ func (u *User) Derive() {
 	u.Search = searchText(u.Username, u.Address(), u.Phone, u.Profile.Name)
 	if u.EmailVerified || u.UnprovenEmail != u.Email {
 		u.UnprovenEmail = ""
+	}
+	if u.ProvenPhone != u.Phone {
+		u.ProvenPhone = ""
 	}
 	u.IdentityKeys = nil
 	for _, identity := range u.Identities {

@@ -37,6 +37,9 @@ var (
 		Name: "sessions", Noun: "session", Watched: true, Expiring: true,
 		Indexes: []Index{inTenant("user_id")}, Queried: []string{"parent_session_id", "epoch", "gen", "is_revoked", "last_accessed_at"},
 	})
+	OwedLogoutCollection = declare[models.OwedLogout](Schema{
+		Name: "owed_logouts", Noun: "owed logout", Indexes: []Index{inTenant("id"), inTenant("user_id", "id"), on("due_at")},
+	})
 )
 
 // What instances coordinate through.

@@ -132,8 +132,6 @@ type Sessions interface {
 	Deliver(ctx context.Context, tenant, id models.ID, gen int64, at time.Time) error
 	// Revoke ends the matching sessions and returns them as written.
 	Revoke(ctx context.Context, tenant models.ID, filter SessionFilter) ([]*models.Session, error)
-	// OwedLogout returns a user's sessions that have LogoutOwed, revoked or not.
-	OwedLogout(ctx context.Context, tenant, user models.ID) ([]*models.Session, error)
 	// Outlived returns up to limit live sessions from before a tenant's epoch, in the order of
 	// their users' ids, beginning after a user, which may be empty.
 	Outlived(ctx context.Context, tenant models.ID, epoch int64, after models.ID, limit int) ([]*models.Session, error)

@@ -9,6 +9,9 @@ import (
 // run. Add to the end; never rename or remove one that has been released.
 var Steps = []Step{
 	{Name: "undelivered refresh tokens"},
+	{Name: "applications' public keys, token settings and front-channel logout"},
+	{Name: "given and family names, and proven phones"},
+	{Name: "owed logouts", Run: recordOwedLogouts},
 }
 
 // Step is one change to stored data. A store records it by name, and from then on

@@ -22,6 +22,7 @@ type Store struct {
 	Permissions  Permissions
 	Policies     Policies
 	Sessions     Sessions
+	OwedLogouts  OwedLogouts
 	Applications Applications
 	KeySets      Entities[models.KeySet]
 	Counters     Counters

@@ -7,5 +7,5 @@ cd "$(dirname "$0")/.."
 printf '%s\n' README.md README.zh-CN.md CONTRIBUTING.md config.yaml docker-compose.yml
 find docs deploy examples proto/authcenter \
   \( -name '.*' -o -name secrets -o -name data -o -name node_modules -o -name target -o -name venv \) -prune -o -type f -print |
-  grep -E '(\.(md|png|json|ya?ml|conf|service|sh|m?js|ts|go|py|java|cs|xml|proto)|/Caddyfile|/requirements\.txt)$' |
+  grep -E '(\.(md|png|json|ya?ml|conf|service|sh|m?js|ts|go|py|java|cs|xml|proto|html|cfg|ini|properties)|/Caddyfile|/requirements\.txt)$' |
   grep -v '\.pb\.go$' | sort

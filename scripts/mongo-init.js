@@ -11,7 +11,7 @@
 // that database alone.
 
 const formatVersion = 2;
-const steps = ["collection user_imports","collection upload_parts","undelivered refresh tokens"];
+const steps = ["collection owed_logouts","collection user_imports","collection upload_parts","undelivered refresh tokens","applications' public keys, token settings and front-channel logout","given and family names, and proven phones","owed logouts"];
 
 const indexes = {
   ai_messages: [
@@ -87,6 +87,11 @@ const indexes = {
     {"key":{"tenant_id":1,"revision.category.id":1},"name":"tenant_id__revision.category.id","partialFilterExpression":{"revision.category.id":{"$exists":true}}},
     {"key":{"tenant_id":1,"revision.tags.id":1},"name":"tenant_id__revision.tags.id","partialFilterExpression":{"revision.tags.id":{"$exists":true}}},
     {"key":{"tenant_id":1,"revision.editor.id":1},"name":"tenant_id__revision.editor.id","partialFilterExpression":{"revision.editor.id":{"$exists":true}}},
+  ],
+  owed_logouts: [
+    {"key":{"tenant_id":1,"_id":1},"name":"tenant_id___id"},
+    {"key":{"tenant_id":1,"user_id":1,"_id":1},"name":"tenant_id__user_id___id"},
+    {"key":{"due_at":1},"name":"due_at"},
   ],
   permissions: [
     {"key":{"tenant_id":1,"name_key":1},"name":"tenant_id__name_key","unique":true},

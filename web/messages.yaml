@@ -185,6 +185,10 @@
   zh: "访问令牌无效。"
 "The access token has expired. Refresh it.":
   zh: "访问令牌已过期，请刷新。"
+"The access token has expired. Sign in again.":
+  zh: "访问令牌已过期，请重新登录。"
+"The service token has expired. Get a new one.":
+  zh: "服务令牌已过期，请重新获取。"
 "The access token belongs to another tenant.":
   zh: "该访问令牌属于其他租户。"
 "The access token was not issued to this application.":
@@ -223,6 +227,8 @@
   zh: "在生产环境中，受转发认证保护的站点必须使用 HTTPS。"
 "No rule of forward_auth.rules is for this host.":
   zh: "forward_auth.rules 中没有适用于此主机的规则。"
+"The request names too many methods.":
+  zh: "请求指定的方法过多。"
 "No rule of forward_auth.rules covers this path.":
   zh: "forward_auth.rules 中没有适用于此路径的规则。"
 "The path is malformed.":
@@ -319,9 +325,20 @@
   zh: "最多 {1} 个地址。"
 "must be an exact address in ASCII, of at most 2048 characters, with no wildcard, fragment or user name":
   zh: "须为完整的 ASCII 地址，最多 2048 个字符，且不含通配符、片段或用户名。"
-"must be an http or https address; a public application may also use a scheme such as com.example.app":
-  zh: "须为 http 或 https 地址；公开客户端也可以使用 com.example.app 这类协议。"
-  en: "Give an address that begins with http:// or https://. A public client may also use a scheme such as com.example.app."
+"must be an http or https address; a callback for codes may also use a scheme such as com.example.app":
+  zh: "须为 http 或 https 地址；授权码的回调地址也可以使用 com.example.app 这类协议。"
+  en: "Give an address that begins with http:// or https://. A redirect address may also use a scheme such as com.example.app, except for the plain redirect."
+"must have the scheme, host and port of one of the redirect addresses":
+  zh: "协议、主机和端口须与某个回调地址相同。"
+"must be from %d to %d, or 0 for the default":
+  zh: "须在 {1} 至 {2} 之间，0 表示使用默认值。"
+"must be 1 to 5 public keys, as a JSON Web Key Set or in PEM, with no private key: RSA of 2048 to 4096 bits, EC or Ed25519":
+  zh: "须为 1 至 5 个公钥，格式为 JSON Web Key Set 或 PEM，且不含私钥；支持 2048 至 4096 位的 RSA、EC 和 Ed25519。"
+"are of no use to a public application, which cannot keep a private key":
+  zh: "公开客户端无法保管私钥，因此不能设置公钥。"
+  en: "A public client cannot keep a private key, so it cannot have public keys."
+"This application proves itself with its keys. Remove them to give it a secret.":
+  zh: "此应用使用公钥证明身份。如需客户端密钥，请先移除公钥。"
 "must use https in production, except on loopback":
   zh: "在生产环境中必须使用 https，本机回环地址除外。"
 "must not have the query parameters %s":

@@ -35,6 +35,9 @@ func listKeys(cmd *cobra.Command, _ []string, instance *app.App) error {
 	rows := "KID\tUSE\tALGORITHM\tSTATE\tRETIRES\n"
 	for _, key := range published {
 		signer, err := instance.Keys.Signer(cmd.Context(), key.Use)
+		if key.Extra {
+			signer, err = instance.Keys.AccessSigner(cmd.Context(), key.Algorithm)
+		}
 		if err != nil {
 			return err
 		}

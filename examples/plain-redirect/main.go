@@ -4,9 +4,11 @@ package main
 import (
 	"bytes"
 	"crypto/rand"
+	_ "embed"
 	"encoding/json"
 	"flag"
 	"fmt"
+	"html/template"
 	"log"
 	"net/http"
 	"net/url"
@@ -19,35 +21,64 @@ var (
 	client = &http.Client{Timeout: 5 * time.Second}
 )
 
+//go:embed page.html
+var source string
+
+var page = template.Must(template.New("page").Parse(source))
+
 func main() {
 	flag.Parse()
 	http.HandleFunc("GET /{$}", home)
+	http.HandleFunc("POST /notes", save)
 	http.HandleFunc("GET /callback", callback)
 	log.Fatal((&http.Server{Addr: "127.0.0.1:" + *port, ReadHeaderTimeout: 10 * time.Second}).ListenAndServe())
 }
 
-func home(w http.ResponseWriter, r *http.Request) {
+type user struct {
+	ID       string `json:"user_id"`
+	Username string `json:"username"`
+}
+
+// verify gives 200 and the user, 401 if a new token is needed, or 502.
+func verify(r *http.Request) (who user, status int) {
 	// The audience refuses a token that was given to another application.
 	question, _ := json.Marshal(map[string]string{"token": cookie(r, "token"), "audience": "plain"})
 	reply, err := client.Post(*issuer+"/api/v1/auth/verify", "application/json", bytes.NewReader(question))
 	if err != nil {
-		http.Error(w, "AuthCenter cannot be reached.", http.StatusBadGateway)
-		return
+		return who, http.StatusBadGateway
 	}
 	defer func() { _ = reply.Body.Close() }()
-	var user struct{ Username string }
-	switch {
-	case reply.StatusCode == http.StatusUnauthorized:
+	if reply.StatusCode == http.StatusUnauthorized || reply.StatusCode == http.StatusOK && json.NewDecoder(reply.Body).Decode(&who) == nil {
+		return who, reply.StatusCode
+	}
+	return who, http.StatusBadGateway
+}
+
+func home(w http.ResponseWriter, r *http.Request) {
+	switch who, status := verify(r); status {
+	case http.StatusOK:
+		w.Header().Set("Cache-Control", "no-store")
+		_ = page.Execute(w, who)
+	case http.StatusUnauthorized:
 		state := rand.Text()
 		setCookie(w, "state", state)
 		query := url.Values{"redirect_uri": {"http://plain.localhost:" + *port + "/callback"}, "state": {state}}
 		http.Redirect(w, r, *issuer+"/login?"+query.Encode(), http.StatusFound)
-	case reply.StatusCode == http.StatusOK && json.NewDecoder(reply.Body).Decode(&user) == nil:
-		w.Header().Set("Cache-Control", "no-store")
-		_, _ = fmt.Fprintln(w, "Hello,", user.Username)
 	default:
-		http.Error(w, "AuthCenter is unavailable.", http.StatusBadGateway)
+		http.Error(w, "AuthCenter is unavailable.", status)
 	}
+}
+
+// save answers 401 and does not redirect, which would lose the body. page.html then renews the token.
+func save(w http.ResponseWriter, r *http.Request) {
+	who, status := verify(r)
+	if status != http.StatusOK {
+		http.Error(w, http.StatusText(status), status)
+		return
+	}
+	r.Body = http.MaxBytesReader(w, r.Body, 64<<10)
+	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+	_, _ = fmt.Fprintf(w, "Saved for %s: %s", who.Username, r.PostFormValue("note")) //nolint:gosec // plain text
 }
 
 func callback(w http.ResponseWriter, r *http.Request) {

@@ -16,6 +16,7 @@ http:
     authcenter:
       forwardAuth:
         address: http://127.0.0.1:8080/forward-auth
+        # So Traefik sets X-Forwarded-Method, -Proto, -Host and -Uri itself.
         trustForwardHeader: false
         maxResponseBodySize: 1048576
         # The client's headers that match are dropped first. PHP and WSGI would take X_Auth_Roles for X-Auth-Roles.

@@ -64,6 +64,10 @@ type Application struct {
 	ReadUsers               bool          `json:"read_users"`
 	RequirePKCE             bool          `json:"require_pkce"`
 	AllowedScopes           []string      `json:"allowed_scopes"`
+	FrontchannelLogoutURI   string        `json:"frontchannel_logout_uri,omitempty"`
+	PublicKeys              string        `json:"public_keys,omitempty"`
+	AccessTokenSeconds      int           `json:"access_token_seconds,omitempty"`
+	AccessTokenAlgorithm    string        `json:"access_token_algorithm,omitempty"`
 }
 
 func viewApplication(app *models.Application) Application {
@@ -74,6 +78,8 @@ func viewApplication(app *models.Application) Application {
 		PostLogoutRedirectURIs: append([]string{}, app.PostLogoutRedirectURIs...),
 		AllowedRoleIDs:         append([]models.ID{}, app.AllowedRoleIDs...), RoleIDs: append([]models.ID{}, app.RoleIDs...),
 		RequirePKCE: app.RequirePKCE, AllowedScopes: append([]string{}, app.AllowedScopes...),
+		FrontchannelLogoutURI: app.FrontchannelLogoutURI, PublicKeys: app.PublicKeys,
+		AccessTokenSeconds: app.AccessTokenSeconds, AccessTokenAlgorithm: app.AccessTokenAlgorithm,
 	}
 	if len(app.Secrets) > 1 {
 		view.PreviousSecretExpiresAt = app.Secrets[1].ExpiresAt
@@ -94,7 +100,11 @@ type ApplicationFields struct {
 	Public                 *bool          `json:"public,omitempty" doc:"For browser and native apps: no secret, and PKCE is required. Fixed at creation."`
 	TokenRedirect          *bool          `json:"token_redirect,omitempty" doc:"Allows /login?redirect_uri=..., which returns an access token in the URL."`
 	PostLogoutRedirectURIs []string       `json:"post_logout_redirect_uris,omitempty" doc:"Where a browser may be sent after signing out, beside redirect_uris."`
-	BackchannelLogoutURI   *string        `json:"backchannel_logout_uri,omitempty" doc:"Is posted a logout_token when one of the application's sessions is ended."`
+	BackchannelLogoutURI   *string        `json:"backchannel_logout_uri,omitempty" doc:"Is posted a logout_token when one of the application's sessions stops counting."`
+	FrontchannelLogoutURI  *string        `json:"frontchannel_logout_uri,omitempty" doc:"Is loaded in a frame, with iss and sid, when the person signs out. On the origin of one of redirect_uris." example:""`
+	PublicKeys             *string        `json:"public_keys,omitempty" maxLength:"16384" doc:"For private_key_jwt: a JSON Web Key Set as text, or PEM. An application with keys has no secret." example:""`
+	AccessTokenSeconds     *int           `json:"access_token_seconds,omitempty" minimum:"0" maximum:"86400" doc:"The lifetime of its access and ID tokens, from 60; 0 for jwt.access_token_expire." example:"0"`
+	AccessTokenAlgorithm   *string        `json:"access_token_algorithm,omitempty" maxLength:"16" doc:"ES256 or RS256; empty for jwt.algorithm." example:""`
 	HomeURL                *string        `json:"home_url,omitempty" doc:"Lists the application on the page that people see after signing in."`
 	AllowedRoleIDs         []ID           `json:"allowed_role_ids,omitempty" maxItems:"200" doc:"If not empty, a user needs one of these roles to enter."`
 	RoleIDs                []ID           `json:"role_ids,omitempty" maxItems:"200" doc:"The roles of the application's own service tokens."`
@@ -109,7 +119,8 @@ func (f ApplicationFields) patch(name *string) application.Patch {
 		Name: name, BackchannelLogoutURI: f.BackchannelLogoutURI, HomeURL: f.HomeURL, Status: f.Status,
 		Public: f.Public, TokenRedirect: f.TokenRedirect, ReadUsers: f.ReadUsers, GrantTypes: f.GrantTypes, RedirectURIs: f.RedirectURIs,
 		PostLogoutRedirectURIs: f.PostLogoutRedirectURIs, AllowedRoleIDs: storedIDs(f.AllowedRoleIDs), RoleIDs: storedIDs(f.RoleIDs),
-		RequirePKCE: f.RequirePKCE, AllowedScopes: f.AllowedScopes,
+		RequirePKCE: f.RequirePKCE, AllowedScopes: f.AllowedScopes, FrontchannelLogoutURI: f.FrontchannelLogoutURI, PublicKeys: f.PublicKeys,
+		AccessTokenSeconds: f.AccessTokenSeconds, AccessTokenAlgorithm: f.AccessTokenAlgorithm,
 	}
 }
 

@@ -63,7 +63,7 @@ type InTenant struct {
 type Accepted struct{}
 
 func (h Methods) forgotPassword(ctx context.Context, in *struct{ Body ForgotPasswordRequest }) (*Reply[Accepted], error) {
-	return &Reply[Accepted]{}, h.Accounts.ForgotPassword(ctx, in.Body.Tenant, in.Body.Email)
+	return &Reply[Accepted]{}, h.Accounts.ForgotPassword(ctx, in.Body.Tenant, in.Body.Email, "")
 }
 
 func (h Methods) requestEmail(ctx context.Context, in *struct{ Body EmailRequest }) (*Reply[Accepted], error) {

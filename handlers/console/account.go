@@ -31,7 +31,9 @@ func (r *request) profile() error {
 }
 
 func (r *request) saveProfile() error {
-	_, err := r.Accounts.UpdateOwn(r.ctx, r.caller, r.form.sent("username"), account.ProfilePatch{Name: r.form.sent("profile.name"), Avatar: r.form.sent("profile.avatar")})
+	_, err := r.Accounts.UpdateOwn(r.ctx, r.caller, r.form.sent("username"), account.ProfilePatch{
+		Name: r.form.sent("profile.name"), GivenName: r.form.sent("profile.given_name"), FamilyName: r.form.sent("profile.family_name"), Avatar: r.form.sent("profile.avatar"),
+	})
 	return r.done(err, "saved", "/account")
 }
 

@@ -46,7 +46,13 @@ func (r *request) application() (err error) {
 		label, _ := r.T("flow." + grant[strings.LastIndex(grant, ":")+1:])
 		grants = append(grants, option{Value: grant, Label: label})
 	}
+	usual, _ := r.T("application.usual_algorithm", "Name", r.Config.JWT.Algorithm)
+	algorithms := []option{{Label: usual}}
+	for _, algorithm := range models.AccessTokenAlgorithms() {
+		algorithms = append(algorithms, option{Value: algorithm, Label: algorithm})
+	}
 	return r.show("application", data{
+		"Algorithms": algorithms, "UsualSeconds": int(r.Config.JWT.AccessTokenExpire.Seconds()),
 		"Application": app, "Settings": r.settingsOf(app, "YOUR_SECRET"), "GrantTypes": grants, "Scopes": models.OIDCScopes(),
 		"Entrants": r.roleOptions("", app.AllowedRoleIDs...), "Roles": r.roleOptions(""),
 	})
@@ -57,12 +63,16 @@ func (r *request) saveApplication() error {
 	lines := func(name string) []string { return changedList(in, name, in.lines(name)) }
 	ticked := func(name string) []string { return changedList(in, name, append([]string{}, in.values[name]...)) }
 	roles := func(name string) []models.ID { return changedList(in, name, in.ids(name, maxApplicationRoles)) }
+	trimmed := func(name string) *string { return changed(in, name, strings.TrimSpace(in.text(name))) }
 	patch := application.Patch{
 		Name: in.needed("name"), HomeURL: in.sent("home_url"), Status: sentChoice(in, "status", models.Active, models.Inactive),
-		BackchannelLogoutURI: changed(in, "backchannel_logout_uri", strings.TrimSpace(in.text("backchannel_logout_uri"))),
+		BackchannelLogoutURI: trimmed("backchannel_logout_uri"),
 		RedirectURIs:         lines("redirect_uris"), PostLogoutRedirectURIs: lines("post_logout_redirect_uris"), GrantTypes: ticked("grant_types"),
 		AllowedRoleIDs: roles("allowed_role_ids"), RoleIDs: roles("role_ids"), TokenRedirect: in.checked("token_redirect"), ReadUsers: in.checked("read_users"),
 		RequirePKCE: in.checked("require_pkce"), AllowedScopes: ticked("allowed_scopes"),
+		FrontchannelLogoutURI: trimmed("frontchannel_logout_uri"), PublicKeys: in.sent("public_keys"),
+		AccessTokenAlgorithm: in.sent("access_token_algorithm"),
+		AccessTokenSeconds:   changed(in, "access_token_seconds", in.number("access_token_seconds", models.MinAccessTokenSeconds, models.MaxAccessTokenSeconds, 0)),
 	}
 	if err := in.Err(); err != nil {
 		return err
@@ -89,7 +99,7 @@ type setting struct{ Name, Text string }
 func (r *request) settingsOf(app *models.Application, secret string) []setting {
 	issuer := r.Config.Server.URL()
 	lines := []string{"OIDC_ISSUER=" + issuer, "OIDC_DISCOVERY_URL=" + issuer + "/.well-known/openid-configuration", "OIDC_CLIENT_ID=" + app.ClientID}
-	if !app.Public {
+	if app.UsesSecret() {
 		lines = append(lines, "OIDC_CLIENT_SECRET="+secret)
 	}
 	if len(app.RedirectURIs) > 0 {
@@ -99,7 +109,7 @@ func (r *request) settingsOf(app *models.Application, secret string) []setting {
 		lines = append(lines, "OIDC_REDIRECT_URI="+shellQuoted(app.RedirectURIs[0]), "OIDC_SCOPES="+shellQuoted(strings.Join(append([]string{"openid"}, scopes...), " ")))
 	}
 	settings := []setting{{"environment", strings.Join(lines, "\n")}}
-	if app.Uses(models.GrantClientCredentials) {
+	if app.Uses(models.GrantClientCredentials) && app.UsesSecret() {
 		settings = append(settings, setting{"service", fmt.Sprintf("curl -u %s -d grant_type=client_credentials %s/oauth/token", shellQuoted(app.ClientID+":"+secret), issuer)})
 	}
 	if app.TokenRedirect {

@@ -80,7 +80,10 @@ func (r *request) userPatch() account.Patch {
 	in := r.form
 	return account.Patch{
 		Username: in.sent("username"), Email: in.sent("email"), Phone: in.sent("phone"), EmailVerified: in.checked("email_verified"),
-		Profile: account.ProfilePatch{Name: in.sent("profile.name"), Department: in.sent("profile.department"), Position: in.sent("profile.position")},
+		Profile: account.ProfilePatch{
+			Name: in.sent("profile.name"), GivenName: in.sent("profile.given_name"), FamilyName: in.sent("profile.family_name"),
+			Department: in.sent("profile.department"), Position: in.sent("profile.position"),
+		},
 	}
 }
 

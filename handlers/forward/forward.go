@@ -3,8 +3,10 @@ package forward
 
 import (
 	"crypto/rand"
+	"encoding/base64"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -24,6 +26,10 @@ const (
 	callbackPath  = "/.authcenter/callback"
 	signInCookie  = "authcenter_site"
 	browserCookie = "authcenter_site_state"
+	maxMethods    = 16
+	// longURI is the length from which an address to return to travels in base64. Percent-encoding
+	// would grow at each page that passes it on, to five times its size, beyond what proxies take.
+	longURI = 256
 )
 
 // Auth is forward-auth.
@@ -47,6 +53,8 @@ type question struct {
 	*gin.Context
 	site      forwardauth.Site
 	uri, path string
+	// methods is never empty.
+	methods []string
 }
 
 func (h Auth) read(c *gin.Context) (q question, err error) {
@@ -61,7 +69,29 @@ func (h Auth) read(c *gin.Context) (q question, err error) {
 	// Traefik names a WebSocket's scheme.
 	scheme := strings.Replace(c.GetHeader("X-Forwarded-Proto"), "ws", "http", 1)
 	q.site, err = h.Gate.Site(scheme + "://" + c.GetHeader("X-Forwarded-Host"))
+	if q.methods = []string{""}; err == nil && h.Gate.ReadsMethod(q.site) {
+		q.methods, err = methodsOf(c.Request.Header)
+	}
 	return q, err
+}
+
+// methodsOf lists every method that a site might take a request for: some ignore case, and some let a header override it.
+func methodsOf(header http.Header) (methods []string, err error) {
+	if len(header.Values("X-Forwarded-Method")) != 1 {
+		return nil, models.InvalidParams.New("The proxy must send exactly one %s header.", "X-Forwarded-Method")
+	}
+	for _, name := range []string{"X-Forwarded-Method", "X-Http-Method-Override", "X-Http-Method", "X-Method-Override"} {
+		for _, value := range header.Values(name) {
+			for method := range strings.SplitSeq(value, ",") {
+				method = strings.TrimSpace(method)
+				methods = append(methods, method, strings.ToUpper(method))
+			}
+		}
+	}
+	if slices.Sort(methods); len(methods) > maxMethods {
+		return nil, models.PermissionDenied.New("The request names too many methods.")
+	}
+	return slices.Compact(methods), nil
 }
 
 func notSignedIn() error { return models.InvalidToken.New("Sign in, or send an access token.") }
@@ -72,7 +102,7 @@ func (h Auth) decide(q question) (*models.User, error) {
 		return nil, notSignedIn()
 	}
 	ctx := q.Request.Context()
-	demand, err := h.Gate.Demand(q.site, q.path)
+	demand, err := h.Gate.Demand(q.site, q.path, q.methods)
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +173,11 @@ func (h Auth) depart(q question) string {
 		secret = rand.Text()
 		q.setCookie(browserCookie, secret, 0)
 	}
-	return models.WithQuery(startPath, map[string]string{"origin": q.site.Origin, "uri": q.uri, "binding": h.Gate.Binding(q.site, secret)})
+	query := map[string]string{"origin": q.site.Origin, "uri": q.uri, "binding": h.Gate.Binding(q.site, secret)}
+	if len(q.uri) >= longURI {
+		query["uri"], query["uri64"] = "", base64.RawURLEncoding.EncodeToString([]byte(q.uri))
+	}
+	return models.WithQuery(startPath, query)
 }
 
 func (h Auth) start(v *pages.Visit) error {
@@ -158,7 +192,11 @@ func (h Auth) start(v *pages.Visit) error {
 	if signIn == nil || signIn.Tenant.Name != site.Tenant {
 		return v.AskToSignIn(pages.Journey{Next: startPath + "?" + v.Request.Form.Encode(), Tenant: site.Tenant})
 	}
-	ticket, err := h.Gate.IssueTicket(v.Context(), site, signIn, v.Query("uri"), v.Query("binding"))
+	uri := v.Query("uri")
+	if long, err := base64.RawURLEncoding.DecodeString(v.Query("uri64")); err == nil && uri == "" {
+		uri = string(long)
+	}
+	ticket, err := h.Gate.IssueTicket(v.Context(), site, signIn, uri, v.Query("binding"))
 	if err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 
 func (p Provider) authorize(v *pages.Visit) error {
 	request := v.Request.Form
+	oauth.DropEmpty(request)
 	app, err := p.OAuth.ReturnAddress(v.Context(), request)
 	if refused, ok := errors.AsType[*oauth.Error](err); ok {
 		return v.RefuseLink(refused.Error())
@@ -33,6 +34,9 @@ func (p Provider) authorize(v *pages.Visit) error {
 		return err
 	} else {
 		answer["code"] = code
+	}
+	if oauth.PostsBack(request) {
+		return v.Render(http.StatusOK, "form-post", map[string]any{"Action": request.Get("redirect_uri"), "Fields": answer})
 	}
 	return v.Redirect(models.WithQuery(request.Get("redirect_uri"), answer))
 }

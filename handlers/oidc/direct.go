@@ -1,15 +1,10 @@
 package oidc
 
 import (
-	"io"
-	"net/http"
-	"net/url"
-
 	"github.com/gin-gonic/gin"
 	jsonv2 "github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/zitadel/oidc/v3/pkg/oidc"
-	"github.com/zitadel/oidc/v3/pkg/op"
 
 	"authcenter/handlers/router"
 	"authcenter/models"
@@ -19,20 +14,7 @@ import (
 // Applications make these two calls thousands of times a second. They are answered
 // without the library, whose routing and decoding cost more than the answers do.
 
-func (p Provider) caller(request *http.Request) (*models.Application, error) {
-	sent := op.ClientCredentials{ClientID: request.PostForm.Get("client_id"), ClientSecret: request.PostForm.Get("client_secret")}
-	if id, secret, basic := request.BasicAuth(); basic {
-		sent.ClientID, _ = url.QueryUnescape(id) // A malformed id is empty, and so unknown.
-		sent.ClientSecret = secret
-	}
-	return p.authenticate(request.Context(), request.Header, &sent)
-}
-
-func (p Provider) introspect(c *gin.Context) error {
-	app, err := p.caller(c.Request)
-	if err != nil {
-		return err
-	}
+func (p Provider) introspect(c *gin.Context, app *models.Application) error {
 	token := c.Request.PostForm.Get("token")
 	if token == "" && !app.Public {
 		return &oauth.Error{Code: "invalid_request", Description: "token is missing."}
@@ -44,21 +26,36 @@ func (p Provider) introspect(c *gin.Context) error {
 	return err
 }
 
-func (p Provider) serviceToken(c *gin.Context) error {
-	app, err := p.caller(c.Request)
+func (p Provider) serviceToken(c *gin.Context, app *models.Application) error {
+	asked := c.Request.PostForm.Get("scope")
+	tokens, err := p.OAuth.ClientCredentials(c.Request.Context(), app, asked)
 	if err != nil {
 		return err
 	}
-	tokens, err := p.OAuth.ClientCredentials(c.Request.Context(), app)
-	if err == nil {
-		c.Header("Pragma", "no-cache")
-		writeJSON(c, struct {
-			AccessToken string `json:"access_token"`
-			TokenType   string `json:"token_type"`
-			ExpiresIn   int64  `json:"expires_in"`
-		}{tokens.AccessToken, oidc.BearerToken, int64(tokens.ExpiresIn.Seconds())})
+	answer := replyOf(tokens)
+	if asked == "" {
+		answer.Scope = nil
 	}
-	return err
+	c.Header("Pragma", "no-cache")
+	writeJSON(c, answer)
+	return nil
+}
+
+type tokenReply struct {
+	AccessToken  string `json:"access_token"`
+	TokenType    string `json:"token_type"`
+	RefreshToken string `json:"refresh_token,omitzero"`
+	ExpiresIn    int64  `json:"expires_in"`
+	IDToken      string `json:"id_token,omitzero"`
+	// Scope is sent even when it is empty: without it, a client takes all that it asked for as granted (RFC 6749, section 5.1).
+	Scope *string `json:"scope,omitzero"`
+}
+
+func replyOf(tokens *oauth.Tokens) *tokenReply {
+	return &tokenReply{
+		AccessToken: tokens.AccessToken, TokenType: oidc.BearerToken, RefreshToken: tokens.RefreshToken, IDToken: tokens.IDToken,
+		ExpiresIn: int64(tokens.ExpiresIn.Seconds()), Scope: &tokens.Scope,
+	}
 }
 
 var lenient = jsontext.AllowInvalidUTF8(true)
@@ -66,19 +63,4 @@ var lenient = jsontext.AllowInvalidUTF8(true)
 func writeJSON(c *gin.Context, reply any) {
 	router.MarkJSON(c)
 	_ = jsonv2.MarshalWrite(c.Writer, reply, lenient) // A client that has gone needs no reply.
-}
-
-// parseForm is ParseForm for a request without a query. For the usual one it needs one buffer and one map, where that makes several.
-func parseForm(r *http.Request) error {
-	if r.Method != http.MethodPost || r.ContentLength <= 0 || r.Header.Get("Content-Type") != "application/x-www-form-urlencoded" {
-		return r.ParseForm()
-	}
-	body := make([]byte, r.ContentLength) // The router has bounded it.
-	_, err := io.ReadFull(r.Body, body)
-	if err != nil {
-		return err
-	}
-	r.PostForm, err = url.ParseQuery(string(body))
-	r.Form = r.PostForm
-	return err
 }

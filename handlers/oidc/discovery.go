@@ -1,10 +1,10 @@
 package oidc
 
 import (
-	"context"
+	"net/http"
 
+	"github.com/gin-gonic/gin"
 	"github.com/zitadel/oidc/v3/pkg/oidc"
-	"github.com/zitadel/oidc/v3/pkg/op"
 	"golang.org/x/text/language"
 
 	"authcenter/handlers/pages"
@@ -14,17 +14,20 @@ import (
 
 type discovery struct {
 	oidc.DiscoveryConfiguration
-	AccessTokenIssuer string   `json:"access_token_issuer"`
-	PromptValues      []string `json:"prompt_values_supported"`
+	AccessTokenIssuer   string   `json:"access_token_issuer"`
+	PromptValues        []string `json:"prompt_values_supported"`
+	FrontChannel        bool     `json:"frontchannel_logout_supported"`
+	FrontChannelSession bool     `json:"frontchannel_logout_session_supported"`
 }
 
-func (s server) Discovery(context.Context, *op.Request[struct{}]) (*op.Response, error) {
-	issuer := s.Config.Server.URL()
-	withSecret := []oidc.AuthMethod{oidc.AuthMethodBasic, oidc.AuthMethodPost}
-	anyClient := []oidc.AuthMethod{oidc.AuthMethodBasic, oidc.AuthMethodPost, oidc.AuthMethodNone}
-	return op.NewResponse(&discovery{
-		AccessTokenIssuer: s.Tokens.Issuer(),
-		PromptValues:      []string{"none", "login", "select_account"},
+func (p Provider) describe(c *gin.Context) error {
+	issuer := p.Config.Server.URL()
+	confidential := []oidc.AuthMethod{oidc.AuthMethodBasic, oidc.AuthMethodPost, oidc.AuthMethodPrivateKeyJWT}
+	anyClient := []oidc.AuthMethod{oidc.AuthMethodBasic, oidc.AuthMethodPost, oidc.AuthMethodNone, oidc.AuthMethodPrivateKeyJWT}
+	c.JSON(http.StatusOK, &discovery{
+		AccessTokenIssuer: p.Tokens.Issuer(),
+		FrontChannel:      true, FrontChannelSession: true,
+		PromptValues: []string{"none", "login", "select_account"},
 		DiscoveryConfiguration: oidc.DiscoveryConfiguration{
 			Issuer:                      issuer,
 			AuthorizationEndpoint:       issuer + authorizePath,
@@ -39,23 +42,30 @@ func (s server) Discovery(context.Context, *op.Request[struct{}]) (*op.Response,
 			ScopesSupported:                  oauth.Scopes(),
 			GrantTypesSupported:              asGrantTypes(models.GrantTypes()),
 			ResponseTypesSupported:           []string{"code"},
-			ResponseModesSupported:           []string{"query"},
+			ResponseModesSupported:           []string{"query", "form_post"},
+			ACRValuesSupported:               []string{models.SingleFactorACR, models.MultiFactorACR},
 			SubjectTypesSupported:            []string{"public"},
 			IDTokenSigningAlgValuesSupported: []string{"RS256"},
 			CodeChallengeMethodsSupported:    []oidc.CodeChallengeMethod{oidc.CodeChallengeMethodS256},
 			UILocalesSupported:               oidc.Locales{language.English, language.MustParse(models.Chinese)},
 			ClaimsSupported: []string{
-				"iss", "sub", "aud", "azp", "exp", "iat", "auth_time", "nonce", "amr", "sid", "tenant_id", "roles", "groups",
-				"name", "preferred_username", "picture", "email", "email_verified", "phone_number",
+				"iss", "sub", "aud", "azp", "exp", "iat", "auth_time", "nonce", "amr", "acr", "sid", "tenant_id", "roles", "groups",
+				"name", "given_name", "family_name", "preferred_username", "picture", "locale", "updated_at",
+				"email", "email_verified", "phone_number", "phone_number_verified",
 			},
 
 			TokenEndpointAuthMethodsSupported:         anyClient,
 			RevocationEndpointAuthMethodsSupported:    anyClient,
-			IntrospectionEndpointAuthMethodsSupported: withSecret,
+			IntrospectionEndpointAuthMethodsSupported: confidential,
+
+			TokenEndpointAuthSigningAlgValuesSupported:         oauth.AssertionAlgorithms(),
+			RevocationEndpointAuthSigningAlgValuesSupported:    oauth.AssertionAlgorithms(),
+			IntrospectionEndpointAuthSigningAlgValuesSupported: oauth.AssertionAlgorithms(),
 
 			AuthorizationResponseIssParameterSupported: true,
 			BackChannelLogoutSupported:                 true,
 			BackChannelLogoutSessionSupported:          true,
 		},
-	}), nil
+	})
+	return nil
 }

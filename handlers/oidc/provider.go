@@ -8,8 +8,6 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
-	"net/url"
-	"slices"
 
 	"github.com/gin-gonic/gin"
 	"github.com/zitadel/oidc/v3/pkg/oidc"
@@ -37,6 +35,8 @@ const (
 	revokePath     = "/oauth/revoke"
 	deviceAuthPath = "/oauth/device_authorization"
 	devicePath     = "/device"
+	// metadataPath is discovery for clients of plain OAuth (RFC 8414).
+	metadataPath = "/.well-known/oauth-authorization-server"
 )
 
 // Provider serves the protocol.
@@ -53,35 +53,53 @@ func (p Provider) Mount(site *pages.Site) {
 		Token: op.NewEndpoint(tokenPath), Userinfo: op.NewEndpoint(userInfoPath),
 		Revocation: op.NewEndpoint(revokePath), DeviceAuthorization: op.NewEndpoint(deviceAuthPath),
 	}, op.WithServerCORSOptions(nil))
-	handle := func(method, path string, limit router.Limit, screen func(*http.Request) error) {
+	handle := func(method, path string, limit router.Limit, serve func(*gin.Context) error) {
 		policy := router.Policy{Access: middleware.Public(), Limit: limit, RenderError: renderProblem}
 		site.Routes.Handle(method, path, policy, func(c *gin.Context) {
-			err := screen(c.Request)
-			switch {
-			case err != nil:
-			case path == introspectPath:
-				err = p.introspect(c)
-			case path == tokenPath && c.Request.PostForm.Get("grant_type") == models.GrantClientCredentials:
-				err = p.serviceToken(c)
-			default:
-				// The library unescapes the secret, and authenticate needs it as it was sent.
-				if id, secret, basic := c.Request.BasicAuth(); basic {
-					c.Request.SetBasicAuth(id, url.QueryEscape(secret))
-				}
-				library.ServeHTTP(c.Writer, c.Request.WithContext(context.WithValue(c.Request.Context(), ginKey{}, c)))
-			}
-			if err != nil {
+			if err := serve(c); err != nil {
 				op.WriteError(c.Writer, c.Request, refusalOf(c, err), nil)
 			}
 		})
 	}
-	handle(http.MethodGet, oidc.DiscoveryEndpoint, router.Unlimited, func(*http.Request) error { return nil })
-	handle(http.MethodPost, tokenPath, router.Unlimited, screenGrant)
-	handle(http.MethodPost, introspectPath, router.Unlimited, screenClient)
-	handle(http.MethodPost, revokePath, router.Global, screenClient)
-	handle(http.MethodPost, deviceAuthPath, router.Login, screenClient)
-	handle(http.MethodGet, userInfoPath, router.Unlimited, screenBearer)
-	handle(http.MethodPost, userInfoPath, router.Unlimited, screenBearer)
+	relay := func(c *gin.Context, app *models.Application) error {
+		if app != nil {
+			vouchFor(c.Request, app)
+		}
+		library.ServeHTTP(c.Writer, c.Request.WithContext(context.WithValue(c.Request.Context(), callKey{}, call{c, app})))
+		return nil
+	}
+	forClients := func(path string, limit router.Limit, screen func(*http.Request) error, serve func(*gin.Context, *models.Application) error) {
+		handle(http.MethodPost, path, limit, func(c *gin.Context) error {
+			if err := screen(c.Request); err != nil {
+				return err
+			}
+			app, err := p.caller(c.Request, path)
+			if err != nil {
+				return err
+			}
+			return serve(c, app)
+		})
+	}
+	forClients(tokenPath, router.Unlimited, screenGrant, func(c *gin.Context, app *models.Application) error {
+		if c.Request.PostForm.Get("grant_type") == models.GrantClientCredentials {
+			return p.serviceToken(c, app)
+		}
+		return relay(c, app)
+	})
+	forClients(introspectPath, router.Unlimited, screenClient, p.introspect)
+	forClients(revokePath, router.Global, screenClient, relay)
+	forClients(deviceAuthPath, router.Login, screenClient, relay)
+	for _, method := range []string{http.MethodGet, http.MethodPost} {
+		handle(method, userInfoPath, router.Unlimited, func(c *gin.Context) error {
+			if err := screenBearer(c.Request); err != nil {
+				return err
+			}
+			return relay(c, nil)
+		})
+	}
+	for _, path := range []string{oidc.DiscoveryEndpoint, metadataPath} {
+		handle(http.MethodGet, path, router.Unlimited, p.describe)
+	}
 
 	site.Get(authorizePath, router.Global, p.authorize)
 	site.Handle(http.MethodPost, authorizePath, router.Global, pages.AsGet(authorizePath))
@@ -90,48 +108,17 @@ func (p Provider) Mount(site *pages.Site) {
 	site.Post(devicePath, router.Login, p.answerDevice)
 }
 
-// The screens refuse what the library would let through, or refuse under the wrong name.
-
-func screenForm(r *http.Request) error {
-	if r.URL.RawQuery != "" || parseForm(r) != nil {
-		return &oauth.Error{Code: "invalid_request", Description: "Send the parameters as a form in the body, and none in the URL."}
-	}
-	return oauth.CheckSingle(r.PostForm)
+// call is what the library's callbacks need of a request. app is nil at userinfo.
+type call struct {
+	gin *gin.Context
+	app *models.Application
 }
 
-func screenClient(r *http.Request) error {
-	if err := screenForm(r); err != nil {
-		return err
-	}
-	if _, _, basic := r.BasicAuth(); !basic && r.PostForm.Get("client_id") == "" || r.PostForm.Has("client_assertion") {
-		return oauth.ErrInvalidClient
-	}
-	return nil
-}
-
-func screenGrant(r *http.Request) error {
-	if err := screenClient(r); err != nil {
-		return err
-	}
-	if grant := r.PostForm.Get("grant_type"); grant != "" && !slices.Contains(models.GrantTypes(), grant) {
-		return &oauth.Error{Code: "unsupported_grant_type", Description: "The discovery document lists the grant types."}
-	}
-	return nil
-}
-
-func screenBearer(r *http.Request) error {
-	err := screenForm(r)
-	if err == nil && middleware.BearerToken(r.Header.Get("Authorization")) == "" && r.PostForm.Get("access_token") == "" {
-		return &oauth.Error{Code: "invalid_token", Description: "Send an access token, as Authorization: Bearer TOKEN."}
-	}
-	return err
-}
-
-type ginKey struct{}
+type callKey struct{}
 
 // refusal gives an error its OAuth name, status and headers, and keeps private causes from the library, which would send them.
 func refusal(ctx context.Context, err error) error {
-	return refusalOf(ctx.Value(ginKey{}).(*gin.Context), err)
+	return refusalOf(ctx.Value(callKey{}).(call).gin, err)
 }
 
 func refusalOf(c *gin.Context, err error) error {

@@ -3,8 +3,6 @@ package oidc
 import (
 	"context"
 	"net/http"
-	"net/url"
-	"strings"
 
 	"github.com/zitadel/oidc/v3/pkg/oidc"
 	"github.com/zitadel/oidc/v3/pkg/op"
@@ -46,20 +44,11 @@ func asGrantTypes(names []string) []oidc.GrantType {
 
 func appOf[T any](r *op.ClientRequest[T]) *models.Application { return r.Client.(client).app }
 
-// authenticate takes a Basic secret both ways: RFC 6749 has clients escape it, and many do not.
-func (p Provider) authenticate(ctx context.Context, header http.Header, sent *op.ClientCredentials) (*models.Application, error) {
-	if header.Get("Authorization") != "" {
-		if unescaped, err := url.QueryUnescape(sent.ClientSecret); err == nil && unescaped != sent.ClientSecret {
-			return p.OAuth.Client(ctx, sent.ClientID, unescaped, sent.ClientSecret)
-		}
-	}
-	return p.OAuth.Client(ctx, sent.ClientID, sent.ClientSecret)
-}
-
-func (s server) VerifyClient(ctx context.Context, r *op.Request[op.ClientCredentials]) (op.Client, error) {
-	app, err := s.authenticate(ctx, r.Header, r.Data)
-	if err != nil {
-		return nil, refusal(ctx, err)
+// VerifyClient hands over the application that caller has authenticated.
+func (server) VerifyClient(ctx context.Context, _ *op.Request[op.ClientCredentials]) (op.Client, error) {
+	app := ctx.Value(callKey{}).(call).app
+	if app == nil {
+		return nil, refusal(ctx, oauth.ErrInvalidClient)
 	}
 	return client{app: app}, nil
 }
@@ -75,10 +64,7 @@ func replyTokens(ctx context.Context, tokens *oauth.Tokens, err error) (*op.Resp
 	if err != nil {
 		return nil, refusal(ctx, err)
 	}
-	return &op.Response{Header: http.Header{"Pragma": {"no-cache"}}, Data: &oidc.AccessTokenResponse{
-		AccessToken: tokens.AccessToken, TokenType: oidc.BearerToken, RefreshToken: tokens.RefreshToken, IDToken: tokens.IDToken,
-		ExpiresIn: uint64(tokens.ExpiresIn.Seconds()), Scope: strings.Fields(tokens.Scope),
-	}}, nil
+	return &op.Response{Header: http.Header{"Pragma": {"no-cache"}}, Data: replyOf(tokens)}, nil
 }
 
 func (s server) CodeExchange(ctx context.Context, r *op.ClientRequest[oidc.AccessTokenRequest]) (*op.Response, error) {

@@ -43,6 +43,18 @@ func isLocal(address string) bool {
 		(target == "/" || path.Clean(target) == strings.TrimSuffix(target, "/") && target != "//")
 }
 
+// maxKeptJourney is more than the longest address that forward-auth returns to.
+const maxKeptJourney = 16 << 10
+
+// kept is what a mailed link remembers of the journey. It stays on the server: it can hold an application's state.
+func (j Journey) kept() string {
+	query := strings.TrimPrefix(Journey{Next: j.Next, ClientID: j.ClientID}.On(""), "?")
+	if len(query) > maxKeptJourney {
+		return ""
+	}
+	return query
+}
+
 // On adds the journey to the address of a page.
 func (j Journey) On(address string) string {
 	query := map[string]string{"next": j.Next, "client_id": j.ClientID, "tenant": j.Tenant, "login_hint": j.Hint, "ui_locales": j.Locale}

@@ -112,7 +112,7 @@ func (h SignIn) register(v *Visit) error {
 		return err
 	}
 	user, err := h.Accounts.Register(v.Context(), account.Registration{
-		Tenant: tenant, Username: v.Form("username"), Email: v.Form("email"), Password: v.Form("password"),
+		Tenant: tenant, Username: v.Form("username"), Email: v.Form("email"), Password: v.Form("password"), Onward: v.Journey.kept(),
 	})
 	switch {
 	case err != nil:

@@ -3,6 +3,7 @@ package pages
 import (
 	"cmp"
 	"errors"
+	"html/template"
 	"net/http"
 
 	"authcenter/handlers/router"
@@ -49,6 +50,13 @@ func (h SignOut) read(v *Visit) (d departure, err error) {
 	if d.returnTo == "" {
 		return d, nil
 	}
+	if d.clientID == "" {
+		// No application is named that could be blamed, so an unknown address only loses the way back.
+		if !v.site.Apps.ReturnsAfterLogout(v.Context(), d.returnTo) {
+			d.returnTo = ""
+		}
+		return d, nil
+	}
 	app, err := v.site.Apps.Active(v.Context(), d.clientID)
 	if err == nil && (app == nil || !models.Registered(app.PostLogoutRedirectURIs, d.returnTo) && !models.Registered(app.RedirectURIs, d.returnTo)) {
 		err = models.InvalidParams.Field("post_logout_redirect_uri", "is not among the post_logout_redirect_uris of the application that client_id or id_token_hint names")
@@ -74,16 +82,12 @@ func (h SignOut) ask(v *Visit) error {
 	caller, err := v.SignedIn()
 	switch {
 	case err != nil:
-	case caller == nil && d.hint != nil:
-		err = v.site.Sessions.SignOut(v.Context(), session.Ref{Tenant: d.hint.TenantID, ID: d.hint.ParentSessionID})
+		return err
 	case caller != nil && (d.hint == nil || d.hint.ParentSessionID != caller.Session.ID):
 		action := models.WithQuery(v.Path("/logout"), map[string]string{
 			"client_id": d.clientID, "post_logout_redirect_uri": d.returnTo, "state": d.state, "ui_locales": v.Journey.Locale,
 		})
 		return v.Render(http.StatusOK, "logout", map[string]any{"User": caller.User, "Action": action})
-	}
-	if err != nil {
-		return err
 	}
 	return d.leave(v)
 }
@@ -97,11 +101,43 @@ func (h SignOut) confirmed(v *Visit) error {
 }
 
 func (d departure) leave(v *Visit) error {
-	if err := v.SignOut(); err != nil {
+	frames, err := d.end(v)
+	if err != nil {
 		return err
 	}
-	if d.returnTo != "" {
-		return v.Redirect(models.WithQuery(d.returnTo, map[string]string{"state": d.state}))
+	onward := models.WithQuery(d.returnTo, map[string]string{"state": d.state})
+	switch {
+	case len(frames) > 0:
+		if d.returnTo == "" {
+			// With the sign-in gone, that page says so.
+			onward = Journey{Locale: v.Journey.Locale}.On(v.Path("/logout"))
+		}
+		v.framesOthers = true
+		return v.Render(http.StatusOK, "signing-out", map[string]any{"Frames": frames, "Onward": template.URL(onward)}) //nolint:gosec // a registered address, which may have an app's scheme
+	case d.returnTo != "":
+		return v.Redirect(onward)
 	}
 	return v.Notify(http.StatusOK, Notice{ID: "signed_out", Link: v.Link("/login"), LinkLabel: "signed_out.again"})
+}
+
+// end ends the browser's sign-in or, if it has none, the hint's. It returns the front-channel logouts to load.
+func (d departure) end(v *Visit) (frames []string, err error) {
+	var signIn session.Ref
+	caller, err := v.SignedIn()
+	switch {
+	case err != nil:
+		return nil, err
+	case caller != nil:
+		signIn = session.RefOf(caller.Session)
+	case d.hint != nil:
+		signIn = session.Ref{Tenant: d.hint.TenantID, User: models.ID(d.hint.Subject), ID: d.hint.ParentSessionID}
+	}
+	// Failing to list them must not keep anyone signed in.
+	frames, _ = v.site.Sessions.FrontChannelLogouts(v.Context(), signIn, v.site.Config.Server.URL())
+	if caller == nil && d.hint != nil {
+		if err := v.site.Sessions.SignOut(v.Context(), signIn); err != nil {
+			return nil, err
+		}
+	}
+	return frames, v.SignOut()
 }

@@ -2,6 +2,7 @@ package pages
 
 import (
 	"net/http"
+	"net/url"
 
 	"authcenter/handlers/router"
 	"authcenter/models"
@@ -26,7 +27,7 @@ func (h Methods) mountMail(site *Site) {
 func (h Methods) forgot(v *Visit) error {
 	tenant, err := v.Tenant()
 	if err == nil {
-		err = h.Accounts.ForgotPassword(v.Context(), tenant, v.Form("email"))
+		err = h.Accounts.ForgotPassword(v.Context(), tenant, v.Form("email"), v.Journey.kept())
 	}
 	if err != nil {
 		return v.refuse("forgot", nil, err)
@@ -35,7 +36,7 @@ func (h Methods) forgot(v *Visit) error {
 }
 
 func (h Methods) showReset(v *Visit, token string, failure error) error {
-	user, err := h.Accounts.OpenResetLink(v.Context(), token)
+	user, _, err := h.Accounts.OpenResetLink(v.Context(), token)
 	if err != nil {
 		return v.deadEnd(err, forgotPage)
 	}
@@ -43,11 +44,14 @@ func (h Methods) showReset(v *Visit, token string, failure error) error {
 }
 
 func (h Methods) reset(v *Visit) error {
-	user, err := h.Accounts.ResetForgotten(v.Context(), v.Form("token"), v.Form("password"))
+	user, onward, err := h.Accounts.OpenResetLink(v.Context(), v.Form("token"))
+	if err == nil {
+		user, err = h.Accounts.ResetForgotten(v.Context(), v.Form("token"), v.Form("password"))
+	}
 	if err != nil {
 		return h.showReset(v, v.Form("token"), err)
 	}
-	return h.onToSignIn(v, "reset_done", user)
+	return h.onToSignIn(v, "reset_done", user, onward)
 }
 
 // journeyOf leads to a user's own tenant, which a link in a mail does not name.
@@ -59,10 +63,16 @@ func (h Methods) journeyOf(v *Visit, user *models.User) (Journey, error) {
 	return Journey{Tenant: tenant.Name, Hint: user.Email, Locale: v.Journey.Locale}, nil
 }
 
-func (h Methods) onToSignIn(v *Visit, notice string, user *models.User) error {
+// onToSignIn takes up the journey that the link has kept, unless its application has gone meanwhile.
+func (h Methods) onToSignIn(v *Visit, notice string, user *models.User, onward string) error {
 	journey, err := h.journeyOf(v, user)
 	if err != nil {
 		return err
+	}
+	query, _ := url.ParseQuery(onward) // We wrote it.
+	kept := JourneyOf(query)
+	if app, _ := v.site.Apps.Active(v.Context(), kept.ClientID); kept.ClientID == "" || app != nil && app.TenantID == user.TenantID {
+		journey.Next, journey.ClientID = kept.Next, kept.ClientID
 	}
 	return v.Notify(http.StatusOK, Notice{ID: notice, Link: journey.On(v.Path("/login")), LinkLabel: "page.continue"})
 }
@@ -95,7 +105,7 @@ func (h Methods) showConfirm(v *Visit, token string, failure error) error {
 
 func (h Methods) confirm(v *Visit) error {
 	token, password := v.Form("token"), new(v.Form("password"))
-	_, own, err := h.openAddressLink(v, token)
+	link, own, err := h.openAddressLink(v, token)
 	if own {
 		password = nil
 	}
@@ -106,5 +116,5 @@ func (h Methods) confirm(v *Visit) error {
 	if err != nil {
 		return h.showConfirm(v, token, err)
 	}
-	return h.onToSignIn(v, "email_confirmed", user)
+	return h.onToSignIn(v, "email_confirmed", user, link.Onward)
 }

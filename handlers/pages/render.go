@@ -136,9 +136,14 @@ func (v *Visit) Send(status int, body []byte) {
 	if origin, remote := config.OriginOf(v.site.Config.Branding.Logo); remote {
 		images += " " + origin
 	}
+	var frames string
+	if v.framesOthers {
+		// By scheme, since an application's logout page may redirect, and a policy cannot name an IPv6 address.
+		frames = "; frame-src https: http:"
+	}
 	header := v.gin.Writer.Header()
 	// No form-action: browsers apply it to every redirect after a form, even those that an application makes.
-	header.Set("Content-Security-Policy", "default-src 'none'; style-src "+own+"; script-src "+own+"; connect-src "+own+"; img-src "+images+
+	header.Set("Content-Security-Policy", "default-src 'none'; style-src "+own+"; script-src "+own+"; connect-src "+own+"; img-src "+images+frames+
 		"; base-uri 'none'; frame-ancestors 'none'")
 	// Under no-referrer, a browser would hide the Origin of our own forms from us.
 	header.Set("Referrer-Policy", "same-origin")

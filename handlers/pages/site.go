@@ -66,7 +66,7 @@ func (s *Site) Handle(method, path string, limit router.Limit, handler Handler) 
 func (s *Site) HandleWith(method, path string, policy router.Policy, handler Handler) {
 	s.Routes.Handle(method, path, s.page(policy), func(c *gin.Context) {
 		var err error
-		if c.Request.ParseForm() != nil {
+		if router.ParseForm(c.Request) != nil {
 			err = models.InvalidParams.New("The query or the form is malformed or too large.")
 		} else {
 			err = handler(s.Visit(c))

@@ -33,6 +33,8 @@ type Visit struct {
 	site      *Site
 	gin       *gin.Context
 	browser   string
+	// framesOthers lets the page load other sites in frames.
+	framesOthers bool
 }
 
 // Visit wraps a request, for a route that shows a page only now and then.

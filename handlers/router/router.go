@@ -197,15 +197,19 @@ func (r *Router) Handler() (http.Handler, error) {
 		return nil, err
 	}
 	base := r.opts.Config.Server.BasePath()
-	if base == "" {
-		return r.engine, nil
-	}
 	stripped := http.StripPrefix(base, r.engine)
 	return http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
-		if strings.HasPrefix(request.URL.Path, base+"/") {
+		address := request.URL
+		address.RawQuery = keepSemicolons(address.RawQuery)
+		switch {
+		case base == "":
+		case strings.HasPrefix(address.Path, base+"/"):
 			stripped.ServeHTTP(w, request)
-		} else {
-			r.engine.ServeHTTP(w, request)
+			return
+		case strings.HasPrefix(address.Path, middleware.WellKnown):
+			// RFC 8414 and AuthZEN put an issuer's path after the document's name.
+			address.Path, address.RawPath = strings.TrimSuffix(address.Path, base), ""
 		}
+		r.engine.ServeHTTP(w, request)
 	}), nil
 }

@@ -26,15 +26,22 @@ func (s *Suite) TestApplications() {
 	s.EqualValues(1, must(apps.List(s.ctx, s.tenant, repository.ListQuery{Page: 1, PageSize: 10, Q: "WIK"})).Total)
 }
 
-// TestOwedLogouts covers which sessions are owed a back-channel logout.
+// TestOwedLogouts covers the entity, and finding them by owner and by time.
 func (s *Suite) TestOwedLogouts() {
-	user := models.NewID()
-	for _, session := range []models.Session{
-		{UserID: user, LogoutOwed: true}, {UserID: user, LogoutOwed: true, IsRevoked: true}, {UserID: user}, {UserID: models.NewID(), LogoutOwed: true},
-	} {
-		session.Meta, session.ExpiresAt = s.meta(), s.now().Add(time.Hour)
-		s.Require().NoError(s.store.Sessions.Create(s.ctx, &session))
+	owed, user := s.store.OwedLogouts, models.NewID()
+	checkEntities(s, owed, &models.OwedLogout{Meta: s.meta(), UserID: user, ClientID: "wiki", ClientEpoch: "e", Address: "https://a.example/out", DueAt: s.now()},
+		func(one *models.OwedLogout) { one.Claimed = true })
+
+	late := &models.OwedLogout{Meta: s.meta(), UserID: user, DueAt: s.now().Add(time.Hour)}
+	due := &models.OwedLogout{Meta: s.meta(), UserID: models.NewID(), DueAt: s.now()}
+	overdue := &models.OwedLogout{Meta: models.Meta{TenantID: s.other}, UserID: user, DueAt: s.now().Add(-time.Hour)}
+	for _, one := range []*models.OwedLogout{late, due, overdue} {
+		s.Require().NoError(owed.Create(s.ctx, one))
 	}
-	s.Len(must(s.store.Sessions.OwedLogout(s.ctx, s.tenant, user)), 2)
-	s.Empty(must(s.store.Sessions.OwedLogout(s.ctx, s.other, user)))
+	s.Equal([]models.ID{overdue.ID, due.ID}, idsOf(must(owed.Due(s.ctx, s.now(), 10))))
+	s.Equal([]models.ID{late.ID}, idsOf(must(owed.After(s.ctx, s.tenant, user, "", 10))))
+	s.Len(must(owed.After(s.ctx, s.tenant, "", "", 10)), 2)
+	all := idsOf(must(owed.After(s.ctx, "", "", "", 10)))
+	s.Require().Len(all, 3)
+	s.Equal(all[1:2], idsOf(must(owed.After(s.ctx, "", "", all[0], 1))))
 }

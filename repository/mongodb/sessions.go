@@ -60,10 +60,6 @@ func (s sessions) Revoke(ctx context.Context, tenant models.ID, by repository.Se
 	}
 }
 
-func (s sessions) OwedLogout(ctx context.Context, tenant, user models.ID) ([]*models.Session, error) {
-	return s.find(ctx, s.in(tenant, bson.M{"user_id": user, "logout_owed": true}))
-}
-
 func (s sessions) Outlived(ctx context.Context, tenant models.ID, epoch int64, after models.ID, limit int) ([]*models.Session, error) {
 	filter := s.in(tenant, bson.M{"user_id": bson.M{"$gt": cmp.Or(after, models.SystemTenant)}, "is_revoked": false, "tenant_epoch": below(epoch)})
 	return s.find(ctx, filter, options.Find().SetSort(bson.M{"user_id": 1}).SetLimit(int64(limit)))

@@ -96,6 +96,7 @@ func (db *database) store() *repository.Store {
 		Counters:     counters{open(db, repository.CounterCollection)},
 		Challenges:   challenges{open(db, repository.ChallengeCollection)},
 		Changes:      changes{db},
+		OwedLogouts:  owedLogouts{open(db, repository.OwedLogoutCollection)},
 		Jobs:         jobs{open(db, repository.JobCollection)},
 		UserImports:  open(db, repository.UserImportCollection),
 		UploadParts:  open(db, repository.UploadPartCollection),

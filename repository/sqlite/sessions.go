@@ -45,10 +45,6 @@ func (s sessions) Revoke(ctx context.Context, tenant models.ID, by repository.Se
 	return revoked, err
 }
 
-func (s sessions) OwedLogout(ctx context.Context, tenant, user models.ID) ([]*models.Session, error) {
-	return s.find(ctx, s.in(tenant).and("user_id = ? AND doc ->> '$.logout_owed'", user))
-}
-
 const beforeTenantEpoch = "coalesce(doc ->> '$.tenant_epoch', 0) < ?"
 
 func (s sessions) Outlived(ctx context.Context, tenant models.ID, epoch int64, after models.ID, limit int) ([]*models.Session, error) {

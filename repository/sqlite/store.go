@@ -100,6 +100,7 @@ func (db *database) store() *repository.Store {
 		Counters:     counters{open(db, plain(repository.CounterCollection))},
 		Challenges:   challenges{open(db, plain(repository.ChallengeCollection))},
 		Changes:      changes{db},
+		OwedLogouts:  owedLogouts{open(db, plain(repository.OwedLogoutCollection))},
 		Jobs:         jobs{open(db, plain(repository.JobCollection))},
 		UserImports:  open(db, plain(repository.UserImportCollection)),
 		UploadParts:  open(db, plain(repository.UploadPartCollection)),

@@ -50,7 +50,7 @@ func TestApplicationAdministration(t *testing.T) {
 		claim(foreign, "http://127.0.0.1:8000/cb").Fails(409, "CONFLICT")
 
 		allowed := func(origin string) string {
-			header := s.With("Origin", origin).Get("//.well-known/openid-configuration").Header
+			header := s.With("Origin", origin).Get("//oauth/userinfo").Header
 			assert.Empty(t, header.Get("Access-Control-Allow-Credentials"))
 			return header.Get("Access-Control-Allow-Origin")
 		}
@@ -195,13 +195,13 @@ applications:
 forward_auth:
   rules:
     - {host: "*.example", path: /a/*, permission: knowledge}
-    - {host: a.example}
+    - {host: a.example, roles: []}
     - {host: a.example, path: /, public: true, tenant: acme}
 `)
 	_, err := store.Open(&Buffer{})
 	for key := range strings.FieldsSeq(`branding.logo applications[0].client_id applications[0].client_secret applications[0].redirect_uris
 		applications[2].client_id applications[2].redirect_uris applications[2].client_secret
-		rules[0].host rules[0].path rules[0].permission rules[1] rules[2].path rules[2].tenant`) {
+		rules[0].host rules[0].path rules[0].permission rules[1].roles rules[2].path rules[2].tenant`) {
 		assert.ErrorContains(t, err, key+": ")
 	}
 }

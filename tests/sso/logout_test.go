@@ -32,7 +32,6 @@ func TestLogoutByAnApplication(t *testing.T) {
 		logout("id_token_hint", hint, "post_logout_redirect_uri", "https://evil.example").Shows(400)
 		logout("id_token_hint", hint, "client_id", crm.clientID).Shows(400)
 		logout("id_token_hint", other.Str("access_token")).Shows(400)
-		logout("post_logout_redirect_uri", bye).Shows(400)
 		logout("id_token_hint", theirs.Str("id_token")).Shows(200, "Sign out?")
 		s.Verify(other.Str("access_token"), "").Is(200)
 

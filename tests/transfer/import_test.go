@@ -69,7 +69,7 @@ func TestPeopleMoveInWithTheirPasswords(t *testing.T) {
 		s.Verify(s.Login("LiLei", "hello").Token, "knowledge:PUBLISH").Is(http.StatusOK)
 		s.Verify(s.Login("bob", "bob-password").Token, "user:MANAGE").Is(http.StatusForbidden)
 		bob, jose := stored(s, "bob@example.com"), stored(s, "jose@example.com")
-		assert.Equal(t, []any{"+8613800138001", true, models.Profile{Name: "Bob Müller", Department: "Sales"}}, []any{bob.Phone, bob.EmailVerified, bob.Profile})
+		assert.Equal(t, []any{"+8613800138001", true, models.Profile{Name: "Bob Müller", GivenName: "Bob", FamilyName: "Müller", Department: "Sales"}}, []any{bob.Phone, bob.EmailVerified, bob.Profile})
 		assert.Equal(t, []any{models.Inactive, "José Núñez", "李雷"}, []any{jose.Status, jose.Profile.Name, stored(s, "lei@example.com").Profile.Name})
 		assert.Equal(t, `["inactive",true]`, admin.Get("/users?q=gone").Str("items.0.[status,must_change_password]"))
 

@@ -14,6 +14,7 @@ import (
 	"authcenter/services/access/authz"
 	"authcenter/services/access/guard"
 	"authcenter/services/platform/audit"
+	"authcenter/services/platform/keys"
 )
 
 // maxPerTenant bounds the registry that every instance keeps in memory.
@@ -23,6 +24,7 @@ const maxPerTenant = 1000
 type Deps struct {
 	Store  *repository.Store
 	Guard  *guard.Service
+	Keys   *keys.Ring
 	Config *config.Config
 	Clock  models.Clock
 }
@@ -31,6 +33,7 @@ type Deps struct {
 type Service struct {
 	store  *repository.Store
 	guard  *guard.Service
+	keys   *keys.Ring
 	config *config.Config
 	clock  models.Clock
 }
@@ -38,11 +41,11 @@ type Service struct {
 // NewService returns a finished Service.
 func NewService(deps Deps) *Service {
 	return &Service{
-		store: deps.Store, guard: deps.Guard, config: deps.Config, clock: deps.Clock,
+		store: deps.Store, guard: deps.Guard, keys: deps.Keys, config: deps.Config, clock: deps.Clock,
 	}
 }
 
-// Issued is an application with a secret that is shown this once. A public one has none.
+// Issued is an application with a secret that is shown this once. A public one has none, nor has one with public keys.
 type Issued struct {
 	*models.Application
 	Secret string
@@ -65,7 +68,7 @@ func (s *Service) Create(ctx context.Context, actor *authz.Subject, patch Patch)
 	if patch.GrantTypes == nil {
 		app.GrantTypes = app.DefaultGrantTypes()
 	}
-	if !app.Public {
+	if app.UsesSecret() {
 		issued.Secret = newSecret(ctx)
 		app.Secrets = []models.ClientSecret{models.NewClientSecret(issued.Secret)}
 	}
@@ -111,11 +114,14 @@ func (s *Service) RotateSecret(ctx context.Context, actor *authz.Subject, id mod
 		if app.Public {
 			return models.Conflict.New("A public application has no secret.")
 		}
+		if app.PublicKeys != "" {
+			return models.Conflict.New("This application proves itself with its keys. Remove them to give it a secret.")
+		}
 		secrets := []models.ClientSecret{models.NewClientSecret(issued.Secret)}
 		if len(app.Secrets) > 0 && app.Secrets[0].Hash == secrets[0].Hash {
 			// An earlier try got this far. Another step would push out the secret that is still in use.
 			secrets = app.Secrets
-		} else if overlap > 0 {
+		} else if overlap > 0 && len(app.Secrets) > 0 {
 			secrets = append(secrets, models.ClientSecret{Hash: app.Secrets[0].Hash, ExpiresAt: new(s.clock.Now().Add(overlap))})
 		}
 		app.Secrets = secrets
@@ -147,6 +153,11 @@ func (s *Service) save(ctx context.Context, turn *guard.Turn, before, after *mod
 	checkRoles("role_ids", before.RoleIDs, after.RoleIDs)
 	if err := checks.Err(); err != nil {
 		return nil, err
+	}
+	if after.AccessTokenAlgorithm != before.AccessTokenAlgorithm || after.AccessTokenSeconds != before.AccessTokenSeconds {
+		if err := s.keys.Provide(ctx, after.AccessTokenAlgorithm, after.AccessTokenLifetime()); err != nil {
+			return nil, err
+		}
 	}
 	if !after.TokenRedirect {
 		return turn.SaveApplication(ctx, after, action, diff)

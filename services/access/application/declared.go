@@ -102,6 +102,9 @@ func (s *Service) reconcile(ctx context.Context, all, wanted []*models.Applicati
 
 // put writes a declared application over old, which may be nil, unless nothing differs.
 func (s *Service) put(ctx context.Context, old, app *models.Application) error {
+	if err := s.keys.Provide(ctx, app.AccessTokenAlgorithm, app.AccessTokenLifetime()); err != nil {
+		return err
+	}
 	if old != nil {
 		if app.Status == old.Status {
 			app.Epoch = old.Epoch

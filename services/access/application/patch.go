@@ -2,6 +2,8 @@ package application
 
 import (
 	"crypto/rand"
+	"crypto/sha256"
+	"fmt"
 	"slices"
 
 	"authcenter/models"
@@ -11,6 +13,9 @@ import (
 // Patch holds the fields of an application that were sent. A list that was not sent is nil.
 type Patch struct {
 	Name, BackchannelLogoutURI, HomeURL              *string
+	FrontchannelLogoutURI, PublicKeys                *string
+	AccessTokenAlgorithm                             *string
+	AccessTokenSeconds                               *int
 	Status                                           *models.Status
 	Public, TokenRedirect, ReadUsers, RequirePKCE    *bool
 	GrantTypes, RedirectURIs, PostLogoutRedirectURIs []string
@@ -22,6 +27,18 @@ func (p Patch) apply(app *models.Application) audit.Diff {
 	diff := audit.Diff{}
 	audit.Set(diff, "name", &app.Name, p.Name)
 	audit.Set(diff, "backchannel_logout_uri", &app.BackchannelLogoutURI, p.BackchannelLogoutURI)
+	audit.Set(diff, "frontchannel_logout_uri", &app.FrontchannelLogoutURI, p.FrontchannelLogoutURI)
+	audit.Set(diff, "access_token_seconds", &app.AccessTokenSeconds, p.AccessTokenSeconds)
+	audit.Set(diff, "access_token_algorithm", &app.AccessTokenAlgorithm, p.AccessTokenAlgorithm)
+	if p.PublicKeys != nil {
+		// Keys are too long for the audit log, and a digest tells them apart.
+		audit.Set(diff, "public_keys", new(digestOf(app.PublicKeys)), new(digestOf(*p.PublicKeys)))
+		app.PublicKeys = *p.PublicKeys
+	}
+	if app.PublicKeys != "" {
+		// Taking the keys away must not bring an old secret back to life.
+		app.Secrets = nil
+	}
 	audit.Set(diff, "home_url", &app.HomeURL, p.HomeURL)
 	audit.Set(diff, "status", &app.Status, p.Status)
 	audit.Set(diff, "public", &app.Public, p.Public)
@@ -38,6 +55,13 @@ func (p Patch) apply(app *models.Application) audit.Diff {
 		app.Epoch = rand.Text()
 	}
 	return diff
+}
+
+func digestOf(keys string) string {
+	if keys == "" {
+		return ""
+	}
+	return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(keys)))
 }
 
 // setList is audit.Set for a list, of which it keeps each item once.

@@ -34,6 +34,10 @@ type index struct {
 	byClientID, byCallback map[string]*models.Application
 	byTenant               map[models.ID][]*models.Application
 	origins                map[string]bool
+	// returns are the addresses to which any application lets a browser go after signing out.
+	returns map[string]bool
+	// inactive holds the others, by client id: they are still told of logouts.
+	inactive map[string]*models.Application
 }
 
 // RegistryDeps are what a Registry is built from.
@@ -58,9 +62,11 @@ func (r *Registry) load(ctx context.Context) (*index, error) {
 	all := &index{
 		byClientID: map[string]*models.Application{}, byCallback: map[string]*models.Application{},
 		byTenant: map[models.ID][]*models.Application{}, origins: map[string]bool{},
+		returns: map[string]bool{}, inactive: map[string]*models.Application{},
 	}
 	for _, app := range apps {
 		if app.Status != models.Active {
+			all.inactive[app.ClientID] = app
 			continue
 		}
 		if r.httpsOnly {
@@ -68,6 +74,9 @@ func (r *Registry) load(ctx context.Context) (*index, error) {
 		}
 		all.byClientID[app.ClientID] = app
 		all.byTenant[app.TenantID] = append(all.byTenant[app.TenantID], app)
+		for _, address := range app.PostLogoutRedirectURIs {
+			all.returns[address] = !r.httpsOnly || !models.Unencrypted(address)
+		}
 		for _, address := range app.RedirectURIs {
 			if origin, web := config.OriginOf(address); web {
 				all.origins[origin] = true
@@ -131,9 +140,9 @@ func (r *Registry) HearsLogouts(ctx context.Context, tenant models.ID) (bool, er
 	return err == nil && slices.ContainsFunc(all.byTenant[tenant], func(app *models.Application) bool { return app.BackchannelLogoutURI != "" }), err
 }
 
-// Listener returns a tenant's active application if it takes back-channel logouts, or nil.
-// The tenant may be suspended: that is when its applications most need to hear.
-func (r *Registry) Listener(ctx context.Context, tenant models.ID, clientID string) (*models.Application, error) {
+// Known returns a tenant's application, or nil if it is deleted. It and its
+// tenant may be inactive: that is when it most needs to hear of logouts.
+func (r *Registry) Known(ctx context.Context, tenant models.ID, clientID string) (*models.Application, error) {
 	if err := r.changes.Fresh(); err != nil {
 		return nil, err
 	}
@@ -141,10 +150,27 @@ func (r *Registry) Listener(ctx context.Context, tenant models.ID, clientID stri
 	if err != nil {
 		return nil, err
 	}
-	if app := all.byClientID[clientID]; app != nil && app.TenantID == tenant && app.BackchannelLogoutURI != "" {
+	if app := cmp.Or(all.byClientID[clientID], all.inactive[clientID]); app != nil && app.TenantID == tenant {
 		return app, nil
 	}
 	return nil, nil
+}
+
+// ReturnsAfterLogout reports whether an address is among the post_logout_redirect_uris of any active application.
+func (r *Registry) ReturnsAfterLogout(ctx context.Context, address string) bool {
+	all, err := r.index.Get(ctx)
+	return err == nil && (all.returns[address] || all.returns[models.WithoutLoopbackPort(address)])
+}
+
+// TenantName is the name of a tenant, or empty if it is gone.
+func (r *Registry) TenantName(ctx context.Context, id models.ID) (string, error) {
+	tenant, err := r.authz.Tenant(ctx, id)
+	if errors.Is(err, models.NotFound) {
+		return "", nil
+	} else if err != nil {
+		return "", err
+	}
+	return tenant.Name, nil
 }
 
 // OpenTo lists, by name, the applications with a home page that a user may enter.

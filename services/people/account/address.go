@@ -31,6 +31,8 @@ type addressLink struct {
 	PasswordHash string
 	// Shown is set for a change that works only while it is the user's pending address.
 	Shown bool `json:",omitempty"`
+	// Onward is where the person was going when they registered, in the pages' own form.
+	Onward string `json:",omitempty"`
 
 	binding models.Binding
 }

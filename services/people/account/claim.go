@@ -17,8 +17,8 @@ const dropClaimJob = "registration.expire"
 //
 // Any number of registrations may claim one address. Each link belongs to one of
 // them and carries its password, and the first that is confirmed gets the address.
-func (s *Service) registerClaim(ctx context.Context, user *models.User, password string) error {
-	link := addressLink{Email: user.Email, PasswordHash: user.PasswordHash}
+func (s *Service) registerClaim(ctx context.Context, user *models.User, password, onward string) error {
+	link := addressLink{Email: user.Email, PasswordHash: user.PasswordHash, Onward: onward}
 	if s.config.MailWorks() {
 		if err := s.mailer.Allow(ctx, link.Email); err != nil {
 			return err

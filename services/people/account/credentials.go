@@ -96,7 +96,7 @@ func (s *Service) setPhone(ctx context.Context, caller *session.Caller, action a
 			if user.Phone == "" && phone == "" {
 				return models.NotFound.New("The account has no phone number.")
 			}
-			if user.Phone = phone; user.Label() == "" {
+			if user.Phone, user.ProvenPhone = phone, phone; user.Label() == "" {
 				return models.Conflict.New("The phone number is the account's only name. Choose a username first.").Because("only_name")
 			}
 			return nil

@@ -17,6 +17,8 @@ type Patch struct {
 // ProfilePatch holds the fields of a profile that were sent.
 type ProfilePatch struct {
 	Name       *string `json:"name,omitempty" example:"Li Lei"`
+	GivenName  *string `json:"given_name,omitempty" example:"Lei"`
+	FamilyName *string `json:"family_name,omitempty" example:"Li"`
 	Avatar     *string `json:"avatar,omitempty" doc:"An http or https address." example:"https://example.com/li.png"`
 	Department *string `json:"department,omitempty" doc:"Set by an admin: decisions rest on it." example:""`
 	Position   *string `json:"position,omitempty" doc:"Set by an admin: decisions rest on it." example:""`
@@ -29,6 +31,8 @@ func (p Patch) clean(region string) error {
 	checks.Clean("email", p.Email, models.Optional(models.CleanEmail))
 	checks.Clean("phone", p.Phone, models.Optional(models.Phone(region)))
 	checks.Clean("profile.name", p.Profile.Name, models.Text(128))
+	checks.Clean("profile.given_name", p.Profile.GivenName, models.Text(128))
+	checks.Clean("profile.family_name", p.Profile.FamilyName, models.Text(128))
 	checks.Clean("profile.avatar", p.Profile.Avatar, models.Optional(models.CleanLink))
 	checks.Clean("profile.department", p.Profile.Department, models.Text(128))
 	checks.Clean("profile.position", p.Profile.Position, models.Text(128))
@@ -48,6 +52,8 @@ func (p Patch) apply(user *models.User) (audit.Diff, error) {
 	audit.Set(diff, "phone", &user.Phone, p.Phone)
 	audit.Set(diff, "status", &user.Status, p.Status)
 	audit.Set(diff, "name", &user.Profile.Name, p.Profile.Name)
+	audit.Set(diff, "given_name", &user.Profile.GivenName, p.Profile.GivenName)
+	audit.Set(diff, "family_name", &user.Profile.FamilyName, p.Profile.FamilyName)
 	audit.Set(diff, "avatar", &user.Profile.Avatar, p.Profile.Avatar)
 	audit.Set(diff, "department", &user.Profile.Department, p.Profile.Department)
 	audit.Set(diff, "position", &user.Profile.Position, p.Profile.Position)

@@ -18,6 +18,8 @@ type Registration struct {
 	Username, Email, Password string
 	Phone, Code               string
 	Profile                   ProfilePatch
+	// Onward is kept with the mailed link, for the page that it opens.
+	Onward string
 }
 
 // Register creates an account with the role User. For an e-mail address in verified
@@ -48,7 +50,7 @@ func (s *Service) Register(ctx context.Context, request Registration) (*models.U
 	case request.Phone != "":
 		return user, s.registerPhone(ctx, user, request)
 	case s.config.Registration.Mode == config.RegistrationVerified:
-		return nil, s.registerClaim(ctx, user, request.Password)
+		return nil, s.registerClaim(ctx, user, request.Password, request.Onward)
 	}
 	user.UnprovenEmail = user.Email
 	if err := s.guard.Register(ctx, user); err != nil {
@@ -115,6 +117,7 @@ func (s *Service) registerPhone(ctx context.Context, user *models.User, request 
 	if _, _, err := s.codes.Spend(ctx, phonecode.Target{Tenant: request.Tenant, Phone: user.Phone, Purpose: phonecode.Register}, request.Code); err != nil {
 		return err
 	}
+	user.ProvenPhone = user.Phone
 	return s.guard.Register(ctx, user)
 }
 

@@ -18,9 +18,11 @@ const resetJob = "password.forgot"
 // resetLink dies with the user's sessions, which a reset ends: so it works once,
 // and using one link kills the others.
 type resetLink struct {
-	User    models.ID
-	Email   string
-	Epoch   int64
+	User  models.ID
+	Email string
+	Epoch int64
+	// Onward is where the person was going when they asked, in the pages' own form.
+	Onward  string `json:",omitempty"`
 	binding models.Binding
 }
 
@@ -39,7 +41,7 @@ func (s *Service) resetLinks() onetime.Kind[resetLink] {
 
 // ForgotPassword has a reset link sent to an address, if it has an account. The
 // account is looked for in the background, so not even the reply's time tells.
-func (s *Service) ForgotPassword(ctx context.Context, tenant, address string) error {
+func (s *Service) ForgotPassword(ctx context.Context, tenant, address, onward string) error {
 	var checks models.Checks
 	checks.Clean("email", &address, models.CleanEmail)
 	if err := checks.Err(); err != nil {
@@ -49,7 +51,7 @@ func (s *Service) ForgotPassword(ctx context.Context, tenant, address string) er
 		return err
 	}
 	return s.jobs.Enqueue(ctx, models.SystemTenant, resetJob, map[string]string{
-		"tenant": tenant, "email": address, "locale": notify.Language(ctx), "ip": models.OriginOf(ctx).IP,
+		"tenant": tenant, "email": address, "locale": notify.Language(ctx), "ip": models.OriginOf(ctx).IP, "onward": onward,
 	})
 }
 
@@ -64,7 +66,7 @@ func (s *Service) sendResetLink(ctx context.Context, job *models.Job) error {
 	if err != nil {
 		return err
 	}
-	ref, err := s.resetLinks().Issue(ctx, user.TenantID, binding, resetLink{User: user.ID, Email: user.Email, Epoch: user.SessionEpoch})
+	ref, err := s.resetLinks().Issue(ctx, user.TenantID, binding, resetLink{User: user.ID, Email: user.Email, Epoch: user.SessionEpoch, Onward: job.Payload["onward"]})
 	if err != nil {
 		return err
 	}
@@ -77,10 +79,10 @@ func (s *Service) sendResetLink(ctx context.Context, job *models.Job) error {
 	})
 }
 
-// OpenResetLink finds the user of a link that still works, without spending it.
-func (s *Service) OpenResetLink(ctx context.Context, token string) (*models.User, error) {
-	user, _, err := s.openResetLink(ctx, token)
-	return user, err
+// OpenResetLink finds the user of a link that still works, without spending it. onward is what ForgotPassword was given.
+func (s *Service) OpenResetLink(ctx context.Context, token string) (user *models.User, onward string, err error) {
+	user, link, err := s.openResetLink(ctx, token)
+	return user, link.Onward, err
 }
 
 func (s *Service) openResetLink(ctx context.Context, token string) (user *models.User, link resetLink, err error) {

@@ -30,10 +30,12 @@ func (s *Service) UpdateOwn(ctx context.Context, caller *session.Caller, usernam
 func (s *Service) mayEditOwn(fields ...string) error {
 	var checks models.Checks
 	for _, field := range fields {
-		if s.config.Account.Editable(field) {
+		// Applications show the parts of a name as they show the whole.
+		part := field == "given_name" || field == "family_name"
+		if s.config.Account.Editable(field) || part && s.config.Account.Editable("name") {
 			continue
 		}
-		if field == "name" || field == "avatar" {
+		if part || field == "name" || field == "avatar" {
 			field = "profile." + field
 		}
 		checks.Fail(field, "can be set only by an admin")

@@ -55,5 +55,19 @@ func (s *Service) Code(ctx context.Context, tenantName, phone, code string) (*Pr
 	if err != nil {
 		return nil, err
 	}
-	return &Proof{User: user, AMR: []string{BySMS}, From: from}, nil
+	return &Proof{User: user, AMR: []string{BySMS}, From: from}, s.provePhone(ctx, user)
+}
+
+// provePhone records that a number which an admin or an import gave has reached its owner.
+func (s *Service) provePhone(ctx context.Context, user *models.User) error {
+	if user.ProvenPhone == user.Phone {
+		return nil
+	}
+	_, err := s.sessions.UpdateUser(ctx, user.TenantID, user.ID, func(stored *models.User) error {
+		if stored.Phone == user.Phone {
+			stored.ProvenPhone = user.Phone
+		}
+		return nil
+	})
+	return err
 }

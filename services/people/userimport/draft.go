@@ -42,6 +42,7 @@ func (r *run) draft(row *userfile.Row) *candidate {
 		Meta: models.Meta{TenantID: r.tenant}, Username: cells[userfile.Username], Email: cells[userfile.Email], Phone: cells[userfile.Phone],
 		Profile: models.Profile{Name: row.FullName(), Avatar: cells[userfile.Avatar], Department: cells[userfile.Department], Position: cells[userfile.Position]},
 	}
+	c.user.Profile.GivenName, c.user.Profile.FamilyName = cells[userfile.FirstName], cells[userfile.LastName]
 	r.cleanNames(c.user, &checks)
 	c.user.Status = statusOf(row, &checks)
 	c.user.EmailVerified = truth(row, userfile.EmailVerified, &checks) && c.user.Email != ""
@@ -78,6 +79,8 @@ func (r *run) cleanNames(user *models.User, checks *models.Checks) {
 	checks.Clean("email", &user.Email, models.Optional(models.CleanEmail))
 	checks.Clean("phone", &user.Phone, models.Optional(models.Phone(r.region)))
 	checks.Clean("profile.name", &user.Profile.Name, models.Text(128))
+	checks.Clean("profile.given_name", &user.Profile.GivenName, models.Text(128))
+	checks.Clean("profile.family_name", &user.Profile.FamilyName, models.Text(128))
 	checks.Clean("profile.avatar", &user.Profile.Avatar, models.Optional(models.CleanLink))
 	checks.Clean("profile.department", &user.Profile.Department, models.Text(128))
 	checks.Clean("profile.position", &user.Profile.Position, models.Text(128))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -37,6 +38,8 @@ type Ring struct {
 	fromFile   *Key
 	cache      *invalidation.Cache[[]*Key]
 	reloadedAt atomic.Int64
+	// providing has a crowd of requests make one missing key, not one each.
+	providing sync.Mutex
 }
 
 // Deps are what a Ring is built from.
@@ -65,7 +68,7 @@ func (r *Ring) load(ctx context.Context, tenant, id models.ID) ([]*Key, error) {
 	}
 	var keys []*Key
 	for _, stored := range set.Keys {
-		if r.fromFile != nil && stored.Use == models.AccessKey {
+		if r.fromFile != nil && stored.Use == models.AccessKey && !stored.Extra {
 			continue
 		}
 		key, err := unseal(r.sealer, stored)
@@ -99,6 +102,15 @@ func (r *Ring) JWKS(ctx context.Context) (jose.JSONWebKeySet, error) {
 
 // Signer is the key that signs tokens of a use now.
 func (r *Ring) Signer(ctx context.Context, use models.KeyUse) (*Key, error) {
+	key, err := r.signerOf(ctx, r.usual(use))
+	if key == nil && err == nil {
+		err = models.Outage(fmt.Errorf("no %s key signs %s tokens: give every instance the same jwt settings", r.usual(use).algorithm, use))
+	}
+	return key, err
+}
+
+// signerOf is nil if the line has no key.
+func (r *Ring) signerOf(ctx context.Context, of line) (*Key, error) {
 	keys, err := r.cache.Get(ctx, models.SystemTenant, models.KeySetID)
 	if err != nil {
 		return nil, err
@@ -107,12 +119,9 @@ func (r *Ring) Signer(ctx context.Context, use models.KeyUse) (*Key, error) {
 	var signer *Key
 	now := r.clock.Now()
 	for _, key := range keys {
-		if key.Use == use && key.Algorithm == r.algorithmOf(use) && !key.Retired(now) && (signer == nil || !key.ActivatesAt.After(now)) {
+		if lineOf(&key.SigningKey) == of && !key.Retired(now) && (signer == nil || !key.ActivatesAt.After(now)) {
 			signer = key
 		}
-	}
-	if signer == nil {
-		return nil, models.Outage(fmt.Errorf("no %s key signs %s tokens: give every instance the same jwt settings", r.algorithmOf(use), use))
 	}
 	return signer, nil
 }
@@ -143,10 +152,19 @@ func (r *Ring) mayReload() bool {
 	return time.Duration(now-last).Abs() >= reloadInterval && r.reloadedAt.CompareAndSwap(last, now)
 }
 
-// ID tokens use RS256, which every OpenID Connect client accepts.
-func (r *Ring) algorithmOf(use models.KeyUse) string {
+// line is a succession of keys, each of which replaces the one before.
+type line struct {
+	use       models.KeyUse
+	algorithm string
+	extra     bool
+}
+
+func lineOf(key *models.SigningKey) line { return line{key.Use, key.Algorithm, key.Extra} }
+
+// usual is the line that the settings ask for. ID tokens use RS256, which every OpenID Connect client accepts.
+func (r *Ring) usual(use models.KeyUse) line {
 	if use == models.IDKey {
-		return "RS256"
+		return line{use: use, algorithm: "RS256"}
 	}
-	return r.settings.Algorithm
+	return line{use: use, algorithm: r.settings.Algorithm}
 }

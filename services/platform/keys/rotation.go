@@ -61,9 +61,9 @@ func (r *Ring) complete(set *models.KeySet, now time.Time) (changed bool, err er
 			set.Keys[i].Sealed, changed = r.sealer.Seal(plain, key.KID), true
 		}
 	}
-	for _, use := range r.storedUses() {
-		if r.current(set, use) == nil {
-			if err := r.replace(set, use, now, now); err != nil {
+	for _, of := range r.storedLines(set) {
+		if current(set, of) == nil {
+			if err := r.replace(set, of, now, now); err != nil {
 				return false, err
 			}
 			changed = true
@@ -92,14 +92,15 @@ func (r *Ring) RotateIfDue(ctx context.Context) error {
 
 func (r *Ring) rotate(ctx context.Context, leaked bool, due func(current *models.SigningKey, now time.Time) bool) error {
 	rotated, err := r.update(ctx, func(set *models.KeySet, now time.Time) (changed bool, err error) {
+		lines := r.storedLines(set)
 		set.Keys = slices.DeleteFunc(set.Keys, func(key models.SigningKey) bool { return leaked || key.Retired(now) })
 		activatesAt := now.Add(publishLead)
 		if leaked {
 			activatesAt = now
 		}
-		for _, use := range r.storedUses() {
-			if due(r.current(set, use), now) {
-				if err := r.replace(set, use, now, activatesAt); err != nil {
+		for _, of := range lines {
+			if due(current(set, of), now) {
+				if err := r.replace(set, of, now, activatesAt); err != nil {
 					return false, err
 				}
 				changed = true
@@ -116,19 +117,22 @@ func (r *Ring) rotate(ctx context.Context, leaked bool, due func(current *models
 }
 
 // replace adds a key and sets a date for the ones that it succeeds.
-func (r *Ring) replace(set *models.KeySet, use models.KeyUse, now, activatesAt time.Time) error {
-	successor, err := generate(r.sealer, use, r.algorithmOf(use), now, activatesAt)
+func (r *Ring) replace(set *models.KeySet, of line, now, activatesAt time.Time) error {
+	successor, err := generate(r.sealer, of.use, of.algorithm, now, activatesAt)
 	if err != nil {
 		return err
 	}
-	lifetime := r.settings.AccessTokenExpire
-	if use == models.IDKey {
+	successor.Extra = of.extra
+	lifetime := r.longestToken(set)
+	if of.use == models.IDKey {
 		// An ID token serves as a logout hint for as long as its session lasts.
 		lifetime = r.settings.SessionMaxAge
 	}
 	retiresAt := activatesAt.Add(lifetime + retireMargin)
 	for i, key := range set.Keys {
-		if key.Use == use && key.RetiresAt == nil {
+		// A change of jwt.algorithm replaces the usual keys, and leaves the extra ones alone.
+		succeeded := lineOf(&key) == of || key.Use == of.use && !key.Extra && !of.extra
+		if succeeded && key.RetiresAt == nil {
 			set.Keys[i].RetiresAt = &retiresAt
 		}
 	}
@@ -136,21 +140,32 @@ func (r *Ring) replace(set *models.KeySet, use models.KeyUse, now, activatesAt t
 	return nil
 }
 
-// current is the key of a use that has no successor yet, if it suits the settings.
-func (r *Ring) current(set *models.KeySet, use models.KeyUse) *models.SigningKey {
+func (r *Ring) longestToken(set *models.KeySet) time.Duration {
+	return max(r.settings.AccessTokenExpire, time.Duration(set.LongestTokenSeconds)*time.Second)
+}
+
+// current is the key of a line that has no successor yet, or nil.
+func current(set *models.KeySet, of line) *models.SigningKey {
 	for i, key := range set.Keys {
-		if key.Use == use && key.Algorithm == r.algorithmOf(use) && key.RetiresAt == nil {
+		if lineOf(&key) == of && key.RetiresAt == nil {
 			return &set.Keys[i]
 		}
 	}
 	return nil
 }
 
-func (r *Ring) storedUses() []models.KeyUse {
+// storedLines are the usual ones whose keys come from no file, and the extra ones that have been begun.
+func (r *Ring) storedLines(set *models.KeySet) []line {
+	lines := []line{r.usual(models.AccessKey), r.usual(models.IDKey)}
 	if r.fromFile != nil {
-		return []models.KeyUse{models.IDKey}
+		lines = lines[1:]
 	}
-	return []models.KeyUse{models.AccessKey, models.IDKey}
+	for _, key := range set.Keys {
+		if key.Extra && !slices.Contains(lines, lineOf(&key)) {
+			lines = append(lines, lineOf(&key))
+		}
+	}
+	return lines
 }
 
 func (r *Ring) update(ctx context.Context, change func(set *models.KeySet, now time.Time) (bool, error)) (changed bool, err error) {

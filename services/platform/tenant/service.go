@@ -246,6 +246,13 @@ func (s *Service) purge(ctx context.Context, job *models.Job) error {
 	if errors.Is(err, models.NotFound) || err == nil && tenant.Status != models.Deleting {
 		return nil
 	}
+	var owed []*models.OwedLogout
+	if err == nil {
+		owed, err = s.store.OwedLogouts.After(ctx, id, "", "", 1)
+	}
+	if len(owed) > 0 {
+		return errors.New("the tenant's applications have yet to be told that their sessions have ended")
+	}
 	if err == nil {
 		err = s.store.Tenants.Purge(ctx, id)
 	}

@@ -17,7 +17,7 @@ import (
 
 // Gate applies forward_auth.rules.
 type Gate struct {
-	// rules are by host, the longest path first.
+	// rules are by host, the longest path first, and of one path those with methods.
 	rules     map[string][]*config.ForwardRule
 	httpsOnly bool
 	sessions  *session.Service
@@ -43,7 +43,9 @@ func NewGate(deps Deps) *Gate {
 		g.rules[rule.Host] = append(g.rules[rule.Host], &rule)
 	}
 	for _, rules := range g.rules {
-		slices.SortFunc(rules, func(a, b *config.ForwardRule) int { return cmp.Compare(len(b.Path), len(a.Path)) })
+		slices.SortFunc(rules, func(a, b *config.ForwardRule) int {
+			return cmp.Or(cmp.Compare(len(b.Path), len(a.Path)), cmp.Compare(len(b.Methods), len(a.Methods)))
+		})
 	}
 	return g
 }
@@ -73,10 +75,16 @@ func (g *Gate) Site(origin string) (Site, error) {
 // Demand is the rules that one request must satisfy, all of them. It is empty for a public path.
 type Demand []*config.ForwardRule
 
-// Demand finds the rules for a path as it was sent. It fails with PermissionDenied if any reading of it has none.
-func (g *Gate) Demand(site Site, rawPath string) (Demand, error) {
+// ReadsMethod reports whether any rule of a site names methods.
+func (g *Gate) ReadsMethod(site Site) bool {
+	return slices.ContainsFunc(g.rules[site.Host], func(rule *config.ForwardRule) bool { return len(rule.Methods) > 0 })
+}
+
+// Demand finds the rules for a path as it was sent, under each method that the site might take the request for.
+// It fails with PermissionDenied if any reading has none.
+func (g *Gate) Demand(site Site, rawPath string, methods []string) (Demand, error) {
 	paths := readings(rawPath)
-	if paths == nil {
+	if paths == nil || len(methods) == 0 {
 		return nil, models.PermissionDenied.New("The path is malformed.")
 	}
 	var demand Demand
@@ -85,12 +93,14 @@ func (g *Gate) Demand(site Site, rawPath string) (Demand, error) {
 		// Some servers ignore letter case.
 		for _, fold := range []func(string) string{strings.Clone, foldCase} {
 			folded := fold(path)
-			at := slices.IndexFunc(rules, func(rule *config.ForwardRule) bool { return covers(fold(rule.Path), folded) })
-			if at < 0 {
-				return nil, models.PermissionDenied.New("No rule of forward_auth.rules covers this path.")
-			}
-			if !rules[at].Public && !slices.Contains(demand, rules[at]) {
-				demand = append(demand, rules[at])
+			for _, method := range methods {
+				at := slices.IndexFunc(rules, func(rule *config.ForwardRule) bool { return rule.Takes(method) && covers(fold(rule.Path), folded) })
+				if at < 0 {
+					return nil, models.PermissionDenied.New("No rule of forward_auth.rules covers this path.")
+				}
+				if !rules[at].Public && !slices.Contains(demand, rules[at]) {
+					demand = append(demand, rules[at])
+				}
 			}
 		}
 	}

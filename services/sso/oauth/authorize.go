@@ -89,6 +89,23 @@ func CheckSingle(request url.Values) error {
 	return nil
 }
 
+// PostsBack reports whether the answer to an authorization request, even an error, goes back in a form.
+func PostsBack(request url.Values) bool {
+	return request.Get("response_mode") == "form_post" && !models.OpensAnApp(request.Get("redirect_uri"))
+}
+
+// DropEmpty removes the parameters that have no value, which count as not sent (RFC 6749, section 3.1).
+func DropEmpty(request url.Values) {
+	for name, values := range request {
+		if !slices.Contains(values, "") {
+			continue
+		}
+		if request[name] = slices.DeleteFunc(slices.Clone(values), func(value string) bool { return value == "" }); len(request[name]) == 0 {
+			delete(request, name)
+		}
+	}
+}
+
 func checkRequest(app *models.Application, request url.Values) error {
 	get, prompts := request.Get, strings.Fields(request.Get("prompt"))
 	unknownPrompt := func(prompt string) bool {
@@ -100,14 +117,18 @@ func checkRequest(app *models.Application, request url.Values) error {
 		return &Error{"request_not_supported", "Send the parameters in the query."}
 	case get("request_uri") != "":
 		return &Error{"request_uri_not_supported", "Send the parameters in the query."}
+	case get("registration") != "":
+		return &Error{"registration_not_supported", "An admin registers applications."}
 	case get("response_type") == "":
 		return invalidRequest("response_type is missing.")
 	case get("response_type") != "code":
 		return &Error{"unsupported_response_type", "response_type must be code."}
 	case !app.Uses(models.GrantCode):
 		return errNotAllowed
-	case get("response_mode") != "" && get("response_mode") != "query":
-		return invalidRequest("response_mode must be query.")
+	case get("response_mode") != "" && get("response_mode") != "query" && !PostsBack(request):
+		return invalidRequest("response_mode must be query or, for a web address, form_post.")
+	case models.OpensAnApp(get("redirect_uri")) && !usesPKCE:
+		return invalidRequest("This redirect_uri needs PKCE: send code_challenge, and code_challenge_method=S256.")
 	case (app.Public || app.RequirePKCE) && !usesPKCE:
 		return invalidRequest("This application must use PKCE: send code_challenge, and code_challenge_method=S256.")
 	case usesPKCE && (get("code_challenge_method") != "S256" || !s256Challenge.MatchString(get("code_challenge"))):
@@ -124,7 +145,7 @@ func checkRequest(app *models.Application, request url.Values) error {
 	return CheckSingle(request)
 }
 
-// checkSignIn applies prompt, max_age and id_token_hint.
+// checkSignIn applies prompt, max_age, acr_values and id_token_hint.
 func (s *Service) checkSignIn(ctx context.Context, request url.Values, signIn *session.Caller) error {
 	var expected models.ID
 	if raw := request.Get("id_token_hint"); raw != "" {
@@ -149,7 +170,7 @@ func (s *Service) checkSignIn(ctx context.Context, request url.Values, signIn *s
 		switch {
 		case someoneElse && justSignedIn:
 			return &Error{"login_required", "Someone other than the user of id_token_hint signed in."}
-		case !someoneElse && (justSignedIn || !tooOld):
+		case !someoneElse && (justSignedIn || !tooOld && !canStepUp(request, signIn)):
 			return nil
 		}
 	}
@@ -159,4 +180,15 @@ func (s *Service) checkSignIn(ctx context.Context, request url.Values, signIn *s
 	again := maps.Clone(request)
 	again.Set(replacesParameter, strconv.FormatInt(signedInAt, 10))
 	return &SignInNeeded{Request: again, Fresh: signIn != nil}
+}
+
+// canStepUp reports whether a request's first choice among our classes is a second factor, which the person has but did not use.
+// The choice is a wish: someone without a factor is let through, and acr says what they did.
+func canStepUp(request url.Values, signIn *session.Caller) bool {
+	for class := range strings.FieldsSeq(request.Get("acr_values")) {
+		if class == models.SingleFactorACR || class == models.MultiFactorACR {
+			return class == models.MultiFactorACR && !signIn.Session.HadSecondFactor() && signIn.User.HasSecondFactor()
+		}
+	}
+	return false
 }

@@ -22,15 +22,16 @@ const (
 
 // SendLogout is the handler of session.LogoutJob. Each try carries a new token.
 func (s *Service) SendLogout(ctx context.Context, job *models.Job) error {
-	ended := session.EndedSession(job)
-	app, err := s.apps.Listener(ctx, ended.TenantID, ended.ClientID)
-	if app == nil {
+	ended, address := session.EndedSession(job)
+	app, err := s.apps.Known(ctx, ended.TenantID, ended.ClientID)
+	if err != nil {
 		return err
 	}
-	tenant, err := s.apps.Tenant(ctx, app)
-	if errors.Is(err, models.NotFound) {
-		return nil
-	} else if err != nil {
+	if app == nil {
+		app = &models.Application{Meta: models.Meta{TenantID: ended.TenantID}, ClientID: ended.ClientID, Name: ended.ClientID, BackchannelLogoutURI: address}
+	}
+	tenant, err := s.apps.TenantName(ctx, ended.TenantID)
+	if err != nil || app.BackchannelLogoutURI == "" {
 		return err
 	}
 	logoutToken, err := s.tokens.SignLogout(ctx, ended)
@@ -38,7 +39,7 @@ func (s *Service) SendLogout(ctx context.Context, job *models.Job) error {
 		return err
 	}
 	// The default tenant's admins run the installation; another tenant's must not reach into its network.
-	private := tenant.Name == models.DefaultTenant || s.config.OIDC.TenantsReachPrivateNetworks
+	private := tenant == models.DefaultTenant || s.config.OIDC.TenantsReachPrivateNetworks
 	status, err := callback.PostForm(ctx, app.BackchannelLogoutURI, url.Values{"logout_token": {logoutToken}}, private)
 	if err == nil && status/100 == 2 {
 		return nil

@@ -37,13 +37,14 @@ func userClaims(user *models.User, roles []string, scope string) map[string]any 
 	claims := map[string]any{"sub": user.ID, "tenant_id": user.TenantID, "roles": roles, "groups": roles}
 	if hasScope(scope, models.ProfileScope) {
 		claims["name"], claims["preferred_username"] = cmp.Or(user.Profile.Name, user.Username), user.Username
-		claims["picture"] = user.Profile.Avatar
+		claims["given_name"], claims["family_name"] = user.Profile.GivenName, user.Profile.FamilyName
+		claims["picture"], claims["locale"], claims["updated_at"] = user.Profile.Avatar, user.Locale, user.UpdatedAt.Unix()
 	}
 	if hasScope(scope, models.EmailScope) && user.Email != "" {
 		claims["email"], claims["email_verified"] = user.Email, user.EmailVerified
 	}
-	if hasScope(scope, models.PhoneScope) {
-		claims["phone_number"] = user.Phone
+	if hasScope(scope, models.PhoneScope) && user.Phone != "" {
+		claims["phone_number"], claims["phone_number_verified"] = user.Phone, user.ProvenPhone == user.Phone
 	}
 	maps.DeleteFunc(claims, func(_ string, value any) bool { return value == "" })
 	return claims
@@ -94,6 +95,6 @@ func (s *Service) tokensOf(ctx context.Context, app *models.Application, grant *
 		claims["nonce"] = nonce
 	}
 	var err error
-	tokens.IDToken, err = s.tokens.SignID(ctx, grant.Session, s.config.JWT.AccessTokenExpire, claims)
+	tokens.IDToken, err = s.tokens.SignID(ctx, grant.Session, cmp.Or(app.AccessTokenLifetime(), s.config.JWT.AccessTokenExpire), claims)
 	return tokens, err
 }

@@ -109,6 +109,9 @@ func (s *Service) delegate(ctx context.Context, app *models.Application, parent 
 
 // Refresh spends a refresh token. The scope stays as it was granted, and asking for more is refused.
 func (s *Service) Refresh(ctx context.Context, app *models.Application, raw, scope string) (*Tokens, error) {
+	if malformedScope(scope) {
+		return nil, errMalformedScope
+	}
 	if asked := strings.Fields(grantable(app, scope)); len(asked) > 0 {
 		caller, err := s.sessions.Renewable(ctx, raw)
 		if err != nil && !session.Refused(err) {
@@ -129,13 +132,16 @@ func (s *Service) Refresh(ctx context.Context, app *models.Application, raw, sco
 	return tokens, nil
 }
 
-// ClientCredentials gives an application a token for itself. Its roles, not a scope, say what it may do.
-func (s *Service) ClientCredentials(ctx context.Context, app *models.Application) (*Tokens, error) {
+// ClientCredentials gives an application a token for itself. Its roles, not a scope, say what it may do: so none is ever granted.
+func (s *Service) ClientCredentials(ctx context.Context, app *models.Application, scope string) (*Tokens, error) {
 	if !app.Uses(models.GrantClientCredentials) {
 		return nil, errNotAllowed
 	}
 	if app.Public {
 		return nil, ErrInvalidClient
+	}
+	if malformedScope(scope) {
+		return nil, errMalformedScope
 	}
 	grant, err := s.sessions.ServiceToken(ctx, app)
 	if err != nil {

@@ -55,14 +55,14 @@ func (s *Service) Introspect(ctx context.Context, app *models.Application, raw s
 	if caller.Application {
 		return answer, nil
 	}
-	user, err := s.sessions.Disclosed(ctx, caller.User, caller.ClientID)
+	user, scope, err := s.sessions.Disclosure(ctx, caller)
 	if session.Refused(err) {
 		return &Introspection{}, nil
 	} else if err != nil {
 		return nil, err
 	}
 	answer.Subject, answer.Username, answer.Email = string(user.ID), user.Username, app.Sees(user).Email
-	answer.SessionID, answer.Scope = caller.Session.ID, caller.Session.Scope
+	answer.SessionID, answer.Scope = caller.Session.ID, scope
 	return answer, nil
 }
 

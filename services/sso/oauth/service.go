@@ -8,6 +8,7 @@ import (
 
 	"authcenter/config"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/access/application"
 	"authcenter/services/platform/audit"
 	"authcenter/services/platform/jobs"
@@ -18,6 +19,7 @@ import (
 
 // Deps are what a Service is built from.
 type Deps struct {
+	Counters repository.Counters
 	Jobs     *jobs.Queue
 	Apps     *application.Registry
 	Sessions *session.Service
@@ -30,6 +32,7 @@ type Deps struct {
 
 // Service is the provider.
 type Service struct {
+	counters repository.Counters
 	apps     *application.Registry
 	sessions *session.Service
 	tokens   *token.Service
@@ -45,7 +48,7 @@ type Service struct {
 // NewService returns a finished Service.
 func NewService(deps Deps) *Service {
 	s := &Service{
-		apps: deps.Apps, sessions: deps.Sessions, tokens: deps.Tokens, vault: deps.Vault, audit: deps.Audit,
+		counters: deps.Counters, apps: deps.Apps, sessions: deps.Sessions, tokens: deps.Tokens, vault: deps.Vault, audit: deps.Audit,
 		config: deps.Config, clock: deps.Clock,
 	}
 	deps.Jobs.Handle(session.LogoutJob, s.SendLogout)
@@ -66,7 +69,7 @@ func invalidRequest(description string) error { return &Error{"invalid_request",
 func invalidGrant(description string) error { return &Error{"invalid_grant", description} }
 
 // ErrInvalidClient is the same for an unknown, a disabled and a wrongly authenticated application.
-var ErrInvalidClient = &Error{"invalid_client", "The client is unknown or disabled, or its secret is wrong."}
+var ErrInvalidClient = &Error{"invalid_client", "The client is unknown or disabled, or its secret or assertion is wrong."}
 
 var errNotAllowed = &Error{"unauthorized_client", "The application is not allowed this grant type."}
 
@@ -80,7 +83,7 @@ func (s *Service) Client(ctx context.Context, clientID string, secrets ...string
 		return nil, ErrInvalidClient
 	}
 	for _, secret := range secrets {
-		if app.Public && secret == "" || !app.Public && app.HasSecret(secret, s.clock()) {
+		if app.Public && secret == "" || app.UsesSecret() && app.HasSecret(secret, s.clock()) {
 			return app, nil
 		}
 	}
@@ -98,7 +101,7 @@ func (s *Service) recordWrongSecret(ctx context.Context, app *models.Application
 	s.audit.Record(ctx, audit.Event{Tenant: app.TenantID, Action: audit.ApplicationAuthenticate, Outcome: models.Failure, TargetID: app.ID, TargetName: app.Name})
 }
 
-// Tokens are the result of a grant. Only AccessToken is always there.
+// Tokens are the result of a grant. Only AccessToken is always there; Scope is all that was granted, and may be empty.
 type Tokens struct {
 	AccessToken, RefreshToken, IDToken, Scope string
 	ExpiresIn                                 time.Duration

@@ -16,7 +16,7 @@ import (
 type Delegation struct {
 	App   *models.Application
 	Scope string
-	// Brief sessions end with their first access token.
+	// Brief sessions get no refresh token. They end with their access token, unless the application waits to hear of a logout.
 	Brief bool
 }
 
@@ -41,14 +41,17 @@ func (s *Service) Delegate(ctx context.Context, signIn *Caller, to Delegation) (
 	session := &models.Session{
 		Meta: models.Meta{TenantID: parent.TenantID}, UserID: parent.UserID, Epoch: signIn.User.SessionEpoch, ParentSessionID: parent.ID,
 		TenantEpoch: parent.TenantEpoch,
-		ClientID:    to.App.ClientID, ClientEpoch: to.App.Epoch, Scope: to.Scope, LogoutOwed: to.App.BackchannelLogoutURI != "",
+		ClientID:    to.App.ClientID, ClientEpoch: to.App.Epoch, Scope: to.Scope, Brief: to.Brief,
 		AMR: parent.AMR, DeviceInfo: parent.DeviceInfo, AuthTime: parent.AuthTime,
 		RotatedAt: now, LastAccessedAt: now, ExpiresAt: s.lifetimes.expiry(parent.AuthTime, now),
 	}
-	if to.Brief && !session.LogoutOwed {
-		session.ExpiresAt = earlier(session.ExpiresAt, now.Add(s.settings.AccessTokenExpire))
+	if to.Brief && !to.App.HearsLogouts() {
+		session.ExpiresAt = earlier(session.ExpiresAt, now.Add(s.tokenLifetime(to.App)))
 	}
 	if err := s.store.Sessions.Create(ctx, session); err != nil {
+		return nil, err
+	}
+	if err := s.oweLogout(ctx, session, to.App); err != nil {
 		return nil, err
 	}
 	// Read after the write: a sign-out at this moment either finds the session, or is found here.
@@ -84,13 +87,13 @@ func (s *Service) ServiceToken(ctx context.Context, app *models.Application) (*G
 	claims := token.Claims{
 		RegisteredClaims: jwt.RegisteredClaims{Subject: app.ClientID},
 		TenantID:         app.TenantID, Tenant: subject.Tenant.Name, ClientID: app.ClientID, ClientEpoch: app.Epoch, Roles: subject.RoleNames(),
-		Basis: subject.Basis(),
+		Basis: subject.Basis(), Algorithm: app.AccessTokenAlgorithm,
 	}
 	if s.withPermissions {
 		claims.Permissions = subject.Rights()
 	}
 	issuedAt := s.clock.Now().Truncate(time.Second)
-	grant := &Grant{ExpiresIn: s.settings.AccessTokenExpire.Truncate(time.Second)}
+	grant := &Grant{ExpiresIn: s.tokenLifetime(app).Truncate(time.Second)}
 	grant.AccessToken, err = s.tokens.SignAccess(ctx, claims, issuedAt, issuedAt.Add(grant.ExpiresIn))
 	if err == nil {
 		s.audit.Issued(ctx, app)

@@ -40,6 +40,7 @@ type Service struct {
 	// withPermissions puts the permissions into access tokens.
 	withPermissions bool
 	cache           *invalidation.Cache[*models.Session]
+	unreviewed      *unreviewed
 }
 
 // Deps are what a Service is built from.
@@ -73,6 +74,8 @@ func NewService(deps Deps) *Service {
 	for _, role := range deps.Config.MFA.RequiredRoles {
 		s.factorRoles = append(s.factorRoles, models.Fold(role))
 	}
+	s.unreviewed = &unreviewed{owners: map[owner]bool{{}: true}}
+	deps.Changes.Subscribe(s.unreviewed, models.TenantChanged, models.UserChanged, models.RoleChanged, models.ApplicationChanged)
 	deps.Jobs.Handle(settleJob, s.settle)
 	deps.Jobs.Handle(tenant.SessionsEndedJob, s.MarkOutlived)
 	return s
@@ -128,21 +131,24 @@ func (s *Service) StartFrom(ctx context.Context, subject *authz.Subject, amr []s
 
 func (s *Service) grant(ctx context.Context, subject *authz.Subject, session *models.Session) (*Grant, error) {
 	user := subject.User
-	told, err := s.Disclosed(ctx, user, session.ClientID)
+	app, err := s.holderOf(ctx, session.ClientID)
 	if err != nil {
 		return nil, err
 	}
 	claims := token.Claims{
 		RegisteredClaims: jwt.RegisteredClaims{Subject: string(user.ID)},
-		SessionID:        session.ID, UserID: user.ID, Username: user.Username, Email: told.Email,
-		TenantID: user.TenantID, Tenant: subject.Tenant.Name, ClientID: session.ClientID, Scope: session.Scope, Roles: subject.RoleNames(),
+		SessionID:        session.ID, UserID: user.ID, Username: user.Username, Email: user.Email, NoRefresh: session.Brief,
+		TenantID: user.TenantID, Tenant: subject.Tenant.Name, ClientID: session.ClientID, Roles: subject.RoleNames(),
+	}
+	if app != nil {
+		claims.Email, claims.Scope, claims.Algorithm = app.Sees(user).Email, app.Leaves(session.Scope), app.AccessTokenAlgorithm
 	}
 	if s.withPermissions {
 		claims.Permissions = subject.Rights()
 	}
 	// Token times are whole seconds, and no token outlives its session.
 	issuedAt := s.clock.Now().Truncate(time.Second)
-	expiresAt := earlier(issuedAt.Add(s.settings.AccessTokenExpire), session.ExpiresAt).Truncate(time.Second)
+	expiresAt := earlier(issuedAt.Add(s.tokenLifetime(app)), session.ExpiresAt).Truncate(time.Second)
 	grant := &Grant{ExpiresIn: expiresAt.Sub(issuedAt), Session: session, User: user, Roles: claims.Roles}
 	if claims.Basis, err = s.basisOf(ctx, subject, session); err != nil {
 		return nil, err
@@ -152,6 +158,17 @@ func (s *Service) grant(ctx context.Context, subject *authz.Subject, session *mo
 	}
 	grant.RefreshToken, err = s.tokens.SignRefresh(session)
 	return grant, err
+}
+
+// tokenLifetime is that of an application's access tokens, or with nil of a user's own.
+func (s *Service) tokenLifetime(app *models.Application) time.Duration {
+	switch {
+	case app == nil || app.AccessTokenSeconds == 0:
+		return s.settings.AccessTokenExpire
+	case s.lifetimes.idle > 0:
+		return min(app.AccessTokenLifetime(), s.lifetimes.idle/2)
+	}
+	return app.AccessTokenLifetime()
 }
 
 // List returns a user's live sessions.

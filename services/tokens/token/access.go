@@ -43,10 +43,14 @@ type Claims struct {
 	ClientEpoch string   `json:"client_epoch,omitempty"`
 	Roles       []string `json:"roles,omitzero"`
 	Permissions []string `json:"permissions,omitzero"`
+	// NoRefresh is set if no refresh token goes with a user's token.
+	NoRefresh bool `json:"no_refresh,omitempty"`
 	// Omitted names the lists that were left out to keep the token small.
 	Omitted []string `json:"omitted,omitempty"`
 	// Basis lets a follower of the revocation feed tell whether the snapshot is still true.
 	Basis *models.Basis `json:"basis,omitempty"`
+	// Algorithm, if set, signs the token in place of jwt.algorithm.
+	Algorithm string `json:"-"`
 }
 
 // Access is what a checked access token says.
@@ -55,6 +59,18 @@ type Access struct {
 	ID, ClientID, ClientEpoch   string
 	IssuedAt, ExpiresAt         time.Time
 	kid                         string
+	noRefresh                   bool
+}
+
+// expired says what the holder can do about it.
+func (a *Access) expired() error {
+	switch {
+	case a.SessionID == "" && a.ClientID != "":
+		return models.TokenExpired.New("The service token has expired. Get a new one.")
+	case a.noRefresh:
+		return models.TokenExpired.New("The access token has expired. Sign in again.")
+	}
+	return models.TokenExpired.New("The access token has expired. Refresh it.")
 }
 
 // Service signs and checks tokens.
@@ -108,7 +124,7 @@ func newParser(algorithms ...string) *jwt.Parser {
 // SignAccess fills in the issuer, audience, id and times, and signs. There is no
 // nbf claim, so a verifier whose clock is behind accepts a new token.
 func (s *Service) SignAccess(ctx context.Context, claims Claims, issuedAt, expiresAt time.Time) (string, error) {
-	key, err := s.ring.Signer(ctx, models.AccessKey)
+	key, err := s.ring.AccessSigner(ctx, claims.Algorithm)
 	if err != nil {
 		return "", err
 	}
@@ -150,7 +166,7 @@ func (s *Service) CheckAccess(ctx context.Context, raw string) (*Access, error) 
 	case err == nil && s.clock().Before(access.ExpiresAt):
 		return access, nil
 	case err == nil:
-		return access, models.TokenExpired.New("The access token has expired. Refresh it.")
+		return access, access.expired()
 	case errors.Is(err, models.Unavailable):
 		return nil, err
 	}
@@ -170,6 +186,7 @@ func (s *Service) parseAccess(ctx context.Context, raw string) (*Access, error) 
 	return &Access{
 		TenantID: claims.TenantID, UserID: claims.UserID, SessionID: claims.SessionID, ClientID: claims.ClientID,
 		ID: claims.ID, ClientEpoch: claims.ClientEpoch, IssuedAt: claims.IssuedAt.UTC(), ExpiresAt: claims.ExpiresAt.UTC(), kid: kid,
+		noRefresh: claims.NoRefresh,
 	}, nil
 }
 

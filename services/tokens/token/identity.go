@@ -20,7 +20,7 @@ const (
 // SignID makes the ID token of an application's session, with more claims about the user.
 func (s *Service) SignID(ctx context.Context, session *models.Session, lifetime time.Duration, more map[string]any) (string, error) {
 	claims := jwt.MapClaims{
-		"azp": session.ClientID, "auth_time": session.AuthTime.Unix(), "amr": session.AMR,
+		"azp": session.ClientID, "auth_time": session.AuthTime.Unix(), "amr": session.AMR, "acr": session.ACR(),
 		"tenant_id": session.TenantID, "parent_sid": session.ParentSessionID,
 	}
 	maps.Copy(claims, more)

@@ -85,6 +85,10 @@ func (tr *trial) another(field string, schema, now gjson.Result) any {
 		return tr.Server.URL + "/" + name
 	case "redirect_uris", "post_logout_redirect_uris":
 		return []string{tr.Server.URL + "/" + name}
+	case "access_token_seconds":
+		return 600
+	case "access_token_algorithm":
+		return "RS256"
 	case "version":
 		return now.Int()
 	}

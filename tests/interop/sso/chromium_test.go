@@ -3,8 +3,13 @@
 package sso
 
 import (
+	"net/http"
+	"net/http/httptest"
+	"net/url"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
@@ -13,15 +18,26 @@ import (
 	"authcenter/tests/harness"
 )
 
-func shows(b *browser.Browser, text string) bool {
-	// Reading fails while a navigation is under way.
+// textOf is empty while a navigation is under way.
+func textOf(b *browser.Browser) string {
 	page, _ := chromedp.Run(b.Ctx, chromedp.Evaluate[string](`document.readyState == "complete" ? document.body.innerText : ""`))
-	return strings.Contains(page, text)
+	return page
 }
+
+func shows(b *browser.Browser, text string) bool { return strings.Contains(textOf(b), text) }
 
 func await(b *browser.Browser, text string) {
 	b.T.Helper()
-	harness.Eventually(b.T, "the page shows "+text, func() bool { return shows(b, text) })
+	var page string
+	defer func() {
+		if !strings.Contains(page, text) {
+			b.T.Logf("the page shows: %s", page)
+		}
+	}()
+	harness.Eventually(b.T, "the page shows "+text, func() bool {
+		page = textOf(b)
+		return strings.Contains(page, text)
+	})
 }
 
 func (s *stack) testChromium(t *testing.T) {
@@ -69,4 +85,68 @@ func (s *stack) testChromium(t *testing.T) {
 	open(s.issuer+"/register?ui_locales=zh-CN&client_id=plain", "注册账号")
 	assert.LessOrEqual(t, browser.Read(b, chromedp.Evaluate[int](`document.documentElement.scrollWidth`)), 320)
 	b.Screenshot("register-phone")
+}
+
+// signIn waits for the form, and sends it.
+func signIn(b *browser.Browser, username, password string) {
+	b.T.Helper()
+	await(b, "Password")
+	b.Do(chromedp.SendKeys("#username", username), chromedp.SendKeys("#password", password+"\r"))
+}
+
+// The code comes by form_post. One application answers its logout, and the other never does.
+func (s *stack) testFrontChannel(t *testing.T) {
+	var told atomic.Int32
+	site := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.FormValue("iss") == s.issuer && r.FormValue("sid") != "" {
+			told.Add(1)
+		}
+		if r.URL.Path == "/hangs" {
+			<-r.Context().Done()
+		}
+		w.Header().Set("Content-Type", "text/plain")
+		_, _ = w.Write([]byte("Posted " + r.PostFormValue("state") + " " + r.PostFormValue("code") + "\n")) //nolint:gosec // plain text
+	}))
+	t.Cleanup(site.Close)
+	b := browser.New(t)
+	b.Do(chromedp.Navigate(s.issuer + "/login"))
+	signIn(b, "zhang@example.com", harness.Password)
+	await(b, "You are signed in")
+	for _, path := range []string{"/out", "/hangs"} {
+		app := s.Admin().Post("/applications", harness.JSON{"name": path, "redirect_uris": []string{site.URL}, "frontchannel_logout_uri": site.URL + path}).Is(201)
+		form := url.Values{"client_id": {app.Str("client_id")}, "redirect_uri": {site.URL}}
+		goTo(b, s.issuer+"/oauth/authorize?response_type=code&response_mode=form_post&state="+path+"&"+form.Encode())
+		await(b, "Posted "+path)
+		code := strings.Fields(browser.Read(b, chromedp.Evaluate[string](`document.body.innerText`)))[2]
+		s.With("Content-Type", "application/x-www-form-urlencoded").
+			Post("//oauth/token", form.Encode()+"&grant_type=authorization_code&code="+code+"&client_secret="+app.Str("client_secret")).Is(200)
+	}
+	b.Do(chromedp.Navigate(s.issuer+"/logout"), chromedp.Click("button[type=submit]"))
+	await(b, "You are signed out")
+	assert.EqualValues(t, 2, told.Load())
+}
+
+// goTo is Navigate for a page that moves on by itself, whose load might never be reported.
+func goTo(b *browser.Browser, address string) {
+	b.T.Helper()
+	browser.Read(b, chromedp.Evaluate[bool](`setTimeout(() => location.assign("`+address+`")), true`))
+}
+
+func (s *stack) testPlainRenewal(t *testing.T) {
+	b := browser.New(t)
+	b.Do(chromedp.Navigate(s.sites["plain"]))
+	signIn(b, "zhang@example.com", harness.Password)
+	await(b, "Hello, "+name)
+	b.Do(chromedp.SendKeys("#note", "half a thought"))
+	s.Store.Advance(16 * time.Minute)
+	b.Do(chromedp.Click("button"))
+	await(b, "Saved for "+name+": half a thought")
+
+	// With the sign-in gone too, the note waits behind the form.
+	b.Do(chromedp.SendKeys("#note", "!"))
+	typed := browser.Read(b, chromedp.Evaluate[string](`document.getElementById("note").value`))
+	s.Admin().Delete("/users/" + s.Login(name, harness.Password).ID + "/sessions").Is(204)
+	b.Do(chromedp.Click("button"))
+	signIn(b, "zhang@example.com", harness.Password)
+	await(b, "Saved for "+name+": "+typed)
 }

@@ -35,7 +35,10 @@ func TestOutsideClients(t *testing.T) {
 			t.Run("the client's Host header", s.testHostHeader)
 			t.Run("go-oidc", s.testGoClient)
 			t.Run("openid-client", s.testNodeClient)
+			t.Run("private_key_jwt", s.testNodeClientWithAKey)
 			t.Run("Chromium", s.testChromium)
+			t.Run("front-channel logout", s.testFrontChannel)
+			t.Run("renewing the plain redirect's token", s.testPlainRenewal)
 		})
 	}
 }
@@ -77,6 +80,19 @@ func (s *stack) testProxies(t *testing.T) {
 			browser.Post(origin+path, url.Values{"text": {"a body"}}).Shows(403, "You do not have access")
 		}
 		browser.Open(origin+"/admin").Follow("Use another account").SignIn("admin", harness.AdminPassword).Shows(200, "Hello, admin", "At: /admin")
+
+		long := "/r?q=" + strings.Repeat("%22&=/", 600)
+		s.visitor(t).Open(origin+long).SignIn(name, harness.Password).Shows(200, "At: "+long+"\n")
+
+		for method, status := range map[string]int{http.MethodOptions: 200, http.MethodGet: 401} {
+			request, err := http.NewRequestWithContext(t.Context(), method, origin+"/api/orders", nil)
+			require.NoError(t, err)
+			request.Header = http.Header{"Accept": {"application/json"}, "Origin": {"https://app.example"}, "X-Forwarded-Method": {"OPTIONS"}}
+			reply, err := browser.Client.Transport.RoundTrip(request)
+			require.NoError(t, err)
+			require.NoError(t, reply.Body.Close())
+			assert.Equal(t, status, reply.StatusCode, "%s at %s", method, origin)
+		}
 
 		script := s.visitor(t)
 		script.Header.Set("Accept", "application/json")
@@ -165,4 +181,16 @@ func (s *stack) testNodeClient(t *testing.T) {
 	browser.Open("/home").Shows(200, "Password")
 
 	assert.Equal(t, name, awaitLine(t, device, "Hello, "))
+}
+
+func (s *stack) testNodeClientWithAKey(t *testing.T) {
+	script := exec.Command("node", "keyclient.mjs", s.issuer)
+	input, err := script.StdinPipe()
+	require.NoError(t, err)
+	output := start(t, script)
+	created := s.Admin().Post("/applications", harness.JSON{"name": "Robot", "public_keys": awaitLine(t, output, "keys ")}).Is(201)
+	_, err = fmt.Fprintln(input, created.Str("client_id"))
+	require.NoError(t, err)
+	require.NoError(t, input.Close())
+	assert.Equal(t, "true false", awaitLine(t, output, "active "))
 }

@@ -4,6 +4,7 @@
 package sso
 
 import (
+	"cmp"
 	"net"
 	"os"
 	"os/exec"
@@ -113,9 +114,10 @@ const exited = "[exited]"
 func start(t *testing.T, command *exec.Cmd) *harness.Buffer {
 	output, home, done := &harness.Buffer{}, t.TempDir(), make(chan struct{})
 	command.Stdout, command.Stderr = output, output
-	command.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + home, "EXAMPLE_SECRET=" + secret}
+	command.Env = append([]string{"PATH=" + os.Getenv("PATH"), "HOME=" + home, "EXAMPLE_SECRET=" + secret}, command.Env...)
 	// Apache signals its whole process group when it stops.
-	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	command.SysProcAttr = cmp.Or(command.SysProcAttr, &syscall.SysProcAttr{})
+	command.SysProcAttr.Setpgid = true
 	require.NoError(t, command.Start())
 	go func() {
 		_ = command.Wait()
