@@ -10,7 +10,7 @@ func (a *App) console() *console.Console {
 	return &console.Console{
 		Config: a.Config, Clock: a.Clock, Authz: a.Authz, Accounts: a.Accounts, Sessions: a.Sessions, RBAC: a.RBAC, Tenants: a.Tenants,
 		Applications: a.Applications, Registry: a.Registry, Keys: a.Keys, Knowledge: a.Knowledge, Assistant: a.Assistant, Sync: a.Sync, Audit: a.Audit,
-		Transfer: a.Transfer, Threats: a.Threats, Reports: a.Reports, Explanations: a.Explanations,
+		Transfer: a.Transfer, Threats: a.Threats, Reports: a.Reports, Explanations: a.Explanations, Retries: a.Retries,
 	}
 }
 

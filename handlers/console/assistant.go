@@ -14,8 +14,9 @@ func (t *table) assistant(answerTime time.Duration) {
 	blank := t.get("/assistant", useAssistant, (*request).conversation)
 	begun := t.get("/assistant/:id", useAssistant, (*request).conversation)
 	limits := router.Policy{Timeout: answerTime}
-	t.post("/assistant", useAssistant, (*request).ask, blank).limits = limits
-	t.post("/assistant/:id", useAssistant, (*request).ask, begun).limits = limits
+	for _, ask := range []*Route{t.post("/assistant", useAssistant, (*request).ask, blank), t.post("/assistant/:id", useAssistant, (*request).ask, begun)} {
+		ask.limits, ask.repeatable = limits, true
+	}
 	t.post("/assistant/:id/delete", useAssistant, func(r *request) error {
 		return r.done(r.Assistant.Forget(r.ctx, r.actor, r.id()), "deleted", "/assistant")
 	}, begun)

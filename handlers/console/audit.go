@@ -21,7 +21,8 @@ const (
 
 func (t *table) audit() {
 	log := t.get("/admin/audit", configure, (*request).auditLog)
-	t.post("/admin/audit/export", configure, (*request).exportAudit, log).limits.Timeout = exportTime
+	export := t.post("/admin/audit/export", configure, (*request).exportAudit, log)
+	export.limits.Timeout, export.repeatable = exportTime, true
 	t.get("/admin/audit/report", readReports, (*request).report)
 	t.last().limits.Timeout = reportTime
 }

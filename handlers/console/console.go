@@ -24,6 +24,7 @@ import (
 	"authcenter/services/people/userimport"
 	"authcenter/services/platform/audit"
 	"authcenter/services/platform/datasync"
+	"authcenter/services/platform/idempotency"
 	"authcenter/services/platform/keys"
 	"authcenter/services/platform/tenant"
 	"authcenter/services/tokens/session"
@@ -49,6 +50,7 @@ type Console struct {
 	Threats      *threat.Service
 	Reports      *report.Service
 	Explanations *explain.Service
+	Retries      *idempotency.Service
 }
 
 // Who may open what. Where a right is needed only somewhere, or none, the service decides on the thing itself.
@@ -95,6 +97,8 @@ type Route struct {
 	limits       router.Policy
 	// keepsText gives a long text back to its writer when nothing else can be shown.
 	keepsText bool
+	// repeatable is for a form that stays on its page, such as a download, and may be sent again as it is.
+	repeatable bool
 	// large, if set, tells those whose form may be larger than usual. It is asked before the form is read.
 	large func(*Console, *pages.Visit) (bool, error)
 }
@@ -110,14 +114,19 @@ func (t *table) get(path string, access middleware.Access, show handler) handler
 
 // post adds the target of a form. If act is refused, again shows the form with the reason and what was typed.
 func (t *table) post(path string, access middleware.Access, act, again handler) *Route {
-	route := &Route{Method: http.MethodPost, Path: path, serve: guarded(access, func(r *request) error {
-		err := act(r)
+	route := &Route{Method: http.MethodPost, Path: path}
+	route.serve = guarded(access, func(r *request) (err error) {
+		if route.repeatable {
+			err = act(r)
+		} else {
+			err = r.once(act)
+		}
 		if err == nil || models.CodeOf(err) == models.Internal {
 			return err
 		}
 		r.failure = err
 		return again(r)
-	})}
+	})
 	*t = append(*t, route)
 	return route
 }
@@ -192,7 +201,7 @@ func (c *Console) serve(v *pages.Visit, route *Route) error {
 	case caller != nil:
 		r.rememberTenant()
 		err = r.run(route)
-	case route.keepsText:
+	case route.Method == http.MethodPost:
 		err = models.TokenRevoked.New("The session has ended.")
 	default:
 		return r.askToSignIn()
@@ -200,7 +209,7 @@ func (c *Console) serve(v *pages.Visit, route *Route) error {
 	switch {
 	case err == nil || v.Writer().Written():
 		return nil
-	case route.keepsText:
+	case route.keepsText || caller == nil && route.Method == http.MethodPost:
 		return r.rescue(err)
 	case caller == nil:
 		return err

@@ -148,14 +148,3 @@ func (r *request) preview() error {
 	}
 	return err
 }
-
-// rescue holds a form that could not be saved or shown again, ready to be sent once more.
-func (r *request) rescue(err error) error {
-	values := r.Request.PostForm
-	values.Del("csrf_token")
-	r.failure, r.query = err, &input{}
-	return r.show("rescue", data{
-		"Address": r.Path(r.here()), "Values": values, "SignedOut": errors.Is(err, models.TokenRevoked),
-		"SignIn": r.journey().On(r.Path("/login")),
-	})
-}

@@ -34,6 +34,7 @@ type page struct {
 	locale     string
 	shownError shownError
 	dialogs    int
+	once       string
 }
 
 // show renders a page of web/templates/console.

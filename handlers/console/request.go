@@ -3,7 +3,6 @@ package console
 import (
 	"cmp"
 	"context"
-	"net/http"
 	"net/url"
 	"strings"
 
@@ -68,10 +67,10 @@ func (r *request) journey() pages.Journey {
 	return journey
 }
 
-// askToSignIn comes back to a page afterwards. A form cannot be sent again that way, so it leads to the front page.
+// askToSignIn comes back to a page afterwards.
 func (r *request) askToSignIn() error {
 	journey := r.journey()
-	if r.Request.Method == http.MethodGet && r.here() != pages.HomePage {
+	if r.here() != pages.HomePage {
 		journey.Next = strings.TrimSuffix(r.here()+"?"+r.Request.URL.RawQuery, "?")
 	}
 	return r.AskToSignIn(journey)

@@ -31,6 +31,8 @@ func (t *table) transfer() {
 	})
 	upload := t.post("/admin/users/import", createUsers, (*request).importUsers, page)
 	upload.limits = router.Policy{MaxBody: userimport.MaxUpload + formAllowance, Timeout: userimport.UploadTime}
+	// The file is no part of what tells two forms apart, and importing one twice creates nobody twice.
+	upload.repeatable = true
 	upload.large = func(c *Console, v *pages.Visit) (bool, error) { return c.signedInWith(v, createUsers) }
 	report := t.get("/admin/users/imports/:id", createUsers, func(r *request) error {
 		stored, err := r.Transfer.Get(r.ctx, r.actor, r.id())
@@ -43,7 +45,8 @@ func (t *table) transfer() {
 		return r.toImport(r.Transfer.Stop(r.ctx, r.actor, r.id()))
 	}, report)
 	// A form, because an export is recorded, and another site could make a browser follow a link.
-	t.post("/admin/users/export", exportUsers, (*request).exportUsers, page).limits.Timeout = userimport.UploadTime
+	export := t.post("/admin/users/export", exportUsers, (*request).exportUsers, page)
+	export.limits.Timeout, export.repeatable = userimport.UploadTime, true
 }
 
 // showTransfer adds which of the page's two forms the person may use, and their recent imports.
