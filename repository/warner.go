@@ -13,8 +13,8 @@ const (
 // Warner tells the operator how a start is going. A nil one is silent.
 type Warner func(message string)
 
-// Say passes on one message.
-func (w Warner) Say(format string, args ...any) {
+// Warnf passes on one message.
+func (w Warner) Warnf(format string, args ...any) {
 	if w != nil {
 		w(fmt.Sprintf(format, args...))
 	}
@@ -28,7 +28,7 @@ func (w Warner) While(doing string, work func() error) error {
 		for wait := firstWarning; ; wait = nextWarning {
 			select {
 			case <-time.After(wait):
-				w.Say("still %s after %s", doing, time.Since(began).Round(time.Second))
+				w.Warnf("still %s after %s", doing, time.Since(began).Round(time.Second))
 			case <-done:
 				return
 			}

@@ -23,7 +23,7 @@ func (db *database) createIndexes(ctx context.Context) error {
 				return err
 			}
 			if exists && len(missing) > 0 && db.documentsIn(ctx, s.Name) > 0 {
-				db.warn.Say("building the indexes %v of %s, which takes a while if it is large", missing, s.Name)
+				db.warn.Warnf("building the indexes %v of %s, which takes a while if it is large", missing, s.Name)
 			}
 			return db.RunCommand(ctx, command).Err()
 		})

@@ -44,7 +44,7 @@ func (db *database) greet(ctx context.Context, timeout time.Duration) error {
 		return fmt.Errorf("cannot reach MongoDB at mongodb.uri: %w", err)
 	}
 	if len(db.deployment.Arbiters) > 0 {
-		db.warn.Say("the replica set has an arbiter, so the loss of one member that holds data can stop every write: replace the arbiter with a member that holds data")
+		db.warn.Warnf("the replica set has an arbiter, so the loss of one member that holds data can stop every write: replace the arbiter with a member that holds data")
 	}
 	return db.deployment.check()
 }

@@ -54,7 +54,8 @@ func contents(t *testing.T, db *mongo.Database) (lines []string) {
 		add(name, cursor, err)
 	}
 	for _, name := range []string{"meta", "tenants", "permissions", "roles"} {
-		cursor, err := db.Collection(name).Find(t.Context(), bson.M{})
+		// Only a running server has a heartbeat.
+		cursor, err := db.Collection(name).Find(t.Context(), bson.M{"_id": bson.M{"$ne": "heartbeat"}})
 		add(name, cursor, err)
 	}
 	slices.Sort(lines)
