@@ -92,7 +92,7 @@ func (f *Flood) Neighbour(ctx context.Context, during func()) (times Times, err 
 				f.signIn(ctx)
 				times.SignIns = append(times.SignIns, time.Since(began))
 			} else {
-				f.neighbour.call(ctx, http.MethodPost, "/auth/verify", object{"token": f.neighbour.token, "resource": "knowledge", "action": "READ"})
+				f.neighbour.call(ctx, http.MethodPost, "/auth/verify", object{"tenant": "neighbour", "token": f.neighbour.token, "resource": "knowledge", "action": "READ"})
 				times.Verifications = append(times.Verifications, time.Since(began))
 			}
 			select {
