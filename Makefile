@@ -32,7 +32,7 @@ test-interop: tests/interop/node_modules
 test-oldest:
 	MONGODB_TEST_URI= MONGODB_TEST_VERSION=6.0.16 $(WITH_MONGO) go test -count=1 ./repository/mongodb ./tests/backup
 
-# Kills real processes under load. FAULTS=-short makes fewer rounds. The tests mostly wait, so all run at once.
+# Kills real processes under load. FAULTS=-short makes fewer rounds. The tests mostly wait, so several run at once.
 test-faults:
 	$(WITH_MONGO) go test -tags faults -timeout 20m -count=1 -parallel 6 -v $(FAULTS) ./tests/faults
 

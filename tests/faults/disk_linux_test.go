@@ -58,7 +58,7 @@ func TestAFullDiskUnderTheEmbeddedStore(t *testing.T) {
 }
 
 func TestAFullDiskUnderMongoDB(t *testing.T) {
-	t.Parallel()
+	withRoomFor(t, 1)
 	database := mongotest.StartAlone(t)
 	store := onServer(t, database.URI())
 	server := store.Serve(nil)

@@ -35,7 +35,7 @@ func (l *ledger) awaitWrites(t *testing.T, servers ...*harness.Process) {
 
 // The elections and the time limits are as shipped.
 func TestTwoInstancesOutliveThePrimary(t *testing.T) {
-	t.Parallel()
+	withRoomFor(t, 3)
 	set := mongotest.StartReplicaSet(t, 0)
 	store := onServer(t, set.URI())
 	servers := []*harness.Process{store.Serve(nil), store.Serve(nil)}
@@ -64,7 +64,7 @@ func TestTwoInstancesOutliveThePrimary(t *testing.T) {
 }
 
 func TestAHungPrimaryIsLeftBehind(t *testing.T) {
-	t.Parallel()
+	withRoomFor(t, 3)
 	set := mongotest.StartReplicaSet(t, 0)
 	store := onServer(t, set.URI())
 	server := store.Serve(nil)
@@ -97,7 +97,7 @@ func TestAHungPrimaryIsLeftBehind(t *testing.T) {
 }
 
 func TestALostSecondaryBesideAnArbiterIsNoticed(t *testing.T) {
-	t.Parallel()
+	withRoomFor(t, 3)
 	set := mongotest.StartWithArbiter(t)
 	store := onServer(t, set.URI())
 	server := store.Serve(nil)

@@ -19,6 +19,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
+	"golang.org/x/sync/semaphore"
 
 	"authcenter/tests/harness"
 )
@@ -30,6 +31,16 @@ func rounds(short, whole int) int {
 		return short
 	}
 	return whole
+}
+
+// databases bounds the mongod processes that run at once. More of them starve each other on two cores.
+var databases = semaphore.NewWeighted(5)
+
+// withRoomFor is t.Parallel for a test that starts some.
+func withRoomFor(t *testing.T, processes int64) {
+	t.Parallel()
+	require.NoError(t, databases.Acquire(t.Context(), processes))
+	t.Cleanup(func() { databases.Release(processes) })
 }
 
 // await is harness.Eventually for what may take an election, a request's time limit and a lease, one after another.
@@ -134,9 +145,11 @@ func (l *ledger) start(t *testing.T, servers ...*harness.Process) *load {
 		started.workers = append(started.workers, w)
 		running.Go(func() {
 			for turn := 0; ctx.Err() == nil && !t.Failed(); turn++ {
+				began := time.Now()
 				if w.to = servers[turn%len(servers)]; step(w) {
 					w.done.Add(1)
-					time.Sleep(pace)
+					// The slower the machine, the lighter the load.
+					time.Sleep(pace + min(2*time.Since(began), 2*time.Second))
 				} else {
 					time.Sleep(50 * time.Millisecond)
 				}

@@ -61,7 +61,7 @@ func (i impatient) awaitStaleness(t *testing.T, token string) (verified time.Dur
 }
 
 func TestAnInstanceRidesOutItsDatabase(t *testing.T) {
-	t.Parallel()
+	withRoomFor(t, 1)
 	database := mongotest.StartAlone(t)
 	store := onServer(t, database.URI())
 	server := store.Serve(nil)
@@ -150,7 +150,7 @@ func (c *cable) cut() (mend func()) {
 }
 
 func TestAnInstanceThatIsCutOffMissesNoRevocation(t *testing.T) {
-	t.Parallel()
+	withRoomFor(t, 1)
 	database := mongotest.StartAlone(t)
 	store, link := onServer(t, database.URI()), layCable(t, database.Address, func([]byte) {})
 	near := store.Serve(nil)

@@ -47,7 +47,7 @@ func withDocumentedRole(t *testing.T, server *mongotest.Member, root *mongo.Clie
 }
 
 func TestTheDocumentedRoleIsEnough(t *testing.T) {
-	t.Parallel()
+	withRoomFor(t, 1)
 	database := mongotest.StartAlone(t, keyFile(t)...)
 	root := rootOf(t, database)
 	store := withDocumentedRole(t, database, root, "auth_center")

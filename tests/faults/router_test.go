@@ -24,7 +24,7 @@ func aheadOfTime(reply []byte) {
 }
 
 func TestARevocationSpreadsBehindARouterWhoseClockIsAhead(t *testing.T) {
-	t.Parallel()
+	withRoomFor(t, 2)
 	key := keyFile(t)
 	router := mongotest.StartAlone(t, append(key, "--configsvr")...).StartRouter(key...)
 	root := rootOf(t, router)

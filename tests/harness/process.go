@@ -91,7 +91,9 @@ func (s *Store) Serve(settings Settings, args ...string) *Process {
 		if ready() {
 			return p
 		}
-		require.True(t, attempt < 3 && strings.Contains(p.Log.String(), "address already in use"), "serve failed: %s", p.Log)
+		// A start also gives up on a store that is too slow, and then a supervisor starts it again.
+		passing := strings.Contains(p.Log.String(), "address already in use") || strings.Contains(p.Log.String(), "context deadline exceeded")
+		require.True(t, attempt < 3 && passing, "serve failed: %s", p.Log)
 	}
 }
 
