@@ -199,7 +199,6 @@ func (c *Console) serve(v *pages.Visit, route *Route) error {
 	switch {
 	case err != nil:
 	case caller != nil:
-		r.rememberTenant()
 		err = r.run(route)
 	case route.Method == http.MethodPost:
 		err = models.TokenRevoked.New("The session has ended.")

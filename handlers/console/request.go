@@ -1,9 +1,7 @@
 package console
 
 import (
-	"cmp"
 	"context"
-	"net/url"
 	"strings"
 
 	"authcenter/handlers/pages"
@@ -15,9 +13,8 @@ import (
 )
 
 const (
-	pageSize     = 20
-	maxPage      = 1_000_000
-	tenantCookie = "authcenter_tenant"
+	pageSize = 20
+	maxPage  = 1_000_000
 )
 
 // request is one visit to the console. Its caller is nil only on the way to the sign-in page.
@@ -51,25 +48,9 @@ func (r *request) may(access middleware.Access) bool { return access.Allows(r.ct
 // here is the request's path below the public URL: the router has taken any sub-path off.
 func (r *request) here() string { return r.Request.URL.Path }
 
-// rememberTenant lets a bookmark lead to the right tenant's sign-in once the session has ended.
-func (r *request) rememberTenant() {
-	if name := url.QueryEscape(r.actor.Tenant.Name); name != cmp.Or(r.Cookie(tenantCookie), models.DefaultTenant) {
-		r.SetCookie(tenantCookie, name, 365*models.Day)
-	}
-}
-
-// journey names the tenant that the address does, or else the one that this browser last used.
-func (r *request) journey() pages.Journey {
-	journey := r.Journey
-	if last, _ := url.QueryUnescape(r.Cookie(tenantCookie)); journey.Tenant == "" && last != models.DefaultTenant {
-		journey.Tenant = models.Clip(last, 256)
-	}
-	return journey
-}
-
 // askToSignIn comes back to a page afterwards.
 func (r *request) askToSignIn() error {
-	journey := r.journey()
+	journey := r.Returning()
 	if r.here() != pages.HomePage {
 		journey.Next = strings.TrimSuffix(r.here()+"?"+r.Request.URL.RawQuery, "?")
 	}

@@ -43,6 +43,6 @@ func (r *request) rescue(err error) error {
 	r.failure, r.query = err, &input{}
 	return r.show("rescue", data{
 		"Address": r.Path(r.here()), "Values": values, "SignedOut": errors.Is(err, models.TokenRevoked),
-		"SignIn": r.journey().On(r.Path("/login")),
+		"SignIn": r.Returning().On(r.Path("/login")),
 	})
 }

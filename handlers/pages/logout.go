@@ -117,7 +117,7 @@ func (d departure) leave(v *Visit) error {
 	case d.returnTo != "":
 		return v.Redirect(onward)
 	}
-	return v.Notify(http.StatusOK, Notice{ID: "signed_out", Link: v.Link("/login"), LinkLabel: "signed_out.again"})
+	return v.Notify(http.StatusOK, Notice{ID: "signed_out", Link: v.Returning().On(v.Path("/login")), LinkLabel: "signed_out.again"})
 }
 
 // end ends the browser's sign-in or, if it has none, the hint's. It returns the front-channel logouts to load.

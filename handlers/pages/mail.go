@@ -38,7 +38,7 @@ func (h Methods) forgot(v *Visit) error {
 func (h Methods) showReset(v *Visit, token string, failure error) error {
 	user, _, err := h.Accounts.OpenResetLink(v.Context(), token)
 	if err != nil {
-		return v.deadEnd(err, forgotPage)
+		return h.deadLink(v, token, err, forgotPage)
 	}
 	return v.form("new-password", passwordForm{Topic: "reset", Action: account.ResetPasswordPage, Field: "password", Token: token, User: user}, failure)
 }
@@ -90,7 +90,7 @@ func (h Methods) openAddressLink(v *Visit, token string) (link *account.AddressL
 func (h Methods) showConfirm(v *Visit, token string, failure error) error {
 	link, own, err := h.openAddressLink(v, token)
 	if err != nil {
-		return v.deadEnd(err, "/login")
+		return h.deadLink(v, token, err, "/login")
 	}
 	if !own && link.PasswordHash+link.User.PasswordHash == "" {
 		journey, err := h.journeyOf(v, link.User)

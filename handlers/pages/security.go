@@ -33,7 +33,7 @@ func (h Methods) signedIn(back string, handler ownHandler) Handler {
 			return err
 		}
 		if caller == nil {
-			return v.AskToSignIn(Journey{Next: back, Tenant: v.Journey.Tenant})
+			return v.AskToSignIn(Journey{Next: back, Tenant: v.Returning().Tenant})
 		}
 		return handler(v, caller)
 	}

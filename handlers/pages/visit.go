@@ -141,6 +141,9 @@ func (v *Visit) keep(grant *session.Grant) error {
 		return err
 	}
 	v.SetCookie(sessionCookie, value, v.site.Config.JWT.SessionMaxAge)
+	if tenant, err := v.site.Apps.TenantName(v.Context(), kept.TenantID); err == nil {
+		v.rememberTenant(tenant)
+	}
 	return nil
 }
 

@@ -55,6 +55,7 @@ func TestAPhoneIsEnoughToRegisterAndSignIn(t *testing.T) {
 			s.Post("/auth/login", JSON{"phone": phone, "password": "forgotten"}).Is(401)
 		}
 		s.PersonOf(s.codeLogin(phone)).Post("/me/password", JSON{"new_password": newPassword}).Is(204)
+		s.Post("/auth/login", JSON{"phone": phone, "password": newPassword}).Is(200)
 
 		s.Admin().Put("/users/"+li.ID, JSON{"status": "inactive"}).Is(200)
 		s.codeLogin(phone).Fails(403, "ACCOUNT_DISABLED")

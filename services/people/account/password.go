@@ -88,5 +88,6 @@ func (s *Service) replacePassword(ctx context.Context, action audit.Action, user
 		return nil, err
 	}
 	s.mailer.Notify(ctx, user, notify.PasswordChanged)
-	return user, err
+	// The wrong guesses were at a password that is gone.
+	return user, errors.Join(err, s.login.Unlock(ctx, user))
 }

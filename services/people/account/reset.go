@@ -122,7 +122,7 @@ func (s *Service) ResetForgotten(ctx context.Context, token, password string) (*
 		s.mailer.Notify(ctx, user, notify.IdentitiesChanged)
 		err = s.record(ctx, audit.UserReclaim, user, nil)
 	}
-	return user, errors.Join(err, s.login.Unlock(ctx, user))
+	return user, err
 }
 
 // reclaim removes the other ways in of whoever registered an address without showing that it
