@@ -56,7 +56,7 @@ func (c *Client) decide(ctx context.Context, raw string, asked right, attributes
 	case found.current && asked.settledBy(known.Permissions, found.policed, attributes):
 		return t.user(known), nil
 	case !found.followed && time.Since(t.expiry()) > c.config.Leeway:
-		return nil, expired()
+		return nil, t.expired()
 	}
 	request := verifyRequest{Token: raw, Resource: asked.resource, Action: asked.action, Context: attributes, Audience: c.config.Audience, Standing: found.followed}
 	if request.Tenant, err = c.tenant(ctx); err != nil {

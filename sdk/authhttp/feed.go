@@ -115,7 +115,7 @@ func (f *feed) judge(t *token, s *standing, maxSilence time.Duration) finding {
 	// By the server's clock, whatever ours says.
 	now := f.sentAt.Add(silence).Unix()
 	if now >= t.ExpiresAt {
-		found.refusal = expired()
+		found.refusal = t.expired()
 		return found
 	}
 	found.current = s.Basis.Rules == f.rules.Version && s.IssuedAt >= f.horizon && (s.Basis.Until == 0 || now < s.Basis.Until) &&
@@ -134,6 +134,13 @@ func (f *feed) judge(t *token, s *standing, maxSilence time.Duration) finding {
 	return found
 }
 
-func expired() *Error {
+// expired says what the holder can do about it, as the server does.
+func (t *token) expired() *Error {
+	switch {
+	case t.SessionID == "":
+		return unauthorized(ErrTokenExpired, "The service token has expired. Get a new one.")
+	case t.NoRefresh:
+		return unauthorized(ErrTokenExpired, "The access token has expired. Sign in again.")
+	}
 	return unauthorized(ErrTokenExpired, "The access token has expired. Refresh it.")
 }

@@ -31,6 +31,7 @@ type claims struct {
 	TenantID  string   `json:"tenant_id"`
 	Tenant    string   `json:"tenant"`
 	ClientID  string   `json:"client_id"`
+	NoRefresh bool     `json:"no_refresh"`
 	Omitted   []string `json:"omitted"`
 }
 

@@ -123,7 +123,7 @@ func (s *stack) testFrontChannel(t *testing.T) {
 	}
 	b.Do(chromedp.Navigate(s.issuer+"/logout"), chromedp.Click("button[type=submit]"))
 	await(b, "You are signed out")
-	assert.EqualValues(t, 2, told.Load())
+	harness.Eventually(t, "both applications are told", func() bool { return told.Load() == 2 })
 }
 
 // goTo is Navigate for a page that moves on by itself, whose load might never be reported.
