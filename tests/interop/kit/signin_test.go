@@ -3,7 +3,7 @@
 package kit_test
 
 import (
-	"net/http/cgi"
+	"net/http/cgi" //nolint:gosec // the fault was mended in Go 1.6.3
 	"net/http/httptest"
 	"os"
 	"os/exec"
