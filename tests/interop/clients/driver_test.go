@@ -58,7 +58,7 @@ var languages = []language{
 func shell(dir, script string) *exec.Cmd {
 	tools := filepath.Join(harness.Root(), ".tools", "clients")
 	// Compilers must not starve the browsers of the tests that run meanwhile.
-	command := exec.Command("nice", "sh", "-ec", `mkdir -p "$TOOLS"; PATH="$TOOLS/bin:$TOOLS/python/bin:$TOOLS/node_modules/.bin:$PATH"`+"\n"+script)
+	command := exec.Command("nice", "-n", "5", "sh", "-ec", `mkdir -p "$TOOLS"; PATH="$TOOLS/bin:$TOOLS/python/bin:$TOOLS/node_modules/.bin:$PATH"`+"\n"+script)
 	// These programs are short-lived, and start faster without the optimising compiler.
 	command.Dir, command.Env = dir, append(os.Environ(), "TOOLS="+tools, "NO_PROXY=localhost,127.0.0.1", "JAVA_TOOL_OPTIONS=-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
 	return command

@@ -17,6 +17,12 @@ import (
 // shownAs has the request's fields that a reply calls otherwise.
 var shownAs = map[string]string{"category_id": "category", "tag_ids": "tags"}
 
+// fixedValues are for fields that have rules which their schema does not show.
+var fixedValues = JSON{
+	"color": "#aa0000", "condition": "true", "expires_at": "2098-01-01T00:00:00Z", "limits": JSON{"users": 9},
+	"access_token_seconds": 600, "access_token_algorithm": "RS256",
+}
+
 // changesOneField sets each field of each PUT alone. Nothing else may be sent, and nothing else that could be set may change.
 func (tr *trial) changesOneField(t *testing.T) {
 	for _, operation := range tr.document.Operations() {
@@ -92,7 +98,7 @@ func (tr *trial) another(field string, schema, now gjson.Result) any {
 	case "version":
 		return now.Int()
 	}
-	if fixed, known := (JSON{"color": "#aa0000", "condition": "true", "expires_at": "2098-01-01T00:00:00Z", "limits": JSON{"users": 9}})[field]; known {
+	if fixed, known := fixedValues[field]; known {
 		return fixed
 	}
 	schema = tr.document.Resolve(schema)
