@@ -40,8 +40,9 @@ func TestUsersAreFoundByAnExactName(t *testing.T) {
 		} {
 			assert.JSONEq(t, `{"items":[],"total":0,"page":1,"page_size":20}`, admin.Get("/users?"+query).Is(200).Body, query)
 		}
+		assert.Zero(t, admin.Get("/users?email=a;b@example.com").Is(200).Int("total"), "a semicolon is text")
 		// None of these may pass for "no filter", whose first match is the admin.
-		for _, query := range []string{"email=", "email", "email=a;b@example.com", "email=%zz"} {
+		for _, query := range []string{"email=", "email", "email=%zz"} {
 			admin.Get("/users?"+query).Fails(400, "INVALID_PARAMS", "email")
 		}
 	})
