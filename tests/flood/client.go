@@ -10,6 +10,7 @@ import (
 	"net/http/cookiejar"
 	"net/url"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/tidwall/gjson"
@@ -106,8 +107,8 @@ func (c *client) signIn(ctx context.Context, username, password string) {
 // form takes names and values in turn.
 func (c *client) form(path string, pairs ...string) request {
 	values := url.Values{"csrf_token": {c.csrf}}
-	for i := 0; i < len(pairs); i += 2 {
-		values.Set(pairs[i], pairs[i+1])
+	for pair := range slices.Chunk(pairs, 2) {
+		values.Set(pair[0], pair[1])
 	}
 	return request{http.MethodPost, path, formType, []byte(values.Encode())}
 }

@@ -51,6 +51,8 @@ func furnish(t *testing.T, s *harness.Server) map[string]string {
 	}
 	ids["assistant"] = s.Admin().Post("/ai/chat", harness.JSON{"message": "How does a document get published?"}).Is(200).Str("session_id")
 	admin = s.Admin()
+	ids["imports"] = admin.BeginImport("用户名,邮箱,工号\n导入的人,imported@example.com,1\nbroken,nowhere,2\n")
+	admin.AwaitImport(ids["imports"])
 	admin.Grant(ids["users"], admin.RoleID("Admin")).Is(201)
 	harness.Eventually(t, "the grant is an incident", func() bool {
 		ids["incidents"] = admin.Get("/incidents?rule=admin_grant").Str("items.0.id")
