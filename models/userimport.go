@@ -12,6 +12,8 @@ const (
 	ImportDone    ImportStatus = "done"
 	ImportFailed  ImportStatus = "failed"
 	ImportStopped ImportStatus = "stopped"
+	// ImportStopping is only shown, never stored.
+	ImportStopping ImportStatus = "stopping"
 )
 
 // UserImport is an import that runs in the background, and afterwards its report.
@@ -77,10 +79,13 @@ func (i *UserImport) Unfinished() bool { return i.Status == ImportWaiting || i.S
 
 // Shown is the status for readers. An import has ended only once its counts are final, its file is deleted and its outcome is on record.
 func (i *UserImport) Shown() ImportStatus {
-	if !i.Recorded && !i.Unfinished() {
-		return ImportRunning
+	switch {
+	case i.Recorded || i.Unfinished():
+		return i.Status
+	case i.Status == ImportStopped:
+		return ImportStopping
 	}
-	return i.Status
+	return ImportRunning
 }
 
 // UploadPart is a sealed piece of a file that waits for a job.

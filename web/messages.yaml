@@ -577,3 +577,5 @@
   zh: "文件中有一条记录的值超过 {1} 个。"
 "is a workbook with too many styles or other parts: save the sheet as CSV":
   zh: "工作簿的样式或其他部件过多，请将工作表另存为 CSV。"
+"is only for POST /users/import":
+  zh: "仅适用于 POST /users/import。"

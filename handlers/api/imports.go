@@ -32,7 +32,7 @@ func (h Transfer) mountImports(section Section, access middleware.Access) {
 // UserImport is an import that runs in the background.
 type UserImport struct {
 	Stamps
-	Status   models.ImportStatus `json:"status" enum:"waiting,running,done,failed,stopped"`
+	Status   models.ImportStatus `json:"status" enum:"waiting,running,stopping,done,failed,stopped"`
 	UserID   models.ID           `json:"user_id" doc:"The user or application that began it."`
 	Format   string              `json:"format"`
 	Total    int                 `json:"total"`
@@ -61,13 +61,15 @@ func viewImport(i *models.UserImport) UserImport {
 }
 
 type beginImportInput struct {
+	// DryRun is refused: ignored, it would create the users.
+	DryRun   bool   `query:"dry_run" hidden:"true"`
 	Encoding string `query:"encoding" maxLength:"64" doc:"Needed if the file is not UTF-8, UTF-16 or GBK."`
 	Sheet    string `query:"sheet" maxLength:"200" doc:"Needed if several sheets have users."`
 	RawBody  []byte `contentType:"application/octet-stream"`
 }
 
 func (h Transfer) beginImport(ctx context.Context, in *beginImportInput) (*Reply[UserImport], error) {
-	return Show(viewImport)(h.Transfer.Begin(ctx, Actor(ctx), in.RawBody, userimport.Options{Encoding: in.Encoding, Sheet: in.Sheet}))
+	return Show(viewImport)(h.Transfer.Begin(ctx, Actor(ctx), in.RawBody, userimport.Options{DryRun: in.DryRun, Encoding: in.Encoding, Sheet: in.Sheet}))
 }
 
 func (h Transfer) listImports(ctx context.Context, in *Paging) (*Reply[List[UserImport]], error) {

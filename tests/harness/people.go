@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -138,7 +139,7 @@ func (admin *Person) AwaitImport(id string) (ended *Reply) {
 	admin.T.Helper()
 	Eventually(admin.T, "the import has ended", func() bool {
 		ended = admin.Get("/users/imports/" + id).Is(200)
-		return ended.Str("status") != "waiting" && ended.Str("status") != "running"
+		return slices.Contains([]string{"done", "failed", "stopped"}, ended.Str("status"))
 	})
 	return ended
 }

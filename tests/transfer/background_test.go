@@ -10,6 +10,7 @@ import (
 	"authcenter/app"
 	"authcenter/models"
 	"authcenter/services/people/userimport"
+	"authcenter/services/platform/budget"
 	"authcenter/tests/harness"
 	"authcenter/tests/visitor"
 )
@@ -69,22 +70,49 @@ func TestAnImportOutlivesItsInstanceAndItsFileIsSealedAndThenDeleted(t *testing.
 	})
 }
 
+// crashed leaves an import as a crash would: person0 is counted, and person1 is a user without a count or an event.
+func crashed(store *harness.Store, status models.ImportStatus, file string) (id string) {
+	t, first := store.T, store.Start()
+	upload(first.Admin(), "", people(1)).Is(200)
+	first.Stop()
+	stored, _ := queued(store, "admin", file)
+	meanwhile(store, func(idle *app.App) {
+		require.NoError(t, idle.Store.Users.Create(t.Context(), &models.User{Meta: models.Meta{TenantID: stored.TenantID}, Username: "person1", Status: models.Active}))
+		_, err := idle.Store.UserImports.Update(t.Context(), stored.TenantID, stored.ID, func(left *models.UserImport) error {
+			left.Status, left.Created, left.PendingRows = status, 1, []int{3}
+			return nil
+		})
+		require.NoError(t, err)
+	})
+	return string(stored.ID)
+}
+
 func TestAnImportGoesOnFromWhereACrashLeftItAndCountsTruly(t *testing.T) {
 	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
-		first := store.Start()
-		// The first row was counted. The second became a user, and the process died before it could say so.
-		upload(first.Admin(), "", people(2)).Is(200)
-		first.Stop()
-		stored, _ := queued(store, "admin", people(4)+"person0,\n")
-		meanwhile(store, func(idle *app.App) {
-			_, err := idle.Store.UserImports.Update(t.Context(), stored.TenantID, stored.ID, func(crashed *models.UserImport) error {
-				crashed.Status, crashed.Created, crashed.PendingRows = models.ImportRunning, 1, []int{3}
-				return nil
-			})
-			require.NoError(t, err)
-		})
-		ended := store.Start().Admin().AwaitImport(string(stored.ID))
-		assert.Equal(t, `["done",4,0,1,"repeats row 2"]`, ended.At("[status,created,existing,failed,rows.0.message]").Raw)
+		id := crashed(store, models.ImportRunning, people(4)+"person0,\n")
+		admin := store.Start().Admin()
+		assert.Equal(t, `["done",4,0,1,"repeats row 2"]`, admin.AwaitImport(id).At("[status,created,existing,failed,rows.0.message]").Raw)
+		assert.ElementsMatch(t, []string{"person0", "person1", "person2", "person3"}, admin.Get("/audit?action=user.create").Strs(`items.#(details.via=="import")#.details.name`))
+	})
+}
+
+func TestAnImportThatWasStoppedAfterACrashStillCountsItsLastBatch(t *testing.T) {
+	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
+		id := crashed(store, models.ImportStopped, people(2))
+		assert.Equal(t, 2, store.Start().Admin().AwaitImport(id).Int("created"))
+	})
+}
+
+func TestAnImportCanBeBegunWhileAnotherRunsButNotAsADryRun(t *testing.T) {
+	harness.Each(t, func(t *testing.T, s *harness.Server) {
+		admin := s.Admin()
+		admin.With("Content-Type", "application/octet-stream").Post("/users/imports?dry_run=true", people(1)).Fails(400, "INVALID_PARAMS", "dry_run")
+		release, err := s.App.Budget.Take(t.Context(), s.App.DefaultTenant, budget.Cost{Lane: budget.Long, Memory: 64 * budget.MB})
+		require.NoError(t, err)
+		id := admin.BeginImport(people(1))
+		assert.Equal(t, "waiting", admin.Get("/users/imports/"+id).Str("status"))
+		release()
+		assert.Equal(t, 1, admin.AwaitImport(id).Int("created"))
 	})
 }
 

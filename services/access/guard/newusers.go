@@ -103,6 +103,11 @@ func (t *Turn) createEach(ctx context.Context, all []*models.User, positions []i
 	return err
 }
 
+// RecordImported leaves the events that a crash kept Import from leaving, for users whom it had created.
+func (t *Turn) RecordImported(ctx context.Context, users []*models.User) error {
+	return t.recordImport(ctx, users, nil)
+}
+
 // recordImport leaves an event for each new user, and one for each role that they were given.
 func (t *Turn) recordImport(ctx context.Context, users []*models.User, refused map[int]error) error {
 	var events []audit.Event

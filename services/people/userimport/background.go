@@ -33,6 +33,9 @@ func (s *Service) Begin(ctx context.Context, actor *authz.Subject, content []byt
 	if err := s.authz.Require(ctx, actor, actor.Again(models.ManageUsers)); err != nil {
 		return nil, err
 	}
+	if opts.DryRun {
+		return nil, models.InvalidParams.Field("dry_run", "is only for POST /users/import")
+	}
 	tenant := actor.Tenant.ID
 	importer, err := s.importerOf(ctx, actor)
 	if err != nil {
@@ -82,7 +85,7 @@ func (s *Service) hasRoom(ctx context.Context, tenant models.ID) error {
 }
 
 func (s *Service) inspect(ctx context.Context, begun *models.UserImport, content []byte) error {
-	return s.withUpload(ctx, begun.TenantID, func() ([]byte, error) { return content, nil }, Options{Encoding: begun.Encoding, Sheet: begun.Sheet},
+	return s.withUpload(ctx, begun.TenantID, inspectMemory, func() ([]byte, error) { return content, nil }, Options{Encoding: begun.Encoding, Sheet: begun.Sheet},
 		func(_ context.Context, file *userfile.File) error {
 			begun.Format, begun.Total, begun.Notes = string(file.Format), file.Rows, file.Notes()
 			return nil

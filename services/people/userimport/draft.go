@@ -14,6 +14,8 @@ import (
 type candidate struct {
 	Result
 	user *models.User
+	// holder is the stored user of a row that exists.
+	holder *models.User
 	// password is one that the file has in the clear, until it is hashed.
 	password string
 }

@@ -9,7 +9,10 @@ import (
 
 	"authcenter/internal/userfile"
 	"authcenter/models"
+	"authcenter/repository"
 	"authcenter/services/access/authz"
+	"authcenter/services/access/guard"
+	"authcenter/services/platform/audit"
 	"authcenter/services/platform/budget"
 	"authcenter/services/platform/jobs"
 	"authcenter/web"
@@ -91,7 +94,8 @@ func (s *Service) work(ctx context.Context, job *models.Job) error {
 	importer := stored.Importer
 	ctx = models.WithOrigin(ctx, &models.Origin{IP: importer.IP, Country: importer.Country, ActorID: stored.UserID, ActorName: importer.Name})
 	p := &progress{Service: s, stored: stored}
-	if stored.Unfinished() {
+	// One that was stopped may still have a batch to account for.
+	if stored.Unfinished() || stored.Status == models.ImportStopped && len(stored.PendingRows) > 0 {
 		switch err = p.goOn(ctx); {
 		case errors.Is(err, budget.ErrBusy), errors.Is(err, jobs.ErrUnfinished):
 			return jobs.ErrUnfinished
@@ -112,7 +116,7 @@ type progress struct {
 func (p *progress) goOn(ctx context.Context) error {
 	stored := p.stored
 	read := func() ([]byte, error) { return p.readFile(ctx, stored) }
-	return p.withUpload(ctx, stored.TenantID, read, Options{Encoding: stored.Encoding, Sheet: stored.Sheet}, func(ctx context.Context, file *userfile.File) error {
+	return p.withUpload(ctx, stored.TenantID, importMemory, read, Options{Encoding: stored.Encoding, Sheet: stored.Sheet}, func(ctx context.Context, file *userfile.File) error {
 		actor, err := p.actorOf(ctx, stored)
 		if err != nil {
 			return err
@@ -144,11 +148,11 @@ func (p *progress) beforeCreating(ctx context.Context, r *run, batch []*candidat
 
 // settled stores the outcomes of a batch, even if the server is stopping. It fails if the run is not to go on.
 func (p *progress) settled(ctx context.Context, report *Report, batch []*candidate) error {
+	if err := p.reclaim(ctx, batch); err != nil {
+		return err
+	}
 	var rows []models.ImportedRow
 	for _, c := range batch {
-		if c.Outcome == Existing && slices.Contains(p.stored.PendingRows, c.Row) {
-			c.Outcome = Created
-		}
 		if report.count(c.Outcome); c.Message != "" && len(p.stored.Rows)+len(rows) < KeptRows {
 			rows = append(rows, models.ImportedRow{
 				Row: c.Row, Name: c.Name, Outcome: string(c.Outcome), Field: c.Field, Message: models.Clip(c.Message, 300), MessageZH: models.Clip(web.InChinese(c.Cause), 300),
@@ -171,6 +175,29 @@ func (p *progress) settled(ctx context.Context, report *Report, batch []*candida
 		return jobs.ErrUnfinished
 	}
 	return nil
+}
+
+// reclaim counts the users whom this import created just before a crash, and records those whose event was lost with it.
+func (p *progress) reclaim(ctx context.Context, batch []*candidate) error {
+	var unrecorded []*models.User
+	for _, c := range batch {
+		if c.Outcome != Existing || !slices.Contains(p.stored.PendingRows, c.Row) {
+			continue
+		}
+		c.Outcome = Created
+		filter := repository.AuditFilter{TargetID: c.holder.ID, Action: audit.UserCreate.Name()}
+		events, err := p.store.Audit.List(ctx, p.stored.TenantID, filter, repository.ListQuery{Page: 1, PageSize: 2})
+		if err != nil {
+			return err
+		}
+		if events.Total == 0 {
+			unrecorded = append(unrecorded, c.holder)
+		}
+	}
+	if len(unrecorded) == 0 {
+		return nil
+	}
+	return p.guard.AsOperator(ctx, p.stored.TenantID, func(ctx context.Context, turn *guard.Turn) error { return turn.RecordImported(ctx, unrecorded) })
 }
 
 func (p *progress) save(ctx context.Context, change func(*models.UserImport)) error {

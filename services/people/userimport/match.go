@@ -72,7 +72,7 @@ func (r *run) matchExisting(ctx context.Context, batch []*candidate) error {
 				c.fail(repository.Taken("user", name.field))
 				break
 			}
-			first, c.Outcome, c.Message = holder, Existing, ""
+			first, c.holder, c.Outcome, c.Message = holder, holder, Existing, ""
 		}
 	}
 	return nil

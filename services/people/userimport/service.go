@@ -30,6 +30,8 @@ const (
 
 	// importMemory is what the names and the report of maxUploadRows take. A small file can unpack to that many.
 	importMemory = 64 * budget.MB
+	// inspectMemory is for reading a file through and keeping nothing, which fits beside an import that runs.
+	inspectMemory = 32 * budget.MB
 )
 
 // Deps are what a Service is built from.
@@ -98,7 +100,7 @@ func (s *Service) ImportAs(ctx context.Context, actor *authz.Subject, content []
 	if err := s.authz.Require(ctx, actor, actor.Again(models.ManageUsers)); err != nil {
 		return nil, err
 	}
-	err = s.withUpload(ctx, actor.Tenant.ID, func() ([]byte, error) { return content, nil }, opts, func(ctx context.Context, file *userfile.File) error {
+	err = s.withUpload(ctx, actor.Tenant.ID, importMemory, func() ([]byte, error) { return content, nil }, opts, func(ctx context.Context, file *userfile.File) error {
 		report, err = (&run{Service: s, opts: opts, tenant: actor.Tenant.ID, actor: actor, hashers: 1}).all(ctx, file)
 		return err
 	})
@@ -106,8 +108,8 @@ func (s *Service) ImportAs(ctx context.Context, actor *authz.Subject, content []
 }
 
 // withUpload reads and opens a file in a turn of the budget, which also covers hashing its passwords one at a time.
-func (s *Service) withUpload(ctx context.Context, tenant models.ID, read func() ([]byte, error), opts Options, use func(context.Context, *userfile.File) error) error {
-	return s.budget.Do(ctx, tenant, budget.Cost{Lane: budget.Long, Memory: importMemory}, func() error {
+func (s *Service) withUpload(ctx context.Context, tenant models.ID, memory int64, read func() ([]byte, error), opts Options, use func(context.Context, *userfile.File) error) error {
+	return s.budget.Do(ctx, tenant, budget.Cost{Lane: budget.Long, Memory: memory}, func() error {
 		content, err := read()
 		if err != nil {
 			return err
