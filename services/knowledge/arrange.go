@@ -135,6 +135,9 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 	created := &models.Category{Meta: models.Meta{ID: models.RequestedID(ctx), TenantID: actor.Tenant.ID}, Status: models.Active}
 	diff := patch.apply(created)
 	err := s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
+		if err := s.finishOrder(ctx, actor.Tenant.ID); err != nil {
+			return err
+		}
 		a, err := s.accessAlong(ctx, actor, created.ParentID)
 		if err != nil {
 			return err

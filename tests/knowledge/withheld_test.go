@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"authcenter/models"
+	"authcenter/tests/harness"
 )
 
 func TestAPassageIsWithheldOnceItsDocumentIs(t *testing.T) {
@@ -38,8 +39,9 @@ func TestAPassageIsWithheldOnceItsDocumentIs(t *testing.T) {
 }
 
 func TestAnAnswerThatDrewOnAWithheldOneIsWithheldToo(t *testing.T) {
-	model := newModel(t)
-	eachSite(t, func(t *testing.T, s *site) {
+	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
+		model := newModel(t)
+		s := newSite(store.Start(model.settings()))
 		document := s.published("Merger plan", JSON{"content": "The buyer is Zenith."})
 		var session any
 		ask := func(question, answer string) (sent string) {
@@ -60,12 +62,13 @@ func TestAnAnswerThatDrewOnAWithheldOneIsWithheldToo(t *testing.T) {
 
 		s.admin.Post(document+"/publish", nil).Is(200)
 		assert.Contains(t, transcript(), "ZENITH", "it comes back with the document")
-	}, model.settings())
+	})
 }
 
 func TestAnAnswerThatDoesNotSayWhatItWasShownRestsOnAllBeforeIt(t *testing.T) {
-	model := newModel(t)
-	eachSite(t, func(t *testing.T, s *site) {
+	harness.EachStore(t, func(t *testing.T, store *harness.Store) {
+		model := newModel(t)
+		s := newSite(store.Start(model.settings()))
 		document := s.published("Merger plan", JSON{"content": "The buyer is Zenith."})
 		model.will(says("Zenith [1]."))
 		session := s.reader.Post("/ai/chat", JSON{"message": "buyer"}).Is(200).Str("session_id")
@@ -79,5 +82,5 @@ func TestAnAnswerThatDoesNotSayWhatItWasShownRestsOnAllBeforeIt(t *testing.T) {
 		model.will(says("I cannot say."))
 		s.reader.Post("/ai/chat", JSON{"message": "repeat", "session_id": session}).Is(200)
 		assert.NotContains(t, model.asked()[0].Raw, "Zenith")
-	}, model.settings())
+	})
 }

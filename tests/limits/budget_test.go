@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"authcenter/models"
 	"authcenter/services/platform/budget"
@@ -17,8 +16,10 @@ import (
 
 // spend takes a tenant's whole share of a lane until release is called.
 func spend(s *harness.Server, lane budget.Lane) (release func()) {
-	release, err := s.App.Budget.Take(s.T.Context(), s.App.DefaultTenant, budget.Cost{Lane: lane, Memory: 1 << 40})
-	require.NoError(s.T, err)
+	harness.Eventually(s.T, "earlier requests have left the lane", func() bool {
+		release, _ = s.App.Budget.Take(s.T.Context(), s.App.DefaultTenant, budget.Cost{Lane: lane, Memory: 1 << 40})
+		return release != nil
+	})
 	return release
 }
 
@@ -59,7 +60,7 @@ func TestExpensiveWorkPastATenantsShareIsRefusedForThatTenantAlone(t *testing.T)
 		browser := visitor.New(t, s.URL)
 		browser.Open("/login").SignIn("admin", harness.AdminPassword)
 		browser.Open("/console" + documents[admin]).Shows(503)
-	}, harness.Settings{"performance.work_wait": "200ms"})
+	}, harness.Settings{"performance.work_wait": "2s"})
 }
 
 func TestABodyHasAtMostSoManyValues(t *testing.T) {

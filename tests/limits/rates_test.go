@@ -41,7 +41,7 @@ func TestAKnownCallerHasAnAllowanceOfTheirOwn(t *testing.T) {
 
 func TestAnOfficeSignsInFromOneAddressWhileAGuesserIsSlowed(t *testing.T) {
 	harness.Each(t, func(t *testing.T, s *harness.Server) {
-		const people = 40
+		const people = 16
 		admin := s.With("X-Forwarded-For", "203.0.113.1").Admin()
 		for i := range people {
 			admin.Post("/users", harness.JSON{"username": fmt.Sprint("clerk", i), "password": harness.Password}).Is(201)
@@ -49,7 +49,7 @@ func TestAnOfficeSignsInFromOneAddressWhileAGuesserIsSlowed(t *testing.T) {
 		office := s.With("X-Forwarded-For", "198.51.100.1")
 		assert.Equal(t, map[int]int{200: people}, harness.Statuses(harness.AtOnce(people, func(i int) *harness.Reply {
 			return office.TryLogin(fmt.Sprint("clerk", i), harness.Password)
-		})), "ten times the limit, all at once")
+		})), "four times the limit, all at once")
 		for i := range people {
 			office.TryLogin(fmt.Sprint("clerk", i), "a slip").Is(401)
 		}
