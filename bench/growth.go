@@ -18,6 +18,7 @@ var usual = struct{ roles, categories, policies, documents, users, authors, rest
 type grown struct {
 	// Each is an access token. The reader holds every role, and all of those inherit one with 1,000 permissions.
 	admin, reader, refresh, plain string
+	name                          string
 	user, parent                  models.ID
 }
 
@@ -29,8 +30,8 @@ func (r *Run) BenchGrowth() {
 		tenants = [2]*grown{r.grow(instance, "usual", 1), r.grow(instance, "tenfold", 10)}
 	})
 	server := r.Serve()
-	verify := func(token, resource string) {
-		server.Call(http.MethodPost, "/auth/verify", "", map[string]string{"token": token, "resource": resource, "action": "READ"})
+	verify := func(t *grown, resource string) {
+		server.Call(http.MethodPost, "/auth/verify", "", map[string]string{"tenant": t.name, "token": t.reader, "resource": resource, "action": "READ"})
 	}
 	for _, c := range []struct {
 		figure string
@@ -39,8 +40,8 @@ func (r *Run) BenchGrowth() {
 		{"Roles: refresh for someone who holds them all", func(t *grown, _ int) {
 			t.refresh = server.Call(http.MethodPost, "/auth/refresh", "", map[string]string{"refresh_token": t.refresh}).Get("refresh_token").Str
 		}},
-		{"Roles: verify for them", func(t *grown, _ int) { verify(t.reader, "thing1") }},
-		{"Policies: verify that all of them apply to", func(t *grown, _ int) { verify(t.reader, "thing0") }},
+		{"Roles: verify for them", func(t *grown, _ int) { verify(t, "thing1") }},
+		{"Policies: verify that all of them apply to", func(t *grown, _ int) { verify(t, "thing0") }},
 		{"Documents: a page, where a policy reads the owner and categories are restricted", func(t *grown, _ int) { server.Call(http.MethodGet, "/documents", t.plain, nil) }},
 		{"Documents: a page for an Admin, under the same policy", func(t *grown, _ int) { server.Call(http.MethodGet, "/documents", t.admin, nil) }},
 		{"Users: read one", func(t *grown, _ int) { server.Call(http.MethodGet, "/users/"+string(t.user), t.admin, nil) }},
@@ -69,7 +70,7 @@ func (r *Run) grow(instance *app.App, name string, times int) *grown {
 	tenant.ID = models.NewID()
 	tenant.TenantID = tenant.ID
 	check(store.Tenants.Create(r.Ctx, tenant))
-	home, g := models.Meta{TenantID: tenant.ID}, &grown{}
+	home, g := models.Meta{TenantID: tenant.ID}, &grown{name: name}
 	role := func(name string, permissions []models.RolePermission, parents ...models.ID) *models.Role {
 		made := &models.Role{Meta: home, Name: name, Level: 1, Status: models.Active, Permissions: permissions, ParentIDs: parents, BuiltIn: name == models.RoleAdmin}
 		check(store.Roles.Create(r.Ctx, made))
