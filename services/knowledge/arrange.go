@@ -68,15 +68,22 @@ func (s *Service) arrange(ctx context.Context, actor *authz.Subject, change func
 	if err := s.holdTree(ctx, actor.Tenant.ID); err != nil {
 		return err
 	}
-	return s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
-		if err := s.finishOrder(ctx, actor.Tenant.ID); err != nil {
-			return err
-		}
+	return s.inOrder(ctx, actor.Tenant.ID, func(ctx context.Context) error {
 		a, err := s.currentAccess(ctx, actor)
 		if err != nil {
 			return err
 		}
 		return change(ctx, a)
+	})
+}
+
+// inOrder runs a change to the tree under the lease, after any order that was cut short.
+func (s *Service) inOrder(ctx context.Context, tenant models.ID, change func(context.Context) error) error {
+	return s.exclusively(ctx, tenant, func(ctx context.Context) error {
+		if err := s.finishOrder(ctx, tenant); err != nil {
+			return err
+		}
+		return change(ctx)
 	})
 }
 
@@ -134,10 +141,7 @@ func (s *Service) CreateCategory(ctx context.Context, actor *authz.Subject, patc
 	}
 	created := &models.Category{Meta: models.Meta{ID: models.RequestedID(ctx), TenantID: actor.Tenant.ID}, Status: models.Active}
 	diff := patch.apply(created)
-	err := s.exclusively(ctx, actor.Tenant.ID, func(ctx context.Context) error {
-		if err := s.finishOrder(ctx, actor.Tenant.ID); err != nil {
-			return err
-		}
+	err := s.inOrder(ctx, actor.Tenant.ID, func(ctx context.Context) error {
 		a, err := s.accessAlong(ctx, actor, created.ParentID)
 		if err != nil {
 			return err
